@@ -1,0 +1,19 @@
+#pragma once
+
+#include <cstddef>
+
+/// Bounds on input, far above real use. docs/limits.md lists them for users.
+namespace iowatt::limits {
+
+inline constexpr std::size_t yaml_bytes = 1 << 20;
+inline constexpr std::size_t yaml_values = 200'000;
+inline constexpr std::size_t yaml_depth = 32;
+inline constexpr std::size_t hosts = 1'000'000;
+inline constexpr std::size_t guests = 2'000'000;
+inline constexpr std::size_t runs = 100'000;
+inline constexpr std::size_t steps = 1'000'000'000;
+inline constexpr std::size_t line_bytes = 1 << 20;
+inline constexpr std::size_t request_bytes = 1 << 30;
+inline constexpr std::size_t model_bytes = 1 << 30;
+
+}  // namespace iowatt::limits

@@ -1,0 +1,16 @@
+#pragma once
+
+#include <span>
+#include <string_view>
+
+#include "core/embedded.h"
+#include "core/node.h"
+
+namespace iowatt {
+
+/// Resolves a reference to a piece of hardware into one map of its keys, without `base` and `version`. The reference
+/// is the name of one of `presets`, the path of a YAML file, or a map; a map or a file may start from a `base:`, which
+/// is a reference again. The map's `name` is that of the preset or file unless one is given. `kind` is for messages.
+Node resolve_preset(const Node& reference, std::span<const EmbeddedFile> presets, std::string_view kind);
+
+}  // namespace iowatt

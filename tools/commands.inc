@@ -1,0 +1,1 @@
+// A line for each command, in the order that help lists them. COMMAND(x) is `Command x_command()` in commands/.
