@@ -1,0 +1,60 @@
+#include "sim/io/port.h"
+
+namespace iowatt {
+
+void Port::set_power(bool on, Duration now) {
+  if (on == on_) return;
+  on_ = on;
+  if (on) {
+    if (!drive_) drive_ = model_->make(random_);
+    paused_ += now - off_since_;
+    window_ = drive_->queue_depth();
+    next_event_ = drive_event();
+    return;
+  }
+  overload_ = overload(now);
+  waiting_.clear();
+  for (Owner& slot : slots_) slot.stream = nullptr;
+  off_since_ = now;
+  next_event_ = never;
+}
+
+std::vector<Owner> Port::owners() const {
+  std::vector<Owner> owners;
+  for (const Owner& slot : slots_) {
+    if (slot.stream != nullptr) owners.push_back(slot);
+  }
+  for (const Waiting& waiting : waiting_) owners.push_back(waiting.owner);
+  return owners;
+}
+
+void Port::set_scheduling(bool weighted, std::uint32_t window, Duration now) {
+  if (!on_) return;
+  weighted_ = weighted;
+  window_ = weighted ? std::clamp(window, 1U, drive_->queue_depth()) : drive_->queue_depth();
+  if (!waiting_.empty()) refill(now);
+  next_event_ = drive_event();
+}
+
+void Port::enqueue(const Waiting& waiting, Duration now) {
+  if (waiting_.empty()) full_since_ = now;
+  waiting_.push_back(waiting);
+  std::push_heap(waiting_.begin(), waiting_.end());
+}
+
+void Port::refill(Duration now) {
+  while (held_ < window_ && !waiting_.empty()) {
+    if (waiting_.size() == 1) overload_ = overload(now);
+    std::pop_heap(waiting_.begin(), waiting_.end());
+    virtual_clock_ = waiting_.back().rank;
+    dispatch(waiting_.back().request, waiting_.back().owner, now);
+    waiting_.pop_back();
+  }
+}
+
+Overload Port::overload(Duration now) const {
+  const Duration open = waiting_.empty() ? Duration() : now - full_since_;
+  return {overload_.total + open, std::max(overload_.longest, open)};
+}
+
+}  // namespace iowatt

@@ -1,0 +1,111 @@
+#pragma once
+
+#include <algorithm>
+#include <memory>
+#include <vector>
+
+#include "sim/io/plane.h"
+
+namespace iowatt {
+
+class RequestStream;
+
+/// Whose a request in a drive is.
+struct Owner {
+  RequestStream* stream = nullptr;  ///< Null once it was given up.
+  std::uint32_t operation = 0;
+};
+
+/// A drive, and the host's queue in front of it. Requests that find the drive full wait here, by rank.
+class Port {
+public:
+  Port(std::shared_ptr<const DriveModel> model, Random random) : model_(std::move(model)), random_(random) {}
+
+  bool on() const { return on_; }
+  /// Switching off gives up the requests that it holds: call `owners` first.
+  void set_power(bool on, Duration now);
+  /// Of every request in the drive or waiting for it.
+  std::vector<Owner> owners() const;
+  std::uint32_t queue_depth() const { return drive_ ? drive_->queue_depth() : 0; }
+
+  /// With `weighted`, requests are ranked by their streams' virtual time, and the drive gets `window` at most, so
+  /// that there is a queue to rank. Otherwise they are served in order of arrival.
+  void set_scheduling(bool weighted, std::uint32_t window, Duration now);
+
+  Duration next_event() const { return next_event_; }
+
+  /// `virtual_time` is the stream's own, and `cost` the request's cost over the stream's weight.
+  void submit(Request request, Owner owner, Duration now, double& virtual_time, double cost) {
+    if (weighted_) virtual_time = std::max(virtual_time, virtual_clock_) + cost;
+    if (held_ < window_ && waiting_.empty()) {
+      dispatch(request, owner, now);
+      next_event_ = drive_event();
+    } else {
+      enqueue({weighted_ ? virtual_time : virtual_clock_, ++arrivals_, request, owner}, now);
+    }
+  }
+
+  /// Runs the drive to `now`, and calls `done(owner)` for each request that completes.
+  template <class Done>
+  void advance(Duration now, Done&& done) {
+    for (const std::uint32_t tag : drive_->advance(now - paused_)) {
+      const Owner owner = slots_[tag];
+      slots_[tag] = {nullptr, free_slot_};
+      free_slot_ = tag;
+      --held_;
+      if (owner.stream != nullptr) done(owner);
+    }
+    if (!waiting_.empty()) refill(now);
+    next_event_ = drive_event();
+  }
+
+  DriveCounters counters() const { return drive_ ? drive_->counters() : DriveCounters(); }
+  Overload overload(Duration now) const;
+
+  std::uint32_t seat = 0;  ///< Its index in its group's agenda.
+
+private:
+  struct Waiting {
+    double rank;
+    std::uint64_t arrival;
+    Request request;
+    Owner owner;
+
+    bool operator<(const Waiting& other) const {
+      return rank != other.rank ? rank > other.rank : arrival > other.arrival;
+    }
+  };
+
+  Duration drive_event() const { return std::min(drive_->next_event() + paused_, never); }
+
+  void dispatch(Request request, Owner owner, Duration now) {
+    if (free_slot_ == slots_.size()) slots_.push_back({nullptr, free_slot_ + 1});
+    request.tag = free_slot_;
+    free_slot_ = slots_[request.tag].operation;
+    slots_[request.tag] = owner;
+    ++held_;
+    drive_->submit(request, now - paused_);
+  }
+  void enqueue(const Waiting& waiting, Duration now);
+  void refill(Duration now);
+
+  std::unique_ptr<Drive> drive_;  ///< Made when first switched on.
+  Duration next_event_ = never;
+  Duration paused_;  ///< Time without power, which the drive's clock lacks.
+  std::uint32_t held_ = 0;
+  std::uint32_t window_ = 0;
+  std::uint32_t free_slot_ = 0;  ///< The head of a list through the free slots.
+  bool on_ = false;
+  bool weighted_ = false;
+  std::vector<Owner> slots_;
+  std::vector<Waiting> waiting_;  ///< A heap.
+  double virtual_clock_ = 0;
+  std::uint64_t arrivals_ = 0;
+  Duration off_since_;
+  Duration full_since_;
+  Overload overload_;
+  std::shared_ptr<const DriveModel> model_;
+  Random random_;
+};
+
+}  // namespace iowatt

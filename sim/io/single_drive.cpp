@@ -1,0 +1,129 @@
+#include "sim/io/single_drive.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "core/strings.h"
+
+namespace iowatt {
+namespace {
+
+StreamPlan plan_for(const DriveJob& job, const DriveRun& run) {
+  const StreamFacts facts = job.workload->facts(job.context);
+  const Bytes size = job.context.volume_size;
+  const DriveSheet& sheet = run.drive->sheet();
+  if (facts.extent > size && job.fit == Fit::error) {
+    throw InputError(fmt::format("{} needs {} bytes ({}), and has {}", quoted(job.name), facts.extent.value,
+                                 rounded(facts.extent), rounded(size)));
+  }
+  if (job.base + size > sheet.capacity) {
+    throw InputError(fmt::format("{} ends at {}, past the {} of {}", quoted(job.name), rounded(job.base + size),
+                                 rounded(sheet.capacity), quoted(sheet.name)));
+  }
+  if (!facts.finite && run.duration == never) {
+    throw InputError(fmt::format("{} never ends: give the run a duration", quoted(job.name)));
+  }
+  return {.workload = job.workload.get(),
+          .context = job.context,
+          .facts = facts,
+          .start = job.start,
+          .fit = job.fit,
+          .layout = {.targets = {{0, job.base.value}}},
+          .by_direction = run.by_direction,
+          .awaited = true};
+}
+
+}  // namespace
+
+DriveCounters since(const DriveCounters& later, const DriveCounters& earlier) {
+  DriveCounters change = later;
+  change.idle_energy -= earlier.idle_energy;
+  change.active_energy -= earlier.active_energy;
+  change.busy -= earlier.busy;
+  change.asleep -= earlier.asleep;
+  change.wake_ups -= earlier.wake_ups;
+  change.host_bytes_written -= earlier.host_bytes_written;
+  change.media_bytes_written -= earlier.media_bytes_written;
+  change.life_used -= earlier.life_used;
+  return change;
+}
+
+DriveOutcome run_on_drive(const DriveRun& run) {
+  const std::unique_ptr<IoPlane> plane = make_plane(run.fidelity);
+  plane->set_power(plane->add_drive(run.drive, run.random), true);
+  std::vector<std::shared_ptr<IoStream>> streams;
+  for (const DriveJob& job : run.jobs) streams.push_back(plane->start(plan_for(job, run)));
+
+  Duration now;
+  const auto snapshot = [&] {
+    DriveWindow state{.to = now, .drive = plane->counters(0)};
+    for (const auto& stream : streams) state.jobs.push_back(stream->tally());
+    return state;
+  };
+  const auto running = [](const auto& stream) { return stream->finished() == never; };
+  const bool windowed = run.on_window || run.fidelity == Fidelity::fluid;
+  DriveWindow first = snapshot();
+  DriveWindow last = first;
+  while (now < run.duration && std::any_of(streams.begin(), streams.end(), running)) {
+    Duration until = windowed ? std::min(run.duration, last.to + run.window) : run.duration;
+    if (now < run.warm_up) until = std::min(until, run.warm_up);
+    now = plane->advance(until, Duration());
+    if (now == never) throw RunError("the run has stalled: requests wait, and nothing will serve them");
+    if (now == run.warm_up && now > Duration()) {
+      first = snapshot();
+      plane->forget_latencies();
+    }
+    if (!windowed || now == last.to) continue;
+    DriveWindow window = snapshot();
+    std::swap(window, last);
+    window.from = std::exchange(window.to, now);
+    window.drive = since(last.drive, window.drive);
+    for (std::size_t i = 0; i < streams.size(); ++i) window.jobs[i] = last.jobs[i].since(window.jobs[i]);
+    if (run.on_window) run.on_window(window);
+  }
+  if (now < run.warm_up) throw InputError(fmt::format("every job ended after {}, within the warm-up", rounded(now)));
+
+  DriveOutcome outcome{.duration = now - first.to,
+                       .latencies = plane->latencies(),
+                       .drive = since(plane->counters(0), first.drive),
+                       .saturated = plane->overload(0).saturated(now)};
+  outcome.jobs.reserve(streams.size());
+  for (std::size_t i = 0; i < streams.size(); ++i) {
+    IoStream& stream = *streams[i];
+    stream.stop(now);
+    JobOutcome& job = outcome.jobs.emplace_back();
+    job.tally = stream.tally().since(first.jobs[i]);
+    job.elapsed = std::max(Duration(), stream.finished() - std::max(first.to, run.jobs[i].start));
+    if (stream.latencies() != nullptr && job.tally.completed > 0) job.latencies = *stream.latencies();
+    if (stream.latencies(Op::read) != nullptr)
+      job.by_direction = {*stream.latencies(Op::read), *stream.latencies(Op::write)};
+    outcome.total += job.tally;
+  }
+  return outcome;
+}
+
+Figures figures_of(const DriveOutcome& outcome) {
+  const DriveCounters& drive = outcome.drive;
+  Figures figures;
+  figures.set("duration_s", to_seconds(outcome.duration));
+  figures.set("energy_j.total", (drive.idle_energy + drive.active_energy).value);
+  for (const char* part : {"energy_j.host_idle", "energy_j.cpu_compute", "energy_j.cpu_io"}) figures.set(part, 0);
+  figures.set("energy_j.storage_idle", drive.idle_energy.value);
+  figures.set("energy_j.storage_active", drive.active_energy.value);
+  set_io(figures, outcome.total, outcome.latencies, outcome.duration);
+  figures.set("io.write_amplification", ratio(drive.media_bytes_written, drive.host_bytes_written, 1));
+  figures.set("io.busy_share", ratio(to_seconds(drive.busy), to_seconds(outcome.duration)));
+  figures.set_count("io.saturated_devices", outcome.saturated ? 1 : 0);
+  figures.set_count("placement.placed", static_cast<double>(outcome.jobs.size()));
+  for (const char* count : {"placement.rejected", "placement.migrations", "placement.hosts_used"})
+    figures.set_count(count, 0);
+  figures.set_count("placement.devices_used", 1);
+  figures.set_count("slo.volumes", 0);
+  figures.set_count("slo.violating_volumes", 0);
+  figures.set("slo.violation_time_share", 0);
+  return figures;
+}
+
+}  // namespace iowatt

@@ -1,0 +1,36 @@
+#pragma once
+
+#include "core/request.h"
+
+namespace iowatt {
+
+/// What a stream has done so far. Counts are doubles because the fluid fidelity serves fractions; at request fidelity
+/// they are whole and exact. An interval is the difference of two tallies.
+struct IoTally {
+  double issued = 0;
+  double completed = 0;  ///< Reads, writes, trims and flushes.
+  double failed = 0;
+  double reads = 0;
+  double writes = 0;
+  double bytes_read = 0;
+  double bytes_written = 0;
+  double sequential = 0;       ///< Issued where the last request of their kind ended.
+  double latency_ns = 0;       ///< Summed over completions.
+  double read_latency_ns = 0;  ///< Summed over reads.
+  double over_limit = 0;       ///< Completions slower than the stream's latency limit.
+  double cache_hits = 0;       ///< Reads that reached no drive.
+  double network_bytes = 0;
+
+  double pending() const { return issued - completed - failed; }
+  double bytes() const { return bytes_read + bytes_written; }
+  Duration mean_latency() const { return from_seconds(completed > 0 ? latency_ns / completed / 1e9 : 0); }
+
+  /// The completions as rates over `interval`.
+  IoRates rates(Duration interval) const;
+
+  /// What happened after `earlier`. Requests that were pending then count as issued, so that they still add up.
+  IoTally since(const IoTally& earlier) const;
+  IoTally& operator+=(const IoTally& other);
+};
+
+}  // namespace iowatt
