@@ -1,0 +1,67 @@
+#include "devices/drive_model.h"
+
+#include "core/presets.h"
+#include "core/strings.h"
+#include "devices/hdd/hdd.h"
+#include "devices/ssd/ssd.h"
+
+namespace iowatt {
+
+std::span<const EmbeddedFile> embedded_devices_presets();
+
+namespace {
+
+/// A model of either kind. `Design` is the checked spec with what follows from it.
+template <class Design>
+class ModelOf final : public DriveModel {
+public:
+  explicit ModelOf(const Node& map) : design_(std::make_shared<const Design>(map)) {
+    sheet_ = measure_sheet(*this, design_->identity, design_->idle);
+  }
+
+  const DriveSheet& sheet() const override { return sheet_; }
+  std::unique_ptr<Drive> make(Random random) const override { return make_drive(design_, random); }
+  std::unique_ptr<FluidDrive> make_fluid() const override { return make_fluid_drive(design_); }
+  Node parameters() const override { return Design::params().write(*design_); }
+
+private:
+  std::shared_ptr<const Design> design_;
+  DriveSheet sheet_;
+};
+
+/// `map` without the timeouts that it turns off in words.
+Node without_timeouts_off(Node map) {
+  std::erase_if(map.items, [](const Node& item) {
+    std::string key = to_lower(item.key);
+    std::replace(key.begin(), key.end(), '-', '_');
+    const std::string word = to_lower(item.text);
+    return (key == "spin_down" || key == "sleep_after" || key == "doze_after") &&
+           (item.kind == Node::Kind::null || word == "off" || word == "never" || word == "false" || word == "no");
+  });
+  return map;
+}
+
+}  // namespace
+
+std::shared_ptr<const DriveModel> load_drive(const Node& reference) {
+  const Node map = without_timeouts_off(resolve_preset(reference, embedded_devices_presets(), "drive"));
+  const Node* kind = map.find("kind");
+  if (kind == nullptr) map.fail("a drive needs 'base:' with a preset or a file, or else 'kind: hdd' or 'kind: ssd'");
+  Node kind_only = Node::map(map.where);
+  kind_only.set("kind", *kind);
+  if (drive_identity_params().read(kind_only).kind == DriveKind::hdd) return std::make_shared<ModelOf<HddDesign>>(map);
+  return std::make_shared<ModelOf<SsdDesign>>(map);
+}
+
+std::vector<std::string> drive_preset_names() {
+  std::vector<std::string> names;
+  for (const EmbeddedFile& preset : embedded_devices_presets()) names.emplace_back(preset.stem());
+  return names;
+}
+
+const ParamTable& drive_params(DriveKind kind) {
+  if (kind == DriveKind::hdd) return HddDesign::params();
+  return SsdDesign::params();
+}
+
+}  // namespace iowatt

@@ -1,0 +1,97 @@
+#pragma once
+
+#include <memory>
+
+#include "devices/drive_spec.h"
+#include "devices/ssd/flash_map.h"
+
+namespace iowatt {
+
+enum class SsdInterface : std::uint8_t { sata, nvme };
+
+/// The keys of an SSD. `ssd.cpp` says what each means.
+struct SsdSpec {
+  DriveIdentity identity;
+  WearState state = WearState::fresh;
+  Share fill{1};
+
+  SsdInterface interface = SsdInterface::sata;
+  Bandwidth read_link{550e6};
+  Bandwidth write_link{530e6};
+  Duration read_command = 10_us;
+  Duration write_command = 11_us;
+  Share command_jitter{0};
+  Duration read_overhead = 15_us;
+  Duration write_overhead = 12_us;
+
+  std::uint32_t channels = 8;
+  std::uint32_t dies_per_channel = 4;
+  std::uint32_t planes = 2;
+  Bytes page_size = 16_KiB;
+  std::uint32_t pages_per_block = 256;
+  Bandwidth channel_rate{400e6};
+  Duration read_time = 60_us;
+  Share partial_read{1};
+  Duration program_time = 1_ms;
+  Duration erase_time = 4_ms;
+  bool program_suspend = false;
+  bool erase_suspend = false;
+  Duration suspend_time = 30_us;
+
+  Bytes write_buffer = 16_MiB;
+  bool power_loss_protection = false;
+  std::uint32_t read_ahead_after = 4;
+  bool writes_stop_read_ahead = false;
+  Bytes slc_cache;
+  Duration slc_program_time = 250_us;
+
+  Share over_provisioning{0.074};
+  Cleaning cleaning = Cleaning::greedy;
+  Share idle_cleaning{0};
+  Duration background_after = 100_ms;
+  std::uint32_t wear_gap = 50;
+  std::uint32_t endurance = 3000;
+
+  Joules command_energy{10e-6};
+  Joules transfer_energy{5e-6};
+  Joules read_energy{8e-6};
+  Joules program_energy{15e-6};
+  Joules erase_energy{200e-6};
+  IdleSpec idle{
+      .idle_power = 0.5_W, .doze_power = 0.05_W, .doze_exit = 100_us, .sleep_power = 0.005_W, .sleep_exit = 10_ms};
+};
+
+/// What an SSD has done, in the units that cost energy. A page is a mapping page of 4 KiB.
+struct SsdWork {
+  double commands = 0;
+  double link_bytes = 0;
+  double pages_read = 0;
+  double pages_programmed = 0;
+};
+
+/// A checked spec, and what follows from it.
+struct SsdDesign : SsdSpec {
+  static const Params<SsdSpec>& params();
+  explicit SsdDesign(const Node& map);
+
+  Joules energy_of(const SsdWork& work) const;
+  /// The share of the endurance that programming so many pages uses, if wear is even.
+  double life_used_by(double pages_programmed) const;
+
+  std::uint32_t dies;
+  int flash_page_shift;         ///< A flash page holds 2^this mapping pages.
+  std::uint32_t program_pages;  ///< Mapping pages that a die programs at once: a flash page on each plane.
+  std::uint32_t erase_pages;    ///< Likewise, that it erases at once.
+  std::uint32_t buffer_slots;   ///< Programs that the write buffer holds; 0 for none.
+  Duration page_transfer;       ///< Of a mapping page, over a channel.
+  Duration partial_read_time;
+  double read_link_ns;  ///< For each byte.
+  double write_link_ns;
+  double move_ns;  ///< A die's time for each mapping page that cleaning or folding moves.
+  FlashLayout layout;
+};
+
+std::unique_ptr<Drive> make_drive(std::shared_ptr<const SsdDesign> design, Random random);
+std::unique_ptr<FluidDrive> make_fluid_drive(std::shared_ptr<const SsdDesign> design);
+
+}  // namespace iowatt

@@ -1,0 +1,197 @@
+#include <array>
+
+#include "devices/in_flight.h"
+#include "devices/ssd/write_path.h"
+
+namespace iowatt {
+namespace {
+
+/// Spots sequential readers among interleaved requests.
+class ReadStreams {
+public:
+  /// How many reads in a row this one continues.
+  std::uint32_t follow(std::uint64_t offset, std::uint64_t end) {
+    for (std::size_t i = 0; i < ends_.size(); ++i) {
+      if (ends_[i] != offset) continue;
+      ends_[i] = end;
+      return ++lengths_[i];
+    }
+    // A stream under way loses half its length rather than its place, so that random readers do not push it out.
+    next_ = (next_ + 1) % ends_.size();
+    if ((lengths_[next_] /= 2) == 0) ends_[next_] = end;
+    return 0;
+  }
+  void forget() { lengths_ = {}; }
+
+private:
+  std::array<std::uint64_t, 4> ends_{};
+  std::array<std::uint32_t, 4> lengths_{};
+  std::size_t next_ = 0;
+};
+
+/// A request passes the controller, then the flash and the interface, in that order for a read and the reverse for a
+/// write. All but a read's turn on the interface is booked when the request arrives.
+class SsdDrive final : public Drive {
+public:
+  SsdDrive(std::shared_ptr<const SsdDesign> design, Random random)
+      : d_(*design),
+        power_(d_.idle),
+        flash_(d_),
+        writes_(d_, flash_, work_, random.fork("map")),
+        random_(random.fork("controller")),
+        owner_(std::move(design)) {}
+
+  std::uint32_t queue_depth() const override { return d_.identity.queue_depth; }
+  Duration next_event() const override { return next_event_; }
+
+  void submit(const Request& request, Duration now) override {
+    Duration start = now;
+    if (requests_.empty()) {
+      work_idly_until(now);
+      start = power_.wake(quiet_since(), now);
+    } else {
+      send_ready_reads(now);
+    }
+    requests_.admit(now);
+    work_.commands += 1;
+    controller_free_ = std::max(controller_free_, start) + command_time(request.op);
+    if (request.op == Op::read && request.size > 0) {
+      read(request);
+    } else {
+      requests_.complete_at(perform(request, start), request.tag);
+    }
+    find_next_event();
+  }
+
+  std::span<const std::uint32_t> advance(Duration now) override {
+    now_ = now;
+    if (requests_.empty()) work_idly_until(now);
+    send_ready_reads(now);
+    const std::span<const std::uint32_t> completed = requests_.release(now);
+    find_next_event();
+    return completed;
+  }
+
+  DriveCounters counters() const override {
+    const double uneven_wear = (writes_.map().most_erases() - 1.0) / d_.endurance;
+    DriveCounters counters{.active_energy = d_.energy_of(work_),
+                           .busy = requests_.busy_until(std::max(now_, requests_.empty_since())),
+                           .host_bytes_written = host_bytes_written_,
+                           .media_bytes_written = work_.pages_programmed * map_page_bytes,
+                           .life_used = std::max(d_.life_used_by(work_.pages_programmed), uneven_wear),
+                           .state = name_of(writes_.map().state())};
+    power_.report(requests_.empty() ? quiet_since() : never, now_, counters);
+    return counters;
+  }
+
+private:
+  /// A read whose data is in the controller at `time`.
+  struct ReadyRead {
+    Duration time;
+    Duration transfer;
+    std::uint32_t tag;
+  };
+
+  Duration command_time(Op op) {
+    const Duration mean = op == Op::read ? d_.read_command : d_.write_command;
+    const double jitter = d_.command_jitter.value;
+    return jitter > 0 ? nanoseconds(in_nanoseconds(mean) * (1 - jitter + random_.exponential(jitter)) + 1) : mean;
+  }
+
+  void read(const Request& request) {
+    const Duration start = controller_free_;
+    const std::uint64_t end = request.offset + request.size;
+    std::uint64_t page = request.offset / map_page_bytes;
+    std::uint64_t end_page = (end + map_page_bytes - 1) / map_page_bytes;
+    Duration head_start;
+    if (d_.read_ahead_after > 0 && streams_.follow(request.offset, end) >= d_.read_ahead_after) {
+      // Read-ahead fetches whole flash pages, each once, and one access earlier than they are asked for.
+      const auto whole_pages = [&](std::uint64_t at) { return (at + d_.page_size.value - 1) / d_.page_size.value; };
+      page = whole_pages(request.offset) << d_.flash_page_shift;
+      end_page = whole_pages(end) << d_.flash_page_shift;
+      head_start = d_.read_time + d_.page_transfer * (1 << d_.flash_page_shift);
+    }
+    const Duration transfer = nanoseconds(request.size * d_.read_link_ns);
+    Duration ready = start;
+    if (page < end_page) {
+      const auto [first, last] = flash_.read(page, end_page, start, !writes_.full(start));
+      // The interface sends the first flash pages while the last are still being read.
+      const auto tail = static_cast<double>(std::min<std::uint64_t>(request.size, d_.page_size.value));
+      ready = std::max(start, std::max(first, last - transfer + nanoseconds(tail * d_.read_link_ns)) - head_start);
+    }
+    work_.pages_read += static_cast<double>(end_page - page);
+    work_.link_bytes += request.size;
+    ready_reads_.push({ready + d_.read_overhead, transfer, request.tag});
+  }
+
+  /// Anything but a read of data. Returns when it completes.
+  Duration perform(const Request& request, Duration start) {
+    Duration done = controller_free_;
+    if (request.op == Op::read) return done + d_.read_overhead;
+    if (request.op == Op::write && request.size > 0) done = write(request, start);
+    if (request.op == Op::trim) writes_.trim(request);
+    if (request.op == Op::flush && !d_.power_loss_protection) done = writes_.flush(done);
+    return done + d_.write_overhead;
+  }
+
+  Duration write(const Request& request, Duration start) {
+    if (d_.writes_stop_read_ahead) streams_.forget();
+    const Duration transfer = nanoseconds(request.size * d_.write_link_ns);
+    Duration& link_free = d_.interface == SsdInterface::sata ? link_free_ : inbound_free_;
+    link_free = std::max(link_free, start) + transfer;
+    const Duration last_byte = std::max(link_free, controller_free_ + transfer);
+    host_bytes_written_ += request.size;
+    work_.link_bytes += request.size;
+    return writes_.write(request, start, last_byte - transfer, last_byte);
+  }
+
+  /// Reads take the interface in the order in which their data is ready.
+  void send_ready_reads(Duration now) {
+    for (; !ready_reads_.empty() && ready_reads_.front().time <= now; ready_reads_.pop()) {
+      link_free_ = end_of(ready_reads_.front());
+      requests_.complete_at(link_free_, ready_reads_.front().tag);
+    }
+  }
+  Duration end_of(const ReadyRead& read) const { return std::max(link_free_, read.time) + read.transfer; }
+
+  void find_next_event() {
+    next_event_ = std::min(requests_.next_completion(), ready_reads_.empty() ? never : end_of(ready_reads_.front()));
+  }
+
+  /// When an empty drive's last work ends. It stays awake while idle work remains.
+  Duration quiet_since() const {
+    return writes_.has_idle_work() ? never : std::max(requests_.empty_since(), flash_.writes_end());
+  }
+
+  void work_idly_until(Duration now) {
+    if (!writes_.has_idle_work()) return;
+    idle_turn_ = std::max(idle_turn_, requests_.empty_since() + d_.background_after);
+    while (idle_turn_ < now && writes_.has_idle_work()) idle_turn_ = writes_.work_idly(idle_turn_);
+  }
+
+  const SsdDesign& d_;
+  Duration next_event_ = never;
+  Duration now_;
+  Duration controller_free_;
+  Duration link_free_;  ///< Towards the host; on SATA, both ways.
+  Duration inbound_free_;
+  Duration idle_turn_;
+  InFlight requests_;
+  TimeOrdered<ReadyRead> ready_reads_;
+  SsdWork work_;
+  double host_bytes_written_ = 0;
+  ReadStreams streams_;
+  PowerStates power_;
+  FlashArray flash_;
+  WritePath writes_;
+  Random random_;
+  std::shared_ptr<const SsdDesign> owner_;
+};
+
+}  // namespace
+
+std::unique_ptr<Drive> make_drive(std::shared_ptr<const SsdDesign> design, Random random) {
+  return std::make_unique<SsdDrive>(std::move(design), random);
+}
+
+}  // namespace iowatt

@@ -1,0 +1,270 @@
+#include <array>
+#include <utility>
+#include <vector>
+
+#include "devices/fluid_sharing.h"
+#include "devices/ssd/ssd.h"
+
+namespace iowatt {
+namespace {
+
+/// The parts of an SSD that requests compete for. `writing_dies` is the part of `all_dies` that programs and erases.
+enum SsdPart : std::uint8_t { controller, link_out, link_in, all_dies, all_channels, writing_dies, ssd_parts };
+using SsdLoad = std::array<double, ssd_parts>;
+
+/// The mean request of a stream. Times are in seconds.
+struct SsdCost {
+  SsdLoad demand{};    ///< On each part, taken as a single server.
+  double latency = 0;  ///< On an idle drive.
+  double dies_read = 0;
+  double pages_read = 0;  ///< Without cleaning, as is the next.
+  double pages_written = 0;
+  double amplification = 1;
+};
+
+/// Mapping pages that a request touches. One of an odd size is taken to start at a multiple of its size.
+double pages_touched(double size) {
+  const double pages = size / map_page_bytes;
+  return size > 0 ? std::max(pages, 1.0) : 0;
+}
+
+class FluidSsd final : public FluidDrive {
+public:
+  explicit FluidSsd(std::shared_ptr<const SsdDesign> design)
+      : owner_(std::move(design)), d_(*owner_), power_(d_.idle), valid_pages_(d_.layout.starting_pages()) {
+    counters_.state = name_of(d_.state);
+    if (d_.state == WearState::fresh) {
+      erased_pages_ = d_.layout.physical_pages();
+    } else {
+      update_amplification();
+    }
+  }
+
+  void serve(std::span<const IoRates> demands, Duration interval, std::span<FluidService> served) override {
+    // Shared by the drives of a thread, which keeps a fleet's drives small.
+    thread_local std::vector<SsdCost> costs;
+    costs.resize(demands.size());
+    for (std::size_t i = 0; i < demands.size(); ++i) costs[i] = cost_of(demands[i]);
+    const double delay = share(demands, costs, served);
+
+    const double seconds = to_seconds(interval);
+    double iops = 0;
+    double in_drive = 0;
+    for (std::size_t i = 0; i < demands.size(); ++i) {
+      iops += served[i].iops;
+      in_drive += served[i].iops * latency_of(demands[i], costs[i], delay);
+    }
+    const double busy = share_of_others(demands) < 1 ? std::min(in_drive, 1.0) : 1 - std::exp(-in_drive);
+    const double waking = power_.pass(interval, iops, busy, counters_);
+    for (std::size_t i = 0; i < demands.size(); ++i) {
+      served[i].mean_latency = from_seconds(latency_of(demands[i], costs[i], delay) + waking);
+    }
+    account(demands, costs, served, seconds);
+    if (slc_pages_ > 0) fold(seconds * (1 - busy) * std::exp(-iops * to_seconds(d_.background_after)));
+    counters_.busy += from_seconds(busy * seconds);
+  }
+
+  DriveCounters counters() const override {
+    DriveCounters counters = counters_;
+    counters.active_energy += d_.energy_of(work_);
+    counters.media_bytes_written = work_.pages_programmed * map_page_bytes;
+    counters.life_used = d_.life_used_by(work_.pages_programmed);
+    return counters;
+  }
+
+private:
+  bool caching() const {
+    return amplification_ == 1 && slc_pages_ * map_page_bytes < static_cast<double>(d_.slc_cache.value);
+  }
+
+  SsdCost cost_of(const IoRates& demand) const {
+    SsdCost cost;
+    if (demand.read_share > 0) add_reads(demand, cost);
+    if (demand.read_share < 1) add_writes(demand, cost);
+    if (d_.interface == SsdInterface::sata) cost.demand[link_out] += std::exchange(cost.demand[link_in], 0);
+    return cost;
+  }
+
+  void add_reads(const IoRates& demand, SsdCost& cost) const {
+    const double share = demand.read_share;
+    const double per_flash_page = 1 << d_.flash_page_shift;
+    const double page_transfer = to_seconds(d_.page_transfer);
+    const double in_a_row = demand.sequential_share * (d_.writes_stop_read_ahead ? share : 1);
+    const double ahead = d_.read_ahead_after > 0 && in_a_row > 0 ? std::pow(in_a_row, d_.read_ahead_after) : 0;
+    const double pages = std::lerp(pages_touched(demand.read_size), demand.read_size / map_page_bytes, ahead);
+    const double senses = std::lerp(std::max(pages / per_flash_page, 1.0), pages / per_flash_page, ahead);
+    const double sense = to_seconds(pages <= 1 && ahead < 0.5 ? d_.partial_read_time : d_.read_time);
+    const double die_time = senses * sense + pages * page_transfer;
+    const double link_time = demand.read_size * d_.read_link_ns * 1e-9;
+    const double access = sense + std::min(pages, per_flash_page) * page_transfer;
+    const double flash = std::max(die_time / d_.dies, pages * page_transfer / d_.channels);
+
+    cost.demand[controller] += share * to_seconds(d_.read_command);
+    cost.demand[link_out] += share * link_time;
+    cost.demand[all_dies] += share * die_time / d_.dies;
+    cost.demand[all_channels] += share * pages * page_transfer / d_.channels;
+    cost.latency +=
+        share * (to_seconds(d_.read_command + d_.read_overhead) + (1 - ahead) * access + std::max(link_time, flash));
+    cost.dies_read = std::min<double>(senses, d_.dies);
+    cost.pages_read += share * pages;
+  }
+
+  void add_writes(const IoRates& demand, SsdCost& cost) const {
+    const double share = 1 - demand.read_share;
+    const double sequential = demand.sequential_share;
+    const double page_transfer = to_seconds(d_.page_transfer);
+    const double pages = std::lerp(pages_touched(demand.write_size), demand.write_size / map_page_bytes, sequential);
+    const double merges = demand.write_size < map_page_bytes ? pages : 0;
+    // Data that is written over in order dies a block at a time, so it needs no moving.
+    const double in_order = d_.cleaning == Cleaning::fifo && d_.state != WearState::fresh ? 0 : sequential;
+    cost.amplification = std::lerp(amplification_, 1.0, written_pages_ > footprint_of(demand) ? in_order : 0);
+    const double moved = pages * (cost.amplification - 1);
+    const double program = to_seconds(caching() ? d_.slc_program_time : d_.program_time);
+    const double programs = d_.buffer_slots > 0 ? pages / d_.program_pages : std::ceil(pages / d_.program_pages);
+    const double one_program = program + d_.program_pages * page_transfer;
+    const double die_time = programs * one_program + merges * (to_seconds(d_.partial_read_time) + page_transfer) +
+                            moved * d_.move_ns * 1e-9 + (pages + moved) * to_seconds(d_.erase_time) / d_.erase_pages;
+    const double link_time = demand.write_size * d_.write_link_ns * 1e-9;
+
+    cost.demand[controller] += share * to_seconds(d_.write_command);
+    cost.demand[link_in] += share * link_time;
+    cost.demand[writing_dies] = share * die_time / std::min(d_.dies, d_.buffer_slots > 0 ? d_.buffer_slots : d_.dies);
+    cost.demand[all_dies] += cost.demand[writing_dies];
+    cost.demand[all_channels] += share * (pages + merges + 2 * moved) * page_transfer / d_.channels;
+    cost.latency += share * (to_seconds(d_.write_command + d_.write_overhead) + link_time +
+                             (d_.buffer_slots > 0 ? 0 : one_program));
+    cost.pages_read += share * merges;
+    cost.pages_written = share * pages;
+  }
+
+  double footprint_of(const IoRates& demand) const {
+    return static_cast<double>((demand.footprint.value > 0 ? demand.footprint : d_.identity.capacity).value) /
+           map_page_bytes;
+  }
+
+  /// With the wait of a read for the programs in progress on its dies: the longest of several uniform waits.
+  double latency_of(const IoRates& demand, const SsdCost& cost, double delay) const {
+    const double met = cost.dies_read * writing_share_;
+    if (met <= 0) return cost.latency + delay;
+    const double longest = d_.program_suspend ? to_seconds(d_.suspend_time) * std::min(met, 1.0)
+                                              : to_seconds(d_.program_time) * met / (2 + met - writing_share_);
+    return cost.latency + delay + demand.read_share * longest;
+  }
+
+  /// Sets the rate of each stream, and returns the queueing delay that all see.
+  double share(std::span<const IoRates> demands, std::span<const SsdCost> costs, std::span<FluidService> served) {
+    const double others = share_of_others(demands);
+    bool saturated = false;
+    bool limited = false;
+    double highest = 0;
+    // The delay that the load at a given delay causes.
+    const auto caused_by = [&](double delay) {
+      SsdLoad load{};
+      double iops = 0;
+      limited = false;
+      for (std::size_t i = 0; i < demands.size(); ++i) {
+        served[i].iops =
+            rate_at_latency(demands[i], latency_of(demands[i], costs[i], delay), saturated, d_.identity.queue_depth);
+        limited |= served[i].iops < demands[i].iops;
+        iops += served[i].iops;
+        for (std::size_t part = 0; part < ssd_parts; ++part) load[part] += served[i].iops * costs[i].demand[part];
+      }
+      highest = *std::max_element(load.begin(), load.end());
+      next_writing_share_ = std::min(load[writing_dies], 1.0);
+      return iops > 0 ? queueing_delay(load, others) / iops : 0;
+    };
+
+    writing_share_ = 0;
+    double delay = caused_by(0);
+    if (!limited && highest <= 1) {
+      writing_share_ = next_writing_share_;
+      delay = caused_by(delay);
+      if (!limited) return delay;
+    }
+    saturated = highest > 1;
+    const auto settles = [&](double trial) { return caused_by(trial) <= trial && highest <= 1; };
+    for (int round = 0; round < 5; ++round) {
+      delay = least_delay(1e-5, settles);
+      caused_by(delay);
+      if (round == 4 || std::abs(next_writing_share_ - writing_share_) < 0.005) break;
+      writing_share_ = std::lerp(writing_share_, next_writing_share_, round == 0 ? 1 : 0.7);
+    }
+    return delay;
+  }
+
+  /// The requests that wait, on average. The buffer hides the wait for writes, and closed loops pace themselves on the
+  /// parts whose service time is constant.
+  double queueing_delay(const SsdLoad& load, double others) const {
+    const auto waiting = [&](double utilization) { return utilization * queueing_factor(utilization * others); };
+    const double paced = others < 1 ? 0 : 1;
+    const double jitter = d_.command_jitter.value;
+    return (paced + jitter * jitter) * waiting(load[controller]) +
+           paced * (waiting(load[link_out]) + waiting(load[link_in])) +
+           d_.dies * waiting(load[all_dies] - load[writing_dies]);
+  }
+
+  void account(std::span<const IoRates> demands, std::span<const SsdCost> costs, std::span<const FluidService> served,
+               double seconds) {
+    double written = 0;
+    double footprint = 0;
+    for (std::size_t i = 0; i < demands.size(); ++i) {
+      const double requests = served[i].iops * seconds;
+      const double pages = requests * costs[i].pages_written;
+      work_.commands += requests;
+      work_.link_bytes += requests * demands[i].mean_size();
+      work_.pages_read += requests * costs[i].pages_read + pages * (costs[i].amplification - 1);
+      work_.pages_programmed += pages * costs[i].amplification;
+      counters_.host_bytes_written += requests * (1 - demands[i].read_share) * demands[i].write_size;
+      written += pages;
+      if (pages > 0) footprint += footprint_of(demands[i]);
+    }
+    if (written > 0) age(written, std::min(footprint, static_cast<double>(d_.layout.logical_pages)));
+  }
+
+  /// Cleaning starts when the erased flash runs out, and costs more as the writes fill their footprint.
+  void age(double pages, double footprint) {
+    if (caching()) slc_pages_ = std::min(slc_pages_ + pages, static_cast<double>(d_.slc_cache.value) / map_page_bytes);
+    written_pages_ += pages;
+    erased_pages_ -= pages;
+    const double unfilled = footprint - valid_pages_;
+    if (unfilled > 0) valid_pages_ += unfilled * -std::expm1(-pages / footprint);
+    if (erased_pages_ > 0) return;
+    if (valid_pages_ > 1.0005 * valid_at_update_) update_amplification();
+    counters_.state = name_of(unfilled > 0.01 * footprint && d_.state != WearState::steady ? WearState::transition
+                                                                                           : WearState::steady);
+  }
+
+  void update_amplification() {
+    valid_at_update_ = valid_pages_;
+    amplification_ = 1 / (1 - fifo_valid_share(d_.layout.physical_pages() / valid_pages_));
+  }
+
+  void fold(double idle_seconds) {
+    const double pages = std::min(slc_pages_, idle_seconds * d_.dies / (d_.move_ns * 1e-9));
+    slc_pages_ -= pages;
+    work_.pages_read += pages;
+    work_.pages_programmed += pages;
+  }
+
+  std::shared_ptr<const SsdDesign> owner_;
+  const SsdDesign& d_;
+  FluidPowerStates power_;
+  DriveCounters counters_;
+  SsdWork work_;
+  double valid_pages_;
+  double valid_at_update_ = 0;
+  double erased_pages_ = 0;
+  double written_pages_ = 0;
+  double slc_pages_ = 0;
+  double amplification_ = 1;
+  double writing_share_ = 0;  ///< Of a die's time.
+  double next_writing_share_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<FluidDrive> make_fluid_drive(std::shared_ptr<const SsdDesign> design) {
+  return std::make_unique<FluidSsd>(std::move(design));
+}
+
+}  // namespace iowatt

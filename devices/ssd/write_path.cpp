@@ -1,0 +1,101 @@
+#include "devices/ssd/write_path.h"
+
+#include <utility>
+
+namespace iowatt {
+
+Duration WritePath::write(const Request& request, Duration now, Duration first_byte, Duration last_byte) {
+  const std::uint64_t end = request.offset + request.size;
+  std::uint64_t page = request.offset / map_page_bytes;
+  const std::uint64_t end_page = (end + map_page_bytes - 1) / map_page_bytes;
+  const bool continues = std::exchange(last_end_, end) == request.offset && design_.buffer_slots > 0;
+  const bool ragged_head = request.offset % map_page_bytes != 0;
+  const bool ragged_tail = end % map_page_bytes != 0;
+  if (ragged_head || ragged_tail) [[unlikely]] {
+    // A page that is partly written is merged with its old contents, unless the last write left it in the buffer.
+    if (ragged_head && continues) ++page;
+    const auto merges = static_cast<std::uint32_t>(std::min<std::uint64_t>(
+        end_page - page, std::uint64_t{ragged_head && !continues} + std::uint64_t{ragged_tail}));
+    slot_merges_ += merges;
+    work_.pages_read += merges;
+  }
+  const std::uint64_t pages = end_page - page;
+  if (pages == 0) return std::max(last_byte, room_at_);
+
+  map_.write(page, pages);
+  work_.pages_programmed += static_cast<double>(pages);
+  Duration admitted = room_at_;
+  for (std::uint64_t left = pages; left > 0;) {
+    admitted = room_at_;
+    const auto part = static_cast<std::uint32_t>(std::min<std::uint64_t>(left, design_.program_pages - slot_pages_));
+    left -= part;
+    slot_pages_ += part;
+    if (slot_pages_ < design_.program_pages) break;
+    const double to_come = static_cast<double>(left) / static_cast<double>(pages);
+    program_slot(now, last_byte - nanoseconds(in_nanoseconds(last_byte - first_byte) * to_come));
+  }
+  return design_.buffer_slots > 0 ? std::max(last_byte, admitted) : flush(last_byte);
+}
+
+void WritePath::trim(const Request& request) {
+  const std::uint64_t page = (request.offset + map_page_bytes - 1) / map_page_bytes;
+  const std::uint64_t end = (request.offset + request.size) / map_page_bytes;
+  if (page < end) map_.trim(page, end - page);
+}
+
+Duration WritePath::flush(Duration now) {
+  if (slot_pages_ > 0) program_slot(now, now);
+  return std::max(now, flash_.writes_end());
+}
+
+void WritePath::note_cleaning() {
+  debt_ += static_cast<double>(map_.pages_moved() - std::exchange(moved_seen_, map_.pages_moved()));
+  credit_ += static_cast<double>(map_.pages_freed() - std::exchange(freed_seen_, map_.pages_freed()));
+}
+
+void WritePath::count_moves(double pages) {
+  work_.pages_read += pages;
+  work_.pages_programmed += pages;
+}
+
+void WritePath::program_slot(Duration now, Duration ready) {
+  const SsdDesign& d = design_;
+  const std::uint32_t pages = std::exchange(slot_pages_, 0);
+  FlashArray::Program program{.time = d.program_time, .merges = std::exchange(slot_merges_, 0)};
+  if (map_.pages_freed() != freed_seen_) note_cleaning();
+  if (debt_ > 0) {
+    program.pages_moved = credit_ > pages ? debt_ * pages / credit_ : debt_;
+    debt_ -= program.pages_moved;
+    count_moves(program.pages_moved);
+  } else if ((slc_pages_ + pages) * map_page_bytes <= d.slc_cache.value) {
+    slc_pages_ += pages;
+    program.time = d.slc_program_time;
+  }
+  credit_ = std::max(credit_ - pages, 0.0);
+
+  const Duration end = flash_.program(program, now, std::max(ready, room_at_));
+  if (d.buffer_slots == 0) return;
+  if (slot_ == slot_free_.size()) slot_free_.emplace_back();
+  slot_free_[slot_] = end;
+  if (++slot_ == d.buffer_slots) slot_ = 0;
+  if (slot_ < slot_free_.size()) room_at_ = std::max(room_at_, slot_free_[slot_]);
+}
+
+Duration WritePath::work_idly(Duration now) {
+  const std::uint64_t round = std::uint64_t{design_.program_pages} * design_.dies;
+  double pages = 0;
+  if (slc_pages_ > 0) {
+    const std::uint64_t folded = std::min(slc_pages_, round);
+    slc_pages_ -= folded;
+    pages = static_cast<double>(folded);
+  } else {
+    if (debt_ <= 0) map_.clean();
+    note_cleaning();
+    pages = std::min(debt_, static_cast<double>(round));
+    debt_ -= pages;
+  }
+  count_moves(pages);
+  return flash_.move(pages, now);
+}
+
+}  // namespace iowatt

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <vector>
+
+#include "devices/ssd/flash_array.h"
+
+namespace iowatt {
+
+/// Takes an SSD's writes from the interface to the flash: the buffer, the SLC cache and the pace of cleaning.
+///
+/// The map cleans whole victims at once. Their moves become a debt that is paid along with the host's programs, evenly
+/// over the pages that they freed, as firmware does to keep latency level.
+class WritePath {
+public:
+  WritePath(const SsdDesign& design, FlashArray& flash, SsdWork& work, Random random)
+      : design_(design), flash_(flash), work_(work), map_(design.layout, random) {}
+
+  /// Buffers a write of at least a byte, whose data arrives from `first_byte` to `last_byte`. Returns when it is all
+  /// in.
+  Duration write(const Request& request, Duration now, Duration first_byte, Duration last_byte);
+  void trim(const Request& request);
+  /// Returns when all that is buffered is in flash.
+  Duration flush(Duration now);
+
+  /// Whether a write is waiting for room in the buffer.
+  bool full(Duration now) const { return room_at_ > now; }
+
+  bool has_idle_work() const {
+    return slc_pages_ > 0 ||
+           (design_.idle_cleaning.value > 0 && (debt_ > 0 || map_.short_of_free(design_.idle_cleaning.value)));
+  }
+  /// Does a few milliseconds of that work from `now`, and returns when they end.
+  Duration work_idly(Duration now);
+
+  const FlashMap& map() const { return map_; }
+
+private:
+  void program_slot(Duration now, Duration ready);
+  void note_cleaning();
+  void count_moves(double pages);
+
+  const SsdDesign& design_;
+  FlashArray& flash_;
+  SsdWork& work_;
+  std::uint32_t slot_pages_ = 0;  ///< In the slot of the buffer that is being filled.
+  std::uint32_t slot_merges_ = 0;
+  std::uint64_t last_end_ = 0;
+  Duration room_at_;                 ///< When that slot became free.
+  std::vector<Duration> slot_free_;  ///< A ring: when the program of each slot ends.
+  std::size_t slot_ = 0;
+  std::uint64_t slc_pages_ = 0;
+  double debt_ = 0;    ///< Pages that the map has moved and the dies have not.
+  double credit_ = 0;  ///< Host pages over which to pay it.
+  std::uint64_t moved_seen_ = 0;
+  std::uint64_t freed_seen_ = 0;
+  FlashMap map_;
+};
+
+}  // namespace iowatt
