@@ -8,7 +8,6 @@
 #include <algorithm>
 #include <cstdlib>
 #include <cstring>
-#include <fstream>
 
 #include "core/error.h"
 #include "core/strings.h"
@@ -55,17 +54,6 @@ std::vector<std::string> expand_glob(const std::string& pattern) {
   }
   std::sort(paths.begin(), paths.end());
   return paths;
-}
-
-std::string read_text(const std::string& path, std::size_t max_bytes) {
-  std::ifstream file(path, std::ios::binary);
-  if (!file) throw InputError(fmt::format("cannot open '{}': {}", printable(path), std::strerror(errno)));
-  std::string text;
-  for (char block[65536]; file.read(block, sizeof block) || file.gcount() > 0;) {
-    text.append(block, static_cast<std::size_t>(file.gcount()));
-    if (text.size() > max_bytes) throw InputError({path}, fmt::format("over the size limit of {} bytes", max_bytes));
-  }
-  return text;
 }
 
 void write_atomically(const std::string& path, std::string_view text) {

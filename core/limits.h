@@ -14,6 +14,12 @@ inline constexpr std::size_t runs = 100'000;
 inline constexpr std::size_t steps = 1'000'000'000;
 inline constexpr std::size_t line_bytes = 1 << 20;
 inline constexpr std::size_t request_bytes = 1 << 30;
+inline constexpr std::size_t address_bytes = std::size_t{1} << 60;
+inline constexpr std::size_t trace_volumes = 100'000;
+inline constexpr std::size_t volume_name_bytes = 512;
+inline constexpr std::size_t held_rows = 2'000'000;
+inline constexpr std::size_t table_cells = 100'000'000;
+inline constexpr std::size_t table_columns = 10'000;
 inline constexpr std::size_t model_bytes = 1 << 30;
 
 }  // namespace iowatt::limits

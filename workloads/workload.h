@@ -38,8 +38,10 @@ class Workload {
 public:
   virtual ~Workload() = default;
 
-  /// How many different streams it holds: the files or volumes of a trace, 1 for a generator.
+  /// How many different streams it holds: the files or volumes of a trace, 1 for a generator. May scan a trace.
   virtual std::size_t instances() const = 0;
+  /// What its trace calls the volume of an instance.
+  virtual std::string name(std::size_t /*instance*/) const { return "0"; }
 
   /// May scan a trace, once for all instances, and so fails on a bad row. The volume's size is 0 while unknown.
   virtual StreamFacts facts(const StreamContext& context) const = 0;
@@ -56,7 +58,16 @@ public:
 /// From a map with `trace:`, with `profile:`, or of fio's words. Checks the keys and that files exist, but reads none.
 std::shared_ptr<const Workload> load_workload(const Node& io);
 
-/// The keys of `io:`.
+/// The keys of `io:`: those of a trace (with `trace` itself), and those of a generator.
 const ParamTable& workload_params();
+const ParamTable& trace_params();
+const ParamTable& generator_params();
+
+struct Described {
+  std::string name;
+  std::string description;
+};
+std::vector<Described> list_formats();
+std::vector<Described> list_profiles();
 
 }  // namespace iowatt

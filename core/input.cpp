@@ -1,0 +1,209 @@
+#include "core/input.h"
+
+#include <archive.h>
+#include <archive_entry.h>
+#include <dirent.h>
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <memory>
+
+#include "core/error.h"
+#include "core/files.h"
+#include "core/strings.h"
+
+namespace iowatt {
+namespace {
+
+constexpr int max_archive_depth = 4;
+
+class FileSource : public ByteSource {
+public:
+  explicit FileSource(const std::string& path)
+      : path_(path), file_(path == "-" ? dup(STDIN_FILENO) : open(path.c_str(), O_RDONLY | O_CLOEXEC)) {
+    if (file_ < 0) throw InputError(fmt::format("cannot open '{}': {}", printable(path), std::strerror(errno)));
+  }
+  ~FileSource() override { close(file_); }
+  FileSource(const FileSource&) = delete;
+  FileSource& operator=(const FileSource&) = delete;
+
+  std::size_t read(std::span<char> buffer) override {
+    for (;;) {
+      const ssize_t count = ::read(file_, buffer.data(), buffer.size());
+      if (count >= 0) return static_cast<std::size_t>(count);
+      if (errno != EINTR) throw InputError(fmt::format("cannot read '{}': {}", printable(path_), std::strerror(errno)));
+    }
+  }
+
+private:
+  std::string path_;
+  int file_;
+};
+
+/// Lets the first bytes of a stream be looked at before they are read.
+class PeekedSource : public ByteSource {
+public:
+  explicit PeekedSource(ByteSource& inner) : inner_(inner) {
+    for (std::size_t count = 1; count > 0 && size_ < head_.size(); size_ += count) {
+      count = inner.read(std::span(head_).subspan(size_));
+    }
+  }
+
+  std::string_view head() const { return {head_.data(), size_}; }
+
+  std::size_t read(std::span<char> buffer) override {
+    if (given_ == size_) return size_ < head_.size() ? 0 : inner_.read(buffer);
+    const std::size_t count = head().copy(buffer.data(), buffer.size(), given_);
+    given_ += count;
+    return count;
+  }
+
+private:
+  ByteSource& inner_;
+  std::array<char, 512> head_{};
+  std::size_t size_ = 0;
+  std::size_t given_ = 0;
+};
+
+bool is_packed(std::string_view head) {
+  using namespace std::string_view_literals;
+  for (const auto magic : {"\x1f\x8b"sv, "\xfd\x37zXZ\0"sv, "\x28\xb5\x2f\xfd"sv, "\x50\x2a\x4d\x18"sv,
+                           "\x04\x22\x4d\x18"sv, "PK\x03\x04"sv}) {
+    if (head.starts_with(magic)) return true;
+  }
+  const bool bzip2 = head.starts_with("BZh") && head.size() > 4 && (head[4] == '1' || head[4] == '\x17');
+  const bool tar = head.size() > 262 && head.substr(257, 5) == "ustar" && head.find('\0') != std::string_view::npos;
+  return bzip2 || tar;
+}
+
+/// A compressed stream or an archive. It reads as the member that `next` moved to.
+class ArchiveSource : public ByteSource {
+public:
+  ArchiveSource(std::string name, ByteSource& inner) : name_(std::move(name)), inner_(inner) {
+    archive* const reader = archive_.get();
+    for (const auto support :
+         {archive_read_support_filter_gzip, archive_read_support_filter_bzip2, archive_read_support_filter_xz,
+          archive_read_support_filter_zstd, archive_read_support_filter_lz4, archive_read_support_format_tar,
+          archive_read_support_format_zip_streamable, archive_read_support_format_raw,
+          archive_read_support_format_empty}) {
+      support(reader);
+    }
+    if (archive_read_open(reader, this, nullptr, pull, nullptr) != ARCHIVE_OK) fail();
+  }
+
+  /// The name of the next regular file; empty at the end.
+  std::string next() {
+    for (archive_entry* entry = nullptr;;) {
+      const int status = archive_read_next_header(archive_.get(), &entry);
+      if (status == ARCHIVE_EOF) break;
+      if (status < ARCHIVE_WARN) fail();
+      if (is(ARCHIVE_FORMAT_RAW)) return name_;
+      const char* path = archive_entry_pathname(entry);
+      if (archive_entry_filetype(entry) == AE_IFREG) return name_ + "/" + (path != nullptr ? path : "?");
+    }
+    // libarchive accepts a tar file that was cut between two members.
+    if (is(ARCHIVE_FORMAT_TAR) &&
+        archive_filter_bytes(archive_.get(), 0) == archive_read_header_position(archive_.get())) {
+      throw InputError({name_}, "the archive is truncated: its end mark is missing");
+    }
+    return "";
+  }
+
+  std::size_t read(std::span<char> buffer) override {
+    const la_ssize_t count = archive_read_data(archive_.get(), buffer.data(), buffer.size());
+    if (count < 0) fail();
+    return static_cast<std::size_t>(count);
+  }
+
+private:
+  bool is(int format) const { return (archive_format(archive_.get()) & ARCHIVE_FORMAT_BASE_MASK) == format; }
+
+  // An exception must not cross libarchive's frames.
+  static la_ssize_t pull(archive* /*reader*/, void* context, const void** bytes) {
+    auto& self = *static_cast<ArchiveSource*>(context);
+    *bytes = self.block_.data();
+    try {
+      return static_cast<la_ssize_t>(self.inner_.read(self.block_));
+    } catch (const InputError&) {
+      self.inner_error_ = std::current_exception();
+      return ARCHIVE_FATAL;
+    }
+  }
+
+  [[noreturn]] void fail() const {
+    if (inner_error_) std::rethrow_exception(inner_error_);
+    const char* cause = archive_error_string(archive_.get());
+    throw InputError({name_}, fmt::format("the archive is truncated or damaged ({})",
+                                          cause != nullptr ? printable(cause) : "no data follows"));
+  }
+
+  std::string name_;
+  ByteSource& inner_;
+  std::exception_ptr inner_error_;
+  std::vector<char> block_ = std::vector<char>(1 << 16);
+  std::unique_ptr<archive, decltype(&archive_read_free)> archive_{archive_read_new(), archive_read_free};
+};
+
+bool left_out(const std::string& path) {
+  const std::string name = to_lower(path.substr(path.rfind('/') + 1));
+  if (name.starts_with("._") || name == ".ds_store") return true;  // What macOS adds to a folder.
+  const std::string stem = name.substr(0, name.find('.'));
+  for (const std::string_view note :
+       {"readme", "license", "licence", "disclaimer", "copying", "md5", "md5sums", "sha256sums"}) {
+    if (stem != note) continue;
+    warn(fmt::format("'{}' is a note, not data: left out", printable(path)));
+    return true;
+  }
+  return false;
+}
+
+void visit_members(const std::string& name, ByteSource& bytes, const MemberVisitor& visit, int depth) {
+  PeekedSource peeked(bytes);
+  if (!is_packed(peeked.head())) return visit(name, peeked);
+  if (depth == max_archive_depth) {
+    throw InputError({name}, fmt::format("archives are nested over the limit of {} deep", max_archive_depth));
+  }
+  ArchiveSource archive(name, peeked);
+  bool any = false;
+  for (std::string member; !(member = archive.next()).empty();) {
+    if (member != name && left_out(member)) continue;
+    visit_members(member, archive, visit, depth + 1);
+    any = true;
+  }
+  if (!any) throw InputError({name}, "the archive is empty");
+}
+
+}  // namespace
+
+void for_each_member(const std::string& name, ByteSource& bytes, const MemberVisitor& visit) {
+  visit_members(name, bytes, visit, 0);
+}
+
+void for_each_member(const std::string& path, const MemberVisitor& visit) {
+  FileSource file(path);
+  visit_members(path == "-" ? "standard input" : path, file, visit, 0);
+}
+
+std::vector<std::string> data_files(const std::string& pattern) {
+  std::vector<std::string> paths;
+  if (DIR* folder = opendir(pattern.c_str())) {
+    while (const dirent* entry = readdir(folder)) {
+      if (entry->d_name[0] == '.' || entry->d_type == DT_DIR) continue;
+      paths.push_back(pattern + (pattern.ends_with('/') ? "" : "/") + entry->d_name);
+    }
+    closedir(folder);
+    std::sort(paths.begin(), paths.end());
+  } else {
+    paths = expand_glob(pattern);
+    if (paths.front() == pattern) return paths;
+  }
+  std::erase_if(paths, left_out);
+  if (paths.empty()) throw InputError(fmt::format("'{}' holds no data files", printable(pattern)));
+  return paths;
+}
+
+}  // namespace iowatt
