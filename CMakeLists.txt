@@ -12,7 +12,7 @@ include(cmake/libraries.cmake)
 
 iowatt_library(core PUBLIC fmt::fmt PRIVATE yaml-cpp LibArchive::LibArchive)
 iowatt_library(devices PUBLIC iowatt_core)
-iowatt_library(workloads PUBLIC iowatt_core PRIVATE Boost::headers)
+iowatt_library(workloads PUBLIC iowatt_core PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 iowatt_library(learn PUBLIC iowatt_core
                PRIVATE Eigen3::Eigen nlohmann_json::nlohmann_json TBB::tbb ${CMAKE_DL_LIBS})
 iowatt_library(energy PUBLIC iowatt_devices iowatt_workloads iowatt_learn)

@@ -21,5 +21,7 @@ inline constexpr std::size_t held_rows = 2'000'000;
 inline constexpr std::size_t table_cells = 100'000'000;
 inline constexpr std::size_t table_columns = 10'000;
 inline constexpr std::size_t model_bytes = 1 << 30;
+inline constexpr std::size_t fio_result_bytes = 16 << 20;
+inline constexpr std::size_t fio_jobs = 1'024;
 
 }  // namespace iowatt::limits

@@ -1,1 +1,3 @@
 // A line for each command, in the order that help lists them. COMMAND(x) is `Command x_command()` in commands/.
+COMMAND(bench)
+COMMAND(calibrate)

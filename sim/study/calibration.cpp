@@ -1,0 +1,212 @@
+#include "sim/study/calibration.h"
+
+#include <fmt/core.h>
+#include <tbb/parallel_for.h>
+
+#include <Eigen/Dense>
+#include <algorithm>
+#include <cmath>
+#include <numeric>
+#include <unsupported/Eigen/LevenbergMarquardt>
+
+#include "sim/study/calibration_knobs.h"
+
+namespace iowatt {
+namespace {
+
+constexpr Eigen::Index residuals_per_measurement = 5;
+constexpr double probe_step = 0.1;  // In the logarithm. Large, as a simulation is not smooth.
+
+/// Like a square near 0 and like an absolute value beyond 10%, so that odd measurements do not steer the fit.
+double softened(double error) { return error / std::sqrt(std::sqrt(1 + error * error / 0.01)); }
+
+double log_error(Duration simulated, Duration measured) {
+  return measured > Duration() && simulated > Duration() ? std::log(simulated / measured) : 0;
+}
+
+/// The misfit of a drive whose knobs are at exp(x) times their starting values, and a weak pull back to those.
+class Misfit : public Eigen::DenseFunctor<double> {
+public:
+  Misfit(Node start, std::vector<Knob> knobs, std::span<const Measurement> measurements)
+      : DenseFunctor(static_cast<int>(knobs.size()),
+                     static_cast<int>(measurements.size() * residuals_per_measurement + knobs.size())),
+        start_(std::move(start)),
+        knobs_(std::move(knobs)),
+        measurements_(measurements),
+        requests_(std::clamp(120'000.0 / static_cast<double>(measurements.size()), 800.0, 4'000.0)) {}
+
+  Node parameters_at(const Eigen::VectorXd& x) const {
+    Node parameters = start_;
+    for (std::size_t i = 0; i < knobs_.size(); ++i) {
+      knobs_[i].set(parameters, knobs_[i].get(start_) * std::exp(x[static_cast<Eigen::Index>(i)]));
+    }
+    return parameters;
+  }
+
+  int operator()(const Eigen::VectorXd& x, Eigen::VectorXd& residuals) const {
+    const std::shared_ptr<const DriveModel> drive = load_drive(parameters_at(x));
+    residuals.resize(values());
+    tbb::parallel_for(std::size_t{0}, measurements_.size(), [&](std::size_t i) {
+      const Measurement& real = measurements_[i];
+      const Simulated model = simulate(real, drive, requests_);
+      // With one direction, the mean latency only repeats the IOPS.
+      const double mixed = real.read.iops > 0 && real.write.iops > 0 ? 0.3 : 0;
+      residuals.segment(static_cast<Eigen::Index>(i) * residuals_per_measurement, residuals_per_measurement)
+          << softened(std::log(std::max(model.iops() / real.iops(), 1e-4))),
+          mixed * softened(log_error(model.read.mean_latency, real.read.mean_latency)),
+          mixed * softened(log_error(model.write.mean_latency, real.write.mean_latency)),
+          0.15 * softened(log_error(model.read.p99_latency, real.read.p99_latency)),
+          0.15 * softened(log_error(model.write.p99_latency, real.write.p99_latency));
+    });
+    residuals.tail(x.size()) = 0.01 * std::sqrt(static_cast<double>(measurements_.size())) * x;
+    return 0;
+  }
+
+  int df(const Eigen::VectorXd& x, Eigen::MatrixXd& jacobian) const {
+    Eigen::VectorXd here;
+    Eigen::VectorXd there;
+    (*this)(x, here);
+    jacobian.resize(values(), inputs());
+    for (Eigen::Index i = 0; i < x.size(); ++i) {
+      const Knob& knob = knobs_[static_cast<std::size_t>(i)];
+      const double step = knob.get(start_) * std::exp(x[i] + probe_step) > knob.high ? -probe_step : probe_step;
+      (*this)(x + step * Eigen::VectorXd::Unit(x.size(), i), there);
+      jacobian.col(i) = (there - here) / step;
+    }
+    return 0;
+  }
+
+private:
+  Node start_;
+  std::vector<Knob> knobs_;
+  std::span<const Measurement> measurements_;
+  double requests_;
+};
+
+struct DriveFit {
+  Node parameters;
+  double misfit = 0;
+};
+
+/// The knobs that move some measurement's IOPS by 2% when they are doubled or halved.
+std::vector<Knob> identifiable(const Node& start, const std::vector<Knob>& knobs,
+                               std::span<const Measurement> measurements) {
+  const Misfit misfit(start, knobs, measurements);
+  const auto count = static_cast<Eigen::Index>(knobs.size());
+  const auto iops_residuals = Eigen::seqN(0, static_cast<Eigen::Index>(measurements.size()), residuals_per_measurement);
+  Eigen::VectorXd here;
+  Eigen::VectorXd there;
+  misfit(Eigen::VectorXd::Zero(count), here);
+  std::vector<Knob> kept;
+  for (Eigen::Index i = 0; i < count; ++i) {
+    for (const double step : {0.7, -0.7}) {
+      misfit(step * Eigen::VectorXd::Unit(count, i), there);
+      if ((there - here)(iops_residuals).cwiseAbs().maxCoeff() < 0.02) continue;
+      kept.push_back(knobs[static_cast<std::size_t>(i)]);
+      break;
+    }
+  }
+  return kept;
+}
+
+DriveFit descend(const Node& start, const std::vector<Knob>& knobs, std::span<const Measurement> measurements,
+                 int steps) {
+  Misfit misfit(start, knobs, measurements);
+  Eigen::VectorXd x = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(knobs.size()));
+  if (!knobs.empty() && steps > 0) {
+    Eigen::LevenbergMarquardt<Misfit> solver(misfit);
+    solver.setExternalScaling(true);
+    solver.diag().setOnes(x.size());
+    solver.setFactor(1.5);
+    solver.setFtol(2e-3);
+    solver.setXtol(1e-2);
+    solver.setMaxfev(4 * steps);
+    solver.minimizeInit(x);
+    while (steps-- > 0 && solver.minimizeOneStep(x) == Eigen::LevenbergMarquardtSpace::Running) continue;
+  }
+  Eigen::VectorXd residuals;
+  misfit(x, residuals);
+  return {misfit.parameters_at(x), residuals.head(residuals.size() - x.size()).squaredNorm()};
+}
+
+ErrorSummary summary_of_errors(std::vector<double> errors) {
+  if (errors.empty()) return {};
+  std::sort(errors.begin(), errors.end());
+  const auto quantile = [&](double share) {
+    const double place = share * static_cast<double>(errors.size() - 1);
+    const auto below = static_cast<std::size_t>(place);
+    return std::lerp(errors[below], errors[std::min(below + 1, errors.size() - 1)], place - std::floor(place));
+  };
+  return {errors.size(), quantile(0.5), quantile(0.9)};
+}
+
+}  // namespace
+
+Calibration calibrate(const DriveModel& base, std::span<const Measurement> measurements) {
+  const Node before = base.parameters();
+  const DriveKind kind = base.sheet().kind;
+  // A least-squares fit cannot move a limit that does not bind, so it starts from the measurements' own limits too.
+  DriveFit best = descend(before, {}, measurements, 0);
+  const Node seeded = seeded_by(measurements, before, kind);
+  const std::vector<Knob> knobs = identifiable(seeded, knobs_of(seeded, kind), measurements);
+  const auto consider = [&](const DriveFit& fit) {
+    if (fit.misfit < 0.95 * best.misfit) best = fit;
+  };
+  const bool base_is_close = best.misfit < descend(seeded, {}, measurements, 0).misfit;
+  consider(descend(base_is_close ? before : seeded, knobs, measurements, 6));
+  for (const Node& variant : structural_variants(best.parameters, kind, measurements)) {
+    consider(descend(variant, knobs, measurements, measurements.size() > 100 ? 0 : 2));
+  }
+  consider(descend(best.parameters, knobs, measurements, 4));
+
+  Calibration calibration{load_drive(best.parameters)->parameters()};
+  for (const Node& after : calibration.parameters.items) {
+    const std::string& was = before.find(after.key)->text;
+    if (was != after.text) calibration.fitted.push_back({after.key, was, after.text});
+  }
+  return calibration;
+}
+
+std::vector<Simulated> simulate_all(std::span<const Measurement> measurements,
+                                    const std::shared_ptr<const DriveModel>& drive) {
+  std::vector<Simulated> simulated(measurements.size());
+  tbb::parallel_for(std::size_t{0}, measurements.size(),
+                    [&](std::size_t i) { simulated[i] = simulate(measurements[i], drive, 50'000); });
+  return simulated;
+}
+
+std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const Measurement> measurements,
+                                      std::size_t folds) {
+  std::vector<std::size_t> order(measurements.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(),
+            [](std::size_t a, std::size_t b) { return Random::mix(a + 1) < Random::mix(b + 1); });
+  std::vector<Simulated> simulated(measurements.size());
+  tbb::parallel_for(std::size_t{0}, folds, [&](std::size_t fold) {
+    std::vector<Measurement> training;
+    for (std::size_t i = 0; i < order.size(); ++i) {
+      if (i % folds != fold) training.push_back(measurements[order[i]]);
+    }
+    const std::shared_ptr<const DriveModel> drive = load_drive(calibrate(base, training).parameters);
+    for (std::size_t i = fold; i < order.size(); i += folds) {
+      simulated[order[i]] = simulate_all(measurements.subspan(order[i], 1), drive).front();
+    }
+  });
+  return simulated;
+}
+
+Accuracy accuracy_of(std::span<const Measurement> measurements, std::span<const Simulated> simulated) {
+  std::vector<double> iops;
+  std::vector<double> tails;
+  for (std::size_t i = 0; i < measurements.size(); ++i) {
+    iops.push_back(std::abs(simulated[i].iops() / measurements[i].iops() - 1));
+    for (const auto& [real, model] :
+         {std::pair(measurements[i].read, simulated[i].read), std::pair(measurements[i].write, simulated[i].write)}) {
+      if (real.iops > 0 && real.p99_latency > Duration())
+        tails.push_back(std::abs(model.p99_latency / real.p99_latency - 1));
+    }
+  }
+  return {summary_of_errors(std::move(iops)), summary_of_errors(std::move(tails))};
+}
+
+}  // namespace iowatt
