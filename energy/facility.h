@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+
+#include "core/params.h"
+#include "workloads/series.h"
+
+namespace iowatt {
+
+/// An amount for each kWh: a constant, or a time series.
+struct Tariff {
+  double constant = 0;
+  std::shared_ptr<const SeriesSet> series;
+
+  /// For energy spent evenly over [from, to).
+  double charge(Joules energy, Duration from, Duration to) const {
+    return energy.value / 3.6e6 * (series ? series->series.front().mean(from, to) : constant);
+  }
+};
+
+/// The building around the hosts.
+struct Facility {
+  double pue = 1;
+  Tariff carbon;
+  Tariff price;
+};
+
+const Params<Facility>& facility_params();
+
+}  // namespace iowatt

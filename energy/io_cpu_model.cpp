@@ -1,0 +1,69 @@
+#include "energy/io_cpu_model.h"
+
+#include <algorithm>
+#include <array>
+
+#include "core/node.h"
+
+namespace iowatt {
+namespace {
+
+/// The inputs of Ouarnoughi et al., "Integrating I/Os in Cloudsim for Performance and Energy Estimation".
+struct PaperInputs {
+  double random;
+  double write;
+  double size_mib;
+  double ssd;
+};
+
+double published_mars(const PaperInputs& in, double rate) {
+  const auto hinge = [](double a, double b) { return std::max(a - b, 0.0); };
+  const double x = 1 / rate;
+  return 0.1526 + 328.027 * hinge(x, 0.00024) + 9.4753 * hinge(0.0038, x) - 1154.85 * hinge(x, 7.1882e-5) +
+         3771.77 * hinge(7.1882e-5, x) + 100.137 * hinge(x, 0.00063) + 726.126 * hinge(x, 0.00012) + 0.0091 * in.write +
+         0.0102 * in.size_mib + 0.02397 * in.ssd;
+}
+
+double published_ols(const PaperInputs& in, double rate) {
+  return 0.0353 - 0.0232 * in.random + 0.0331 * in.write - 0.0689 * in.size_mib - 0.4346 / rate + 0.1025 * in.ssd;
+}
+
+/// An equation holds only between the rates that were measured. Beyond them a request costs what it does at the edge.
+class PublishedEquation final : public IoCpuModel {
+public:
+  explicit PublishedEquation(double (*equation)(const PaperInputs&, double)) : equation_(equation) {}
+
+  double load(const IoRates& rates, DriveKind kind) const override {
+    if (rates.iops <= 0) return 0;
+    const PaperInputs in{1 - rates.sequential_share, 1 - rates.read_share, std::min(1.0, rates.mean_size() / (1 << 20)),
+                         kind == DriveKind::ssd ? 1.0 : 0.0};
+    const double least = kind == DriveKind::ssd ? 250 : 50;
+    const double rate = std::clamp(rates.iops, least, 33'341.0);
+    double load = std::max({0.0, equation_(in, least), equation_(in, rate)});
+    for (const double knot : {1 / 0.0038, 1 / 0.00063, 1 / 0.00024, 1 / 0.00012, 1 / 7.1882e-5}) {
+      if (knot < rate) load = std::max(load, equation_(in, knot));
+    }
+    return load / rate * rates.iops;
+  }
+
+private:
+  double (*equation_)(const PaperInputs&, double);
+};
+
+class NoLoad final : public IoCpuModel {
+public:
+  double load(const IoRates& /*rates*/, DriveKind /*kind*/) const override { return 0; }
+};
+
+}  // namespace
+
+std::shared_ptr<const IoCpuModel> load_io_cpu_model(const Node& reference) {
+  const std::string& name = reference.as_text();
+  if (name == "default" || name == "published-mars") return std::make_shared<PublishedEquation>(published_mars);
+  if (name == "published-ols") return std::make_shared<PublishedEquation>(published_ols);
+  if (name == "none") return std::make_shared<NoLoad>();
+  const std::array<std::string, 4> names{"default", "published-mars", "published-ols", "none"};
+  reference.fail(unknown_name("I/O-to-CPU model", name, names));
+}
+
+}  // namespace iowatt

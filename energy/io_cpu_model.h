@@ -1,0 +1,27 @@
+#pragma once
+
+#include <memory>
+
+#include "core/request.h"
+#include "devices/drive.h"
+
+namespace iowatt {
+
+struct Node;
+
+/// The CPU load that a stream of I/O causes in its host. Immutable. It is asked once a step for each volume.
+class IoCpuModel {
+public:
+  virtual ~IoCpuModel() = default;
+
+  /// In cores of the machine that was measured. Zero without I/O, never negative, and never less at a higher rate.
+  virtual double load(const IoRates& rates, DriveKind kind) const = 0;
+
+  /// The speed of such a core.
+  virtual double reference_mips() const { return 3700; }
+};
+
+/// By its name, or from a file that `iowatt fit` wrote.
+std::shared_ptr<const IoCpuModel> load_io_cpu_model(const Node& reference);
+
+}  // namespace iowatt

@@ -1,0 +1,106 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <string>
+#include <vector>
+
+#include "placement/cluster.h"
+#include "sim/io/fit.h"
+#include "sim/scenario/delay.h"
+#include "workloads/series.h"
+#include "workloads/workload.h"
+
+namespace iowatt {
+
+/// The share of its cores that a guest asks for.
+struct CpuSpec {
+  double constant = 0;
+  std::shared_ptr<const SeriesSet> traces;
+  std::size_t first = 0;  ///< The guests of a group take `count` of the traces in turn, from this one.
+  std::size_t count = 0;
+  double scale = 1;
+  bool includes_io = false;
+
+  const Series* series(std::size_t instance) const {
+    return traces ? &traces->series[first + instance % count] : nullptr;
+  }
+};
+
+/// I/O that is run on a volume now and then, to measure what it could get.
+struct ProbeSpec {
+  Duration every = 20_s;
+  std::shared_ptr<const Workload> io;
+};
+
+struct VolumeSpec {
+  std::string name;
+  std::uint32_t count = 1;
+  std::optional<Bytes> size;
+  std::shared_ptr<const Workload> io;
+  std::shared_ptr<const Workload> expect;
+  Objectives slo;
+  Fit fit = Fit::error;
+  std::string storage = "local";
+  enum class Media { any, hdd, ssd } media = Media::any;
+  double weight = 100;
+  std::optional<double> max_iops;
+  std::optional<Bandwidth> max_bandwidth;
+  Bytes page_cache;
+  ProbeSpec probe;
+  bool is_image = false;  ///< Written once, before its guest starts.
+  Location where;
+};
+
+/// A container within a VM.
+struct ContainerSpec {
+  std::string name;
+  std::uint32_t count = 1;
+  double cores = 1;
+  Bytes memory;
+  CpuSpec cpu;
+  std::optional<Share> cpu_limit;
+  std::vector<VolumeSpec> volumes;
+};
+
+/// A row of a table of arrivals.
+struct Arrival {
+  Duration start;
+  Duration lifetime = never;
+  std::optional<double> cores;
+  std::optional<Bytes> memory;
+};
+
+/// An entry of a scenario's `guests`.
+struct GuestGroup {
+  std::string name;
+  GuestKind kind = GuestKind::vm;
+  std::uint32_t count = 1;
+  double cores = 1;
+  std::optional<double> mips;
+  Bytes memory = 1_GiB;
+  CpuSpec cpu;
+  std::optional<Share> cpu_limit;
+  double cpu_weight = 100;
+  Bandwidth dirty_rate;
+  Bytes image;
+  std::optional<Duration> work;
+  bool overlap = false;
+  Duration start;
+  Delay every = Delay::fixed({});
+  Delay lifetime = Delay::fixed(never);
+  std::vector<Arrival> arrivals;
+  std::string arrivals_file;
+  std::string host;
+  std::vector<VolumeSpec> volumes;  ///< With its containers' and its image.
+  std::vector<ContainerSpec> containers;
+  Location where;
+};
+
+GuestGroup read_guest_group(const Node& map);
+const ParamTable& guest_params();
+
+/// Fails on a name that could not stand in a table.
+void check_name(const std::string& name, const Location& where);
+
+}  // namespace iowatt

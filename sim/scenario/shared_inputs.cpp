@@ -1,0 +1,26 @@
+#include "sim/scenario/shared_inputs.h"
+
+#include <map>
+
+namespace iowatt {
+
+std::shared_ptr<const Workload> shared_workload(const Node& io) {
+  static std::map<std::string, std::shared_ptr<const Workload>> loaded;
+  auto& workload = loaded[io.folder + "\n" + to_text(io)];
+  if (!workload) workload = load_workload(io);
+  return workload;
+}
+
+std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map) {
+  static std::map<std::string, std::shared_ptr<const SeriesSet>> loaded;
+  auto& series = loaded[map.folder + "\n" + to_text(map)];
+  if (!series) series = load_series(map, SeriesKind::cpu);
+  return series;
+}
+
+const std::shared_ptr<const Workload>& filling_workload() {
+  static const auto workload = load_workload(parse_yaml("{rw: write, bs: 1m, iodepth: 4, size: 100%}", "built in"));
+  return workload;
+}
+
+}  // namespace iowatt

@@ -1,0 +1,17 @@
+#pragma once
+
+#include <memory>
+
+#include "workloads/series.h"
+#include "workloads/workload.h"
+
+namespace iowatt {
+
+// The runs of a study, and the groups of a scenario, often name the same trace. These read it once in a process.
+std::shared_ptr<const Workload> shared_workload(const Node& io);
+std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map);
+
+/// Writes a whole volume once, in order: an image, or the receiving end of a copy.
+const std::shared_ptr<const Workload>& filling_workload();
+
+}  // namespace iowatt

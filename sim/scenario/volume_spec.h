@@ -1,0 +1,10 @@
+#pragma once
+
+#include "sim/scenario/guest_spec.h"
+
+namespace iowatt {
+
+VolumeSpec read_volume(const Node& map);
+const ParamTable& volume_params();
+
+}  // namespace iowatt
