@@ -76,7 +76,9 @@ void read_blk_request(const std::vector<std::string>& fields, TraceScan& scan) {
     return scan.count_other("commands that move no data");
   }
   const Timestamp time = parse_time_cell(fields[blk_time], options.time_unit.value_or(1_s));
-  request.tag = scan.volume(fields[blk_device]);
+  std::string device = fields[blk_device];
+  device[device.find(',')] = ':';
+  request.tag = scan.volume(device);
   scan.add(time, request);
 }
 
