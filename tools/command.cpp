@@ -20,10 +20,11 @@ std::string with_dashes(std::string name) {
   return name;
 }
 
-po::options_description describe_options(const Command& command) {
+po::options_description describe_options(const Command& command, bool for_help) {
   po::options_description description("Options", 110, 60);
   for (const Option& option : command.options) {
-    if (option.value.empty()) {
+    if (for_help && option.help.empty()) continue;
+    if (option.value.empty() && (for_help || option.name != long_name(option))) {
       description.add_options()(option.name.c_str(), option.help.c_str());
     } else {
       description.add_options()(option.name.c_str(), po::value<std::string>()->value_name(option.value),
@@ -34,13 +35,15 @@ po::options_description describe_options(const Command& command) {
   return description;
 }
 
-/// Spells a long option as it was declared, whether the user wrote - or _.
+/// Spells a long option as it was declared, whether the user wrote - or _. A bare flag gets its value.
 std::string respelled(const Command& command, const std::string& word) {
   if (!word.starts_with("--")) return word;
   const std::size_t end = std::min(word.find('='), word.size());
   for (const Option& option : command.options) {
     if (with_dashes(long_name(option)) == with_dashes(word.substr(2, end - 2))) {
-      return "--" + long_name(option) + word.substr(end);
+      return "--" + long_name(option) +
+             (option.value.empty() && option.name == long_name(option) && end == word.size() ? "=true"
+                                                                                             : word.substr(end));
     }
   }
   return word;
@@ -99,7 +102,7 @@ std::vector<Option> options_for(const ParamTable& table, std::vector<Option> opt
 Arguments parse_arguments(const Command& command, std::span<const std::string> words) {
   std::vector<std::string> spelled;
   for (const std::string& word : words) spelled.push_back(respelled(command, word));
-  const po::options_description description = describe_options(command);
+  const po::options_description description = describe_options(command, false);
   Arguments arguments;
   try {
     const auto style = po::command_line_style::default_style & ~po::command_line_style::allow_guessing;
@@ -121,7 +124,7 @@ Arguments parse_arguments(const Command& command, std::span<const std::string> w
 
 std::string help_text(const Command& command) {
   std::ostringstream options;
-  options << describe_options(command);
+  options << describe_options(command, true);
   return fmt::format("Usage: iowatt {} {} [options]\n\n{}.\n\n{}", command.name, command.operands, command.summary,
                      options.str());
 }

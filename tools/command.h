@@ -14,7 +14,7 @@ namespace iowatt {
 struct Option {
   std::string name;   ///< "output", or "output,o" with a short form.
   std::string value;  ///< How help names its value; empty for a flag.
-  std::string help;
+  std::string help;   ///< Empty for one that is accepted and not listed.
 };
 
 /// A parsed command line.

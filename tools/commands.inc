@@ -1,4 +1,5 @@
 // A line for each command, in the order that help lists them. COMMAND(x) is `Command x_command()` in commands/.
+COMMAND(replay)
 COMMAND(bench)
 COMMAND(calibrate)
 COMMAND(trace_stats)
@@ -7,3 +8,4 @@ COMMAND(trace_convert)
 COMMAND(trace_generate)
 COMMAND(fit)
 COMMAND(predict)
+COMMAND(list)
