@@ -6,6 +6,7 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
+#include <zlib.h>
 
 #include <algorithm>
 #include <array>
@@ -69,9 +70,54 @@ private:
   std::size_t given_ = 0;
 };
 
+constexpr std::string_view gzip_magic = "\x1f\x8b";
+
+/// libarchive's own gzip filter never compares the checksum, and so passes damaged data on.
+class GzipSource : public ByteSource {
+public:
+  GzipSource(std::string name, ByteSource& inner) : name_(std::move(name)), inner_(inner) {
+    if (inflateInit2(&stream_, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
+  }
+  ~GzipSource() override { inflateEnd(&stream_); }
+  GzipSource(const GzipSource&) = delete;
+  GzipSource& operator=(const GzipSource&) = delete;
+
+  std::size_t read(std::span<char> buffer) override {
+    const auto room = static_cast<uInt>(std::min<std::size_t>(buffer.size(), 1 << 30));
+    stream_.next_out = reinterpret_cast<Bytef*>(buffer.data());
+    for (stream_.avail_out = room; room > 0 && stream_.avail_out == room;) {
+      if (stream_.avail_in == 0) {
+        stream_.next_in = reinterpret_cast<Bytef*>(block_.data());
+        stream_.avail_in = static_cast<uInt>(inner_.read(block_));
+        if (stream_.avail_in == 0 && within_member_) fail("it ends early");
+        if (stream_.avail_in == 0) break;
+      }
+      // Zeros may pad a file after any of its members.
+      for (; !within_member_ && stream_.avail_in > 0 && *stream_.next_in == 0; --stream_.avail_in) ++stream_.next_in;
+      if (stream_.avail_in == 0) continue;
+      const int status = inflate(&stream_, Z_NO_FLUSH);
+      if (status != Z_OK && status != Z_STREAM_END) fail(stream_.msg != nullptr ? stream_.msg : "bad data");
+      within_member_ = status == Z_OK;
+      if (!within_member_) inflateReset(&stream_);
+    }
+    return room - stream_.avail_out;
+  }
+
+private:
+  [[noreturn]] void fail(std::string_view cause) const {
+    throw InputError({name_}, fmt::format("the archive is truncated or damaged ({})", cause));
+  }
+
+  std::string name_;
+  ByteSource& inner_;
+  std::vector<char> block_ = std::vector<char>(1 << 16);
+  z_stream stream_{};
+  bool within_member_ = false;
+};
+
 bool is_packed(std::string_view head) {
   using namespace std::string_view_literals;
-  for (const auto magic : {"\x1f\x8b"sv, "\xfd\x37zXZ\0"sv, "\x28\xb5\x2f\xfd"sv, "\x50\x2a\x4d\x18"sv,
+  for (const auto magic : {gzip_magic, "\xfd\x37zXZ\0"sv, "\x28\xb5\x2f\xfd"sv, "\x50\x2a\x4d\x18"sv,
                            "\x04\x22\x4d\x18"sv, "PK\x03\x04"sv}) {
     if (head.starts_with(magic)) return true;
   }
@@ -86,10 +132,9 @@ public:
   ArchiveSource(std::string name, ByteSource& inner) : name_(std::move(name)), inner_(inner) {
     archive* const reader = archive_.get();
     for (const auto support :
-         {archive_read_support_filter_gzip, archive_read_support_filter_bzip2, archive_read_support_filter_xz,
-          archive_read_support_filter_zstd, archive_read_support_filter_lz4, archive_read_support_format_tar,
-          archive_read_support_format_zip_streamable, archive_read_support_format_raw,
-          archive_read_support_format_empty}) {
+         {archive_read_support_filter_bzip2, archive_read_support_filter_xz, archive_read_support_filter_zstd,
+          archive_read_support_filter_lz4, archive_read_support_format_tar, archive_read_support_format_zip_streamable,
+          archive_read_support_format_raw, archive_read_support_format_empty}) {
       support(reader);
     }
     if (archive_read_open(reader, this, nullptr, pull, nullptr) != ARCHIVE_OK) fail();
@@ -167,6 +212,10 @@ void visit_members(const std::string& name, ByteSource& bytes, const MemberVisit
   if (depth == max_archive_depth) {
     throw InputError({name}, fmt::format("archives are nested over the limit of {} deep", max_archive_depth));
   }
+  if (peeked.head().starts_with(gzip_magic)) {
+    GzipSource inflated(name, peeked);
+    return visit_members(name, inflated, visit, depth + 1);
+  }
   ArchiveSource archive(name, peeked);
   bool any = false;
   for (std::string member; !(member = archive.next()).empty();) {
@@ -175,6 +224,8 @@ void visit_members(const std::string& name, ByteSource& bytes, const MemberVisit
     any = true;
   }
   if (!any) throw InputError({name}, "the archive is empty");
+  // A tar file ends before the gzip stream around it does, and the checksum comes last.
+  for (std::array<char, 4096> rest; peeked.read(rest) > 0;) continue;
 }
 
 }  // namespace

@@ -83,9 +83,9 @@ const Params<HostKeys>& host_key_params() {
                   {"performance", "ondemand", "powersave"})
           .add("up_threshold", &HostModel::up_threshold, "Load above which `ondemand` takes a faster state",
                {0, 1, true})
-          .custom("io_cpu", "text",
-                  "The CPU load of I/O: default, published-mars, published-ols, none, or a model file",
-                  [](HostModel& host, const Node& node) { host.io_cpu = load_io_cpu_model(node); });
+          .custom("io_cpu", "text or map",
+                  "The CPU load of I/O: default, published-mars, published-ols, none, a model file, or {file, mips}",
+                  [](HostModel& host, const Node& node) { host.io_cpu = load_io_cpu_model(node, host.mips); });
   static const auto params =
       Params<HostKeys>()
           .custom("base", "text", "A preset or file to start from", [](HostKeys&, const Node&) {})

@@ -2,10 +2,17 @@
 
 #include <algorithm>
 #include <array>
+#include <filesystem>
 
-#include "core/node.h"
+#include "core/embedded.h"
+#include "core/params.h"
+#include "core/strings.h"
+#include "energy/fitted_load.h"
 
 namespace iowatt {
+
+std::span<const EmbeddedFile> embedded_energy_presets();
+
 namespace {
 
 /// The inputs of Ouarnoughi et al., "Integrating I/Os in Cloudsim for Performance and Energy Estimation".
@@ -55,15 +62,46 @@ public:
   double load(const IoRates& /*rates*/, DriveKind /*kind*/) const override { return 0; }
 };
 
+/// Our fit to the measurements of Ouarnoughi et al. tools/scripts/fit_io_cpu.py makes it.
+std::shared_ptr<const IoCpuModel> default_io_cpu_model() {
+  static const auto model = [] {
+    const EmbeddedFile& file = *std::ranges::find(embedded_energy_presets(), "io-cpu.json", &EmbeddedFile::name);
+    return fitted_load(parse_model(file.text, "the default model"), NoLoad().reference_mips());
+  }();
+  return model;
+}
+
+struct MeasuredMachine {
+  std::string file;
+  double mips = 0;
+};
+
 }  // namespace
 
-std::shared_ptr<const IoCpuModel> load_io_cpu_model(const Node& reference) {
-  const std::string& name = reference.as_text();
-  if (name == "default" || name == "published-mars") return std::make_shared<PublishedEquation>(published_mars);
-  if (name == "published-ols") return std::make_shared<PublishedEquation>(published_ols);
-  if (name == "none") return std::make_shared<NoLoad>();
-  const std::array<std::string, 4> names{"default", "published-mars", "published-ols", "none"};
-  reference.fail(unknown_name("I/O-to-CPU model", name, names));
+std::shared_ptr<const IoCpuModel> load_io_cpu_model(const Node& reference, double host_mips) {
+  MeasuredMachine machine{.mips = host_mips};
+  if (reference.is_map()) {
+    static const auto params =
+        Params<MeasuredMachine>()
+            .custom("file", "text", "A model that `iowatt fit` wrote",
+                    [](MeasuredMachine& measured, const Node& node) { measured.file = node.as_path(); })
+            .required()
+            .add("mips", &MeasuredMachine::mips, "Speed of the cores that were measured", between(1, 1e7));
+    params.read(reference, machine);
+  } else {
+    const std::string name = to_lower(reference.as_text());
+    if (name == "default") return default_io_cpu_model();
+    if (name == "published-mars") return std::make_shared<PublishedEquation>(published_mars);
+    if (name == "published-ols") return std::make_shared<PublishedEquation>(published_ols);
+    if (name == "none") return std::make_shared<NoLoad>();
+    machine.file = reference.as_path();
+    if (std::error_code error;
+        name.find_first_of("./") == std::string::npos && !std::filesystem::exists(machine.file, error)) {
+      const std::array<std::string, 4> names{"default", "published-mars", "published-ols", "none"};
+      reference.fail(unknown_name("I/O-to-CPU model", reference.text, names));
+    }
+  }
+  return located(reference.where, [&] { return fitted_load(load_model(machine.file), machine.mips); });
 }
 
 }  // namespace iowatt

@@ -21,7 +21,8 @@ public:
   virtual double reference_mips() const { return 3700; }
 };
 
-/// By its name, or from a file that `iowatt fit` wrote.
-std::shared_ptr<const IoCpuModel> load_io_cpu_model(const Node& reference);
+/// By its name, or from a file that `iowatt fit` wrote. A file was measured on cores of `host_mips`, unless it is given
+/// as `{file: PATH, mips: N}`.
+std::shared_ptr<const IoCpuModel> load_io_cpu_model(const Node& reference, double host_mips = 3700);
 
 }  // namespace iowatt

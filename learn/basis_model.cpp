@@ -29,6 +29,16 @@ double BasisModel::predict(const double* row) const {
   return sum;
 }
 
+std::optional<std::vector<double>> BasisModel::knots(std::size_t column) const {
+  std::vector<double> knots;
+  for (const BasisTerm& term : terms_) {
+    for (const Hinge& hinge : term.hinges) {
+      if (hinge.column == column && hinge.shape != Hinge::Shape::linear) knots.push_back(hinge.knot);
+    }
+  }
+  return knots;
+}
+
 std::string BasisModel::equation(std::span<const std::string> columns) const {
   std::string text;
   for (const BasisTerm& term : terms_) {

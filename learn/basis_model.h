@@ -33,6 +33,7 @@ public:
 
   double predict(const double* row) const override;
   std::string equation(std::span<const std::string> columns) const override;
+  std::optional<std::vector<double>> knots(std::size_t column) const override;
   const std::vector<BasisTerm>& terms() const { return terms_; }
 
 private:

@@ -51,7 +51,8 @@ constexpr Learner all_learners[] = {
     {"ols", "", fit_ols, [](SettingsGrid&, bool, std::uint32_t) {}},
     {"mars", "degree max_terms penalty threshold min_span end_span", fit_mars,
      [](SettingsGrid& grid, bool tune, std::uint32_t) {
-       if (tune) grid.vary(&LearnerOptions::degree, {1, 2, 3, 4});
+       if (tune) grid.vary(&LearnerOptions::degree, {1, 2, 3});
+       if (tune) grid.vary(&LearnerOptions::threshold, {1e-3, 1e-5});
        if (tune) grid.vary(&LearnerOptions::end_span, {1, 5, 15});
      }},
     {"cart", "max_depth min_split min_leaf alpha", fit_cart,
@@ -156,12 +157,13 @@ const Params<LearnerOptions>& learner_params() {
           .add("max_features", &O::max_features, "Features that a forest tries at each split (a third)", at_least(1))
           .add("alpha", &O::alpha, "Mean squared error that a leaf of cart must save (by cross-validation)")
           .add("learning_rate", &O::learning_rate, "Shrinkage of boosting (by cross-validation)", {0, 1, true})
-          .add("degree", &O::degree, "Most hinges in a term of mars (3)", between(1, 10))
+          .add("degree", &O::degree, "Most hinges in a term of mars (2)", between(1, 10))
           .add("max_terms", &O::max_terms, "Terms that mars may add before it prunes (61)", between(1, 301))
           .add("penalty", &O::penalty, "What a knot costs in the GCV of mars (3)", between(0, 1000))
-          .add("threshold", &O::threshold, "Gain in R2 below which mars adds no more terms (0.0001)", between(0, 1))
+          .add("threshold", &O::threshold, "Gain in R2 below which mars adds no more terms (0.001)", between(0, 1))
           .add("min_span", &O::min_span, "Fewest rows between the knots of mars (1)", at_least(1))
-          .add("end_span", &O::end_span, "Fewest rows beyond the outer knots of mars (by Friedman's rule)", at_least(1))
+          .add("end_span", &O::end_span,
+               "Fewest rows beyond the outer knots of mars (by Friedman's rule), thrice that in a product", at_least(1))
           .add("tune", &O::tune, "Choose the main settings that are not given by cross-validation")
           .add("seed", &O::seed, "Seed of the splits and of the learner (1)");
   return params;
@@ -224,6 +226,10 @@ double Model::predict(std::span<const double> row) const {
   columns.clear();
   append_columns(*this, row, columns);
   return regressor->predict(columns.data());
+}
+
+std::optional<std::vector<double>> Model::knots(std::size_t feature) const {
+  return regressor->knots(column_names(std::span(features).first(feature)).size());
 }
 
 std::string Model::equation() const {

@@ -35,6 +35,8 @@ public:
   virtual double predict(const double* row) const = 0;
   /// The right side of its equation; empty when it has none that people can read.
   virtual std::string equation(std::span<const std::string> /*columns*/) const { return ""; }
+  /// The values of a column between which it is a straight line in that column; nothing when it is made of steps.
+  virtual std::optional<std::vector<double>> knots(std::size_t /*column*/) const { return std::nullopt; }
 };
 
 // Each fills in the options that it reads and that were left out.

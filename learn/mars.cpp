@@ -254,10 +254,11 @@ private:
 
   void start_searches(Term& term) {
     if (term.hinges.size() >= *options_.degree) return;
+    // A product that rests on a few rows at the edge of the data goes wild just past them.
+    const std::size_t end_span = std::size_t{*options_.end_span} * (term.hinges.empty() ? 1 : 3);
     for (std::uint32_t column = 0; column < data_.columns; ++column) {
       if (std::ranges::count(term.hinges, column, &Hinge::column) > 0) continue;
-      term.searches.emplace_back(sorted_[column], column, term.values, residual_, *options_.min_span,
-                                 *options_.end_span);
+      term.searches.emplace_back(sorted_[column], column, term.values, residual_, *options_.min_span, end_span);
     }
     for (const Term& earlier : terms_) take_out(term, earlier.unit, 0);
   }
@@ -281,10 +282,10 @@ private:
 }  // namespace
 
 std::unique_ptr<Regressor> fit_mars(const Matrix& data, LearnerOptions& options) {
-  settle(options.degree, 3);
+  settle(options.degree, 2);
   settle(options.max_terms, 61);
   settle(options.penalty, 3);
-  settle(options.threshold, 1e-4);
+  settle(options.threshold, 1e-3);
   settle(options.min_span, 1);
   // Friedman's equation 45, at a level of 0.05.
   settle(options.end_span, static_cast<std::uint32_t>(3 + std::log2(static_cast<double>(data.columns) / 0.05)));

@@ -57,6 +57,8 @@ struct Model {
   double predict(std::span<const double> row) const;
   /// "target = ..." for OLS and MARS; empty for trees.
   std::string equation() const;
+  /// For OLS and MARS, the values of a feature between which the prediction is a straight line in it, in no order.
+  std::optional<std::vector<double>> knots(std::size_t feature) const;
 };
 
 /// ols, mars, cart, forest, adaboost, gbdt.
