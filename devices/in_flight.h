@@ -42,6 +42,7 @@ private:
 class InFlight {
 public:
   bool empty() const { return held_ == 0; }
+  std::uint32_t count() const { return held_; }
   /// When it last became empty.
   Duration empty_since() const { return changed_at_; }
   Duration busy_until(Duration now) const { return held_ > 0 ? busy_ + (now - changed_at_) : busy_; }

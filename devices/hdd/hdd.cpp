@@ -49,6 +49,7 @@ const Params<HddSpec>& HddDesign::params() {
           .add("max_wait", &H::max_wait, "Age at which a request goes first, whatever the scheduler")
           .add("read_ahead", &H::read_ahead, "How far it reads on after a read; 0 for not at all", between(0_B, 1_GiB))
           .add("read_segments", &H::read_segments, "Runs of sectors that the read cache keeps", between(1, 1024))
+          .add("writes_clear_reads", &H::writes_clear_reads, "A write stops read-ahead and empties the read cache")
           .add("write_cache", &H::write_cache, "Memory for writes not yet on the platters; 0 writes through")
           .add("write_segments", &H::write_segments, "Separate writes that the cache holds", between(1, 1024))
           .add("destage_after", &H::destage_after, "How long cached writes leave the arm to reads", between(0_s, 60_s))

@@ -31,6 +31,7 @@ struct HddSpec {
 
   Bytes read_ahead = 2_MiB;
   std::uint32_t read_segments = 16;
+  bool writes_clear_reads = false;
   Bytes write_cache = 16_MiB;
   std::uint32_t write_segments = 32;
   Duration destage_after = 50_ms;

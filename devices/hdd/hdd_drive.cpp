@@ -40,7 +40,8 @@ public:
   }
 
   DriveCounters counters() const override {
-    DriveCounters counters{.active_energy = (d_.active_power - d_.idle.idle_power) * arm_.worked_until(now_),
+    DriveCounters counters{.active_energy = (d_.active_power - d_.idle.idle_power) *
+                                            (arm_.worked_until(now_) + reads_.useful_read_ahead()),
                            .busy = requests_.busy_until(now_),
                            .host_bytes_written = host_bytes_written_,
                            .media_bytes_written = media_bytes_written_};
@@ -71,6 +72,7 @@ private:
     const bool turns_round = std::exchange(last_was_read_, !access.write) && access.write;
     if (turns_round) link_free_ = std::max(link_free_, now) + d_.turnaround;
     if (access.write) {
+      if (d_.writes_clear_reads) reads_.clear();
       host_bytes_written_ += access.size;
       media_bytes_written_ += static_cast<double>(access.end - access.begin);
     }
@@ -184,7 +186,7 @@ private:
     const Duration arrival = now + nanoseconds(seek + rotation);
     // The sectors that pass while it waits for the first are read too.
     const auto passed = static_cast<std::uint64_t>(rotation / access.spot.byte_ns);
-    reads_.start_run(access.begin - std::min(passed, access.begin), access, arrival);
+    reads_.start_run(access.begin - std::min(passed, access.begin), access, arrival, access.end + extra);
     const Duration done = arrival + nanoseconds(passing_ns(access) + 1);
     arm_.occupy(now, done + nanoseconds(static_cast<double>(extra) * access.spot.byte_ns), access.end + extra);
     return done;

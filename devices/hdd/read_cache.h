@@ -16,8 +16,16 @@ public:
   bool hit(const Access& access, Duration now) {
     grow(now);
     if (reading_on_ && runs_[newest_].holds(access)) limit_ = std::max(limit_, access.end + design_.read_ahead.value);
-    return std::any_of(runs_.begin(), runs_.end(), [&](const Run& run) { return run.holds(access); });
+    const auto run = std::find_if(runs_.begin(), runs_.end(), [&](const Run& each) { return each.holds(access); });
+    if (run == runs_.end()) return false;
+    const std::uint64_t fresh = access.end - std::clamp(run->billed, access.begin, access.end);
+    useful_read_ahead_ += nanoseconds(static_cast<double>(fresh) * access.spot.byte_ns);
+    run->billed = std::max(run->billed, access.end);
+    return true;
   }
+
+  /// The head's time on sectors that it read ahead and that were then asked for. The rest of read-ahead is not billed.
+  Duration useful_read_ahead() const { return useful_read_ahead_; }
 
   /// Whether reading on from `now` reaches `access` within a turn.
   bool on_the_way(const Access& access, Duration now) {
@@ -29,6 +37,7 @@ public:
   }
   /// Reads on through `access`, and returns when its end passes the head.
   Duration read_through(const Access& access) {
+    runs_[newest_].billed = access.end;
     limit_ = std::max(limit_, access.end + design_.read_ahead.value);
     return anchor_time_ + nanoseconds(static_cast<double>(std::max(access.end, anchor_) - anchor_) * byte_ns_ + 1);
   }
@@ -39,12 +48,13 @@ public:
                        [&](const Run& run) { return run.begin < access.begin && access.begin <= run.end; });
   }
 
-  /// Starts a run at `begin`, in place of the oldest. The head is at `access.begin` at `time`.
-  void start_run(std::uint64_t begin, const Access& access, Duration time) {
+  /// Starts a run at `begin`, in place of the oldest. The head is at `access.begin` at `time`, and counts as working up
+  /// to the byte `billed`.
+  void start_run(std::uint64_t begin, const Access& access, Duration time, std::uint64_t billed) {
     if (design_.read_ahead.value == 0) return;
     newest_ = runs_.size() < design_.read_segments ? runs_.size() : (newest_ + 1) % runs_.size();
     if (newest_ == runs_.size()) runs_.emplace_back();
-    runs_[newest_] = {begin, begin};
+    runs_[newest_] = {begin, begin, billed};
     anchor_ = access.begin;
     anchor_time_ = time;
     byte_ns_ = access.spot.byte_ns;
@@ -58,9 +68,14 @@ public:
     reading_on_ = false;
   }
 
+  void clear() {
+    runs_.clear();
+    reading_on_ = false;
+  }
+
 private:
   struct Run {
-    std::uint64_t begin, end;
+    std::uint64_t begin, end, billed;
     bool holds(const Access& access) const { return begin <= access.begin && access.end <= end; }
   };
 
@@ -82,6 +97,7 @@ private:
   Duration anchor_time_;
   double byte_ns_ = 0;
   std::uint64_t limit_ = 0;
+  Duration useful_read_ahead_;
 };
 
 }  // namespace iowatt

@@ -1,14 +1,37 @@
 version: 1
 kind: ssd
-description: Samsung 840 PRO 256 GB, SATA, MLC
+description: Samsung 840 PRO 256 GB, SATA, MLC, as Ouarnoughi et al. measured it
+
+# Rated: 100k and 90k IOPS. From the simulator of Ouarnoughi et al.: 3.1 W reading, 3.6 W writing, 0.07 W idle.
+# These keys are set to give those figures.
 capacity: 256GB
-read_link: 500MB/s
-write_link: 490MB/s
-read_overhead: 15us
-write_overhead: 18us
-page_size: 8KiB
-read_time: 70us
-program_time: 900us
+read_command: 10us
+write_command: 11.1us
+command_energy: 5uJ
+transfer_energy: 8uJ
+read_energy: 16.3uJ
+program_energy: 23.5uJ
+idle_power: 0.07W
+
+# Measured: fitted to their fio sweep. The host's interface and driver are part of these, so the bandwidth is below the
+# rated 540 and 520 MB/s.
+read_link: 508MB/s
+write_link: 455MB/s
+read_overhead: 14us
+write_overhead: 20us
+channel_rate: 560MB/s
+read_time: 87us
+partial_read: 96%
+program_time: 1650us
+erase_time: 5.5ms
 read_ahead_after: 32
 writes_stop_read_ahead: true
-idle_power: 0.07W
+
+# Assumed.
+channels: 8
+dies_per_channel: 4
+planes: 4
+page_size: 8KiB
+pages_per_block: 128
+over_provisioning: 7.4%
+endurance: 3000

@@ -10,6 +10,10 @@ read_command: 10.2us
 write_command: 11.36us
 endurance: 3200
 
+# Measured by Jaliminche et al. (their Table 1): mixed I/O falls to about 300 MB/s. This key gives that rate for random
+# requests of 4 KiB.
+turnaround: 5.6us
+
 # Assumed: the latency at depth 1, the flash and the power.
 read_overhead: 10us
 write_overhead: 8us

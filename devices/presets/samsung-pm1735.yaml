@@ -12,11 +12,14 @@ program_time: 2100us
 over_provisioning: 21%
 endurance: 14000
 
-# Assumed: the latency at depth 1, the flash and the power. Jaliminche et al. write at 629k IOPS, so the controller
-# allows more than that.
+# Measured by Jaliminche et al. (their Table 1): about 3 GB/s writing, and the same mixed. These keys give that rate
+# for random requests of 4 KiB.
+write_command: 1370ns
+turnaround: 680ns
+
+# Assumed: the latency at depth 1, the flash and the power.
 queue_depth: 4096
 write_link: 8000MB/s
-write_command: 1.08us
 read_overhead: 30us
 write_overhead: 22us
 channels: 16

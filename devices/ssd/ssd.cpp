@@ -51,10 +51,14 @@ const Params<SsdSpec>& SsdDesign::params() {
           .add("read_command", &S::read_command, "Controller time for a read; its inverse caps read IOPS", operation)
           .add("write_command", &S::write_command, "Controller time for a write; its inverse caps write IOPS",
                operation)
+          .add("turnaround", &S::turnaround, "Controller time to change between reading and writing", delay)
           .add("command_jitter", &S::command_jitter, "Share of the controller time that is exponentially distributed",
                between(0, 1))
           .add("read_overhead", &S::read_overhead, "Latency of a read that occupies nothing: driver, firmware", delay)
           .add("write_overhead", &S::write_overhead, "The same for a write", delay)
+          .add("coalesce_time", &S::coalesce_time, "How long completions are held back to share an interrupt", delay)
+          .add("coalesce_count", &S::coalesce_count, "Other requests in the drive at which all that time applies",
+               at_least(1))
           .add("channels", &S::channels, "Flash channels", between(1, 64))
           .add("dies_per_channel", &S::dies_per_channel, "Dies on each channel", between(1, 64))
           .add("planes", &S::planes, "Planes of a die, which program and erase together", between(1, 16))

@@ -20,9 +20,12 @@ struct SsdSpec {
   Bandwidth write_link{530e6};
   Duration read_command = 10_us;
   Duration write_command = 11_us;
+  Duration turnaround;
   Share command_jitter{0};
   Duration read_overhead = 15_us;
   Duration write_overhead = 12_us;
+  Duration coalesce_time;
+  std::uint32_t coalesce_count = 16;
 
   std::uint32_t channels = 8;
   std::uint32_t dies_per_channel = 4;
@@ -74,6 +77,10 @@ struct SsdDesign : SsdSpec {
   static const Params<SsdSpec>& params();
   explicit SsdDesign(const Node& map);
 
+  /// How long a completion is held back when `others` requests are in the drive.
+  Duration coalescing(double others) const {
+    return nanoseconds(in_nanoseconds(coalesce_time) * std::min(others / coalesce_count, 1.0));
+  }
   Joules energy_of(const SsdWork& work) const;
   /// The share of the endurance that programming so many pages uses, if wear is even.
   double life_used_by(double pages_programmed) const;

@@ -1,4 +1,5 @@
 #include <array>
+#include <utility>
 
 #include "devices/in_flight.h"
 #include "devices/ssd/write_path.h"
@@ -58,7 +59,7 @@ public:
     if (request.op == Op::read && request.size > 0) {
       read(request);
     } else {
-      requests_.complete_at(perform(request, start), request.tag);
+      requests_.complete_at(perform(request, start) + coalescing(), request.tag);
     }
     find_next_event();
   }
@@ -93,9 +94,15 @@ private:
   };
 
   Duration command_time(Op op) {
-    const Duration mean = op == Op::read ? d_.read_command : d_.write_command;
+    const bool reads = op == Op::read;
+    const bool turns_round = std::exchange(last_was_read_, reads) != reads;
+    const Duration mean = (reads ? d_.read_command : d_.write_command) + (turns_round ? d_.turnaround : Duration());
     const double jitter = d_.command_jitter.value;
     return jitter > 0 ? nanoseconds(in_nanoseconds(mean) * (1 - jitter + random_.exponential(jitter)) + 1) : mean;
+  }
+
+  Duration coalescing() const {
+    return d_.coalesce_time > Duration() ? d_.coalescing(requests_.count() - 1) : Duration();
   }
 
   void read(const Request& request) {
@@ -121,7 +128,7 @@ private:
     }
     work_.pages_read += static_cast<double>(end_page - page);
     work_.link_bytes += request.size;
-    ready_reads_.push({ready + d_.read_overhead, transfer, request.tag});
+    ready_reads_.push({ready + d_.read_overhead + coalescing(), transfer, request.tag});
   }
 
   /// Anything but a read of data. Returns when it completes.
@@ -142,7 +149,10 @@ private:
     const Duration last_byte = std::max(link_free, controller_free_ + transfer);
     host_bytes_written_ += request.size;
     work_.link_bytes += request.size;
-    return writes_.write(request, start, last_byte - transfer, last_byte);
+    const auto [admitted, merges] = writes_.write(request, start, last_byte - transfer, last_byte);
+    // The controller reads the old page of a merge as it would for the host, but after it has answered.
+    controller_free_ += d_.read_command * merges;
+    return admitted;
   }
 
   /// Reads take the interface in the order in which their data is ready.
@@ -176,6 +186,7 @@ private:
   Duration link_free_;  ///< Towards the host; on SATA, both ways.
   Duration inbound_free_;
   Duration idle_turn_;
+  bool last_was_read_ = true;
   InFlight requests_;
   TimeOrdered<ReadyRead> ready_reads_;
   SsdWork work_;

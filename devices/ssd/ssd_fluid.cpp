@@ -77,6 +77,8 @@ private:
     return amplification_ == 1 && slc_pages_ * map_page_bytes < static_cast<double>(d_.slc_cache.value);
   }
 
+  double program_seconds() const { return to_seconds(caching() ? d_.slc_program_time : d_.program_time); }
+
   SsdCost cost_of(const IoRates& demand) const {
     SsdCost cost;
     if (demand.read_share > 0) add_reads(demand, cost);
@@ -119,14 +121,14 @@ private:
     const double in_order = d_.cleaning == Cleaning::fifo && d_.state != WearState::fresh ? 0 : sequential;
     cost.amplification = std::lerp(amplification_, 1.0, written_pages_ > footprint_of(demand) ? in_order : 0);
     const double moved = pages * (cost.amplification - 1);
-    const double program = to_seconds(caching() ? d_.slc_program_time : d_.program_time);
+
     const double programs = d_.buffer_slots > 0 ? pages / d_.program_pages : std::ceil(pages / d_.program_pages);
-    const double one_program = program + d_.program_pages * page_transfer;
+    const double one_program = program_seconds() + d_.program_pages * page_transfer;
     const double die_time = programs * one_program + merges * (to_seconds(d_.partial_read_time) + page_transfer) +
                             moved * d_.move_ns * 1e-9 + (pages + moved) * to_seconds(d_.erase_time) / d_.erase_pages;
     const double link_time = demand.write_size * d_.write_link_ns * 1e-9;
 
-    cost.demand[controller] += share * to_seconds(d_.write_command);
+    cost.demand[controller] += share * (to_seconds(d_.write_command) + merges * to_seconds(d_.read_command));
     cost.demand[link_in] += share * link_time;
     cost.demand[writing_dies] = share * die_time / std::min(d_.dies, d_.buffer_slots > 0 ? d_.buffer_slots : d_.dies);
     cost.demand[all_dies] += cost.demand[writing_dies];
@@ -147,7 +149,7 @@ private:
     const double met = cost.dies_read * writing_share_;
     if (met <= 0) return cost.latency + delay;
     const double longest = d_.program_suspend ? to_seconds(d_.suspend_time) * std::min(met, 1.0)
-                                              : to_seconds(d_.program_time) * met / (2 + met - writing_share_);
+                                              : program_seconds() * met / (2 + met - writing_share_);
     return cost.latency + delay + demand.read_share * longest;
   }
 
@@ -161,17 +163,22 @@ private:
     const auto caused_by = [&](double delay) {
       SsdLoad load{};
       double iops = 0;
+      double reads = 0;
+      double held = 0;
       limited = false;
       for (std::size_t i = 0; i < demands.size(); ++i) {
         served[i].iops =
             rate_at_latency(demands[i], latency_of(demands[i], costs[i], delay), saturated, d_.identity.queue_depth);
         limited |= served[i].iops < demands[i].iops;
         iops += served[i].iops;
+        reads += served[i].iops * demands[i].read_share;
+        held += served[i].iops * latency_of(demands[i], costs[i], delay);
         for (std::size_t part = 0; part < ssd_parts; ++part) load[part] += served[i].iops * costs[i].demand[part];
       }
+      if (iops > 0) load[controller] += 2 * reads * (1 - reads / iops) * to_seconds(d_.turnaround);
       highest = *std::max_element(load.begin(), load.end());
       next_writing_share_ = std::min(load[writing_dies], 1.0);
-      return iops > 0 ? queueing_delay(load, others) / iops : 0;
+      return iops > 0 ? queueing_delay(load, others) / iops + to_seconds(d_.coalescing(held * others)) : 0;
     };
 
     writing_share_ = 0;

@@ -4,23 +4,24 @@
 
 namespace iowatt {
 
-Duration WritePath::write(const Request& request, Duration now, Duration first_byte, Duration last_byte) {
+WritePath::Buffered WritePath::write(const Request& request, Duration now, Duration first_byte, Duration last_byte) {
   const std::uint64_t end = request.offset + request.size;
   std::uint64_t page = request.offset / map_page_bytes;
   const std::uint64_t end_page = (end + map_page_bytes - 1) / map_page_bytes;
   const bool continues = std::exchange(last_end_, end) == request.offset && design_.buffer_slots > 0;
   const bool ragged_head = request.offset % map_page_bytes != 0;
   const bool ragged_tail = end % map_page_bytes != 0;
+  std::uint32_t merges = 0;
   if (ragged_head || ragged_tail) [[unlikely]] {
     // A page that is partly written is merged with its old contents, unless the last write left it in the buffer.
     if (ragged_head && continues) ++page;
-    const auto merges = static_cast<std::uint32_t>(std::min<std::uint64_t>(
+    merges = static_cast<std::uint32_t>(std::min<std::uint64_t>(
         end_page - page, std::uint64_t{ragged_head && !continues} + std::uint64_t{ragged_tail}));
     slot_merges_ += merges;
     work_.pages_read += merges;
   }
   const std::uint64_t pages = end_page - page;
-  if (pages == 0) return std::max(last_byte, room_at_);
+  if (pages == 0) return {std::max(last_byte, room_at_), merges};
 
   map_.write(page, pages);
   work_.pages_programmed += static_cast<double>(pages);
@@ -34,7 +35,7 @@ Duration WritePath::write(const Request& request, Duration now, Duration first_b
     const double to_come = static_cast<double>(left) / static_cast<double>(pages);
     program_slot(now, last_byte - nanoseconds(in_nanoseconds(last_byte - first_byte) * to_come));
   }
-  return design_.buffer_slots > 0 ? std::max(last_byte, admitted) : flush(last_byte);
+  return {design_.buffer_slots > 0 ? std::max(last_byte, admitted) : flush(last_byte), merges};
 }
 
 void WritePath::trim(const Request& request) {

@@ -15,9 +15,12 @@ public:
   WritePath(const SsdDesign& design, FlashArray& flash, SsdWork& work, Random random)
       : design_(design), flash_(flash), work_(work), map_(design.layout, random) {}
 
-  /// Buffers a write of at least a byte, whose data arrives from `first_byte` to `last_byte`. Returns when it is all
-  /// in.
-  Duration write(const Request& request, Duration now, Duration first_byte, Duration last_byte);
+  struct Buffered {
+    Duration at;
+    std::uint32_t merges;  ///< Pages that it covers in part, whose old contents must be read.
+  };
+  /// Buffers a write of at least a byte, whose data arrives from `first_byte` to `last_byte`.
+  Buffered write(const Request& request, Duration now, Duration first_byte, Duration last_byte);
   void trim(const Request& request);
   /// Returns when all that is buffered is in flash.
   Duration flush(Duration now);

@@ -17,8 +17,11 @@ namespace {
 constexpr Eigen::Index residuals_per_measurement = 5;
 constexpr double probe_step = 0.1;  // In the logarithm. Large, as a simulation is not smooth.
 
-/// Like a square near 0 and like an absolute value beyond 10%, so that odd measurements do not steer the fit.
-double softened(double error) { return error / std::sqrt(std::sqrt(1 + error * error / 0.01)); }
+/// Cauchy's loss, as a residual: like a square up to 15%, and ever flatter beyond, so that odd measurements do not
+/// steer the fit.
+double softened(double error) {
+  return std::copysign(0.15 * std::sqrt(std::log1p(error * error / (0.15 * 0.15))), error);
+}
 
 double log_error(Duration simulated, Duration measured) {
   return measured > Duration() && simulated > Duration() ? std::log(simulated / measured) : 0;
@@ -129,6 +132,31 @@ DriveFit descend(const Node& start, const std::vector<Knob>& knobs, std::span<co
   return {misfit.parameters_at(x), residuals.head(residuals.size() - x.size()).squaredNorm()};
 }
 
+/// Tries each knob up and down in ever smaller steps. An HDD's figures jump with whole turns of the platters and whole
+/// cache entries, where a gradient says little.
+DriveFit polish(const Node& start, const std::vector<Knob>& knobs, std::span<const Measurement> measurements) {
+  const Misfit misfit(start, knobs, measurements);
+  Eigen::VectorXd x = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(knobs.size()));
+  Eigen::VectorXd residuals;
+  const auto cost_at = [&](const Eigen::VectorXd& point) {
+    misfit(point, residuals);
+    return residuals.squaredNorm();
+  };
+  double least = cost_at(x);
+  for (const double size : {0.7, 0.35, 0.2, 0.1, 0.05}) {
+    for (Eigen::Index i = 0; i < x.size(); ++i) {
+      for (const double step : {size, -size}) {
+        const double cost = cost_at(x + step * Eigen::VectorXd::Unit(x.size(), i));
+        if (cost > 0.995 * least) continue;
+        least = cost;
+        x[i] += step;
+        break;
+      }
+    }
+  }
+  return {misfit.parameters_at(x), least};
+}
+
 ErrorSummary summary_of_errors(std::vector<double> errors) {
   if (errors.empty()) return {};
   std::sort(errors.begin(), errors.end());
@@ -145,19 +173,29 @@ ErrorSummary summary_of_errors(std::vector<double> errors) {
 Calibration calibrate(const DriveModel& base, std::span<const Measurement> measurements) {
   const Node before = base.parameters();
   const DriveKind kind = base.sheet().kind;
-  // A least-squares fit cannot move a limit that does not bind, so it starts from the measurements' own limits too.
-  DriveFit best = descend(before, {}, measurements, 0);
-  const Node seeded = seeded_by(measurements, before, kind);
-  const std::vector<Knob> knobs = identifiable(seeded, knobs_of(seeded, kind), measurements);
-  const auto consider = [&](const DriveFit& fit) {
-    if (fit.misfit < 0.95 * best.misfit) best = fit;
+  const auto free_knobs = [&](const Node& start, const std::vector<std::string>& held) {
+    std::vector<Knob> knobs = knobs_of(start, kind, measurements);
+    std::erase_if(knobs, [&](const Knob& knob) { return std::ranges::count(held, knob.key) > 0; });
+    return identifiable(start, knobs, measurements);
   };
-  const bool base_is_close = best.misfit < descend(seeded, {}, measurements, 0).misfit;
-  consider(descend(base_is_close ? before : seeded, knobs, measurements, 6));
-  for (const Node& variant : structural_variants(best.parameters, kind, measurements)) {
-    consider(descend(variant, knobs, measurements, measurements.size() > 100 ? 0 : 2));
+  // What an error of 1% on every measurement adds to the misfit.
+  const double one_percent = 1e-4 * static_cast<double>(measurements.size());
+
+  // Least squares cannot move a limit that does not bind, so the fit starts from the measurements' own limits too.
+  DriveFit best{.misfit = INFINITY};
+  std::vector<std::string> held;
+  for (const CalibrationSeed& seed : seeds_of(before, kind, measurements)) {
+    DriveFit fit = descend(seed.parameters, free_knobs(seed.parameters, seed.held), measurements, 6);
+    if (fit.misfit > best.misfit + (seed.favoured ? 25 * one_percent : 0)) continue;
+    best = std::move(fit);
+    held = seed.held;
   }
-  consider(descend(best.parameters, knobs, measurements, 4));
+  // A change of structure must earn its place: a few measurements are met about as well by many drives.
+  for (const Node& variant : structural_variants(best.parameters, kind, measurements)) {
+    DriveFit fit = descend(variant, free_knobs(variant, held), measurements, 3);
+    if (fit.misfit < 0.95 * best.misfit - 2 * one_percent) best = std::move(fit);
+  }
+  if (kind == DriveKind::hdd) best = polish(best.parameters, free_knobs(best.parameters, held), measurements);
 
   Calibration calibration{load_drive(best.parameters)->parameters()};
   for (const Node& after : calibration.parameters.items) {

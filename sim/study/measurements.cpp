@@ -55,6 +55,8 @@ void add_measured_job(Measurement& measurement, Node options, const DriveSheet& 
   const FioJob& job = measurement.jobs.emplace_back(read_fio_job(options, true));
   const StreamFacts facts = job.workload->facts(whole_drive);
   measurement.depth += static_cast<double>(facts.pacing.depth) * job.clones;
+  measurement.span += facts.declared->footprint / drive.capacity;
+  measurement.sequential = measurement.jobs.size() == 1 && job.clones == 1 && facts.declared->sequential_share == 1;
   measurement.mean_size = std::max(measurement.mean_size, facts.declared->mean_size());
 }
 

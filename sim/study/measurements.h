@@ -16,6 +16,8 @@ struct Measurement {
   std::vector<FioJob> jobs;  ///< Without an end.
   double depth = 0;          ///< Over all jobs.
   double mean_size = 0;
+  double span = 0;          ///< Of the addresses, as a share of the drive.
+  bool sequential = false;  ///< One job, that never seeks.
   FioDirection read;
   FioDirection write;
   double cpu = 0;     ///< That each job took, as a share of a core; 0 when unknown.

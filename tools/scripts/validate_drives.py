@@ -1,0 +1,231 @@
+#!/usr/bin/env python3
+"""Measures the figures of docs/validation.md, and prints them as Markdown tables.
+
+The sections sweep, presets and depths read fio's results from $IOWATT_DATA/fio.
+"""
+import argparse
+import csv
+import itertools
+import json
+import math
+import os
+import pathlib
+import statistics
+import subprocess
+import tempfile
+from typing import Any, Callable, Iterable, NamedTuple, Sequence
+
+ROOT = pathlib.Path(__file__).resolve().parents[2]
+Options = dict[str, object]
+Rows = list[Sequence[object]]
+
+NVME, SATA = "samsung-pm1735", "samsung-870-evo"
+SWEEP_PRESETS = {"ssd": "samsung-840-pro", "hdd": "seagate-st1000dm003"}
+DARTOIS_SSDS = ["samsung-850-evo", "samsung-960-pro", "samsung-960-evo", "intel-750"]
+PROFILES = ["web", "email", "fileserver", "video", "freqmine", "compile"]
+
+
+class Errors(NamedTuple):
+    median: float
+    p90: float
+
+    def __str__(self) -> str:
+        return f"{self.median:.1%} / {self.p90:.1%}"
+
+
+def errors_of(pairs: Iterable[tuple[float, float]]) -> Errors:
+    """Of (simulated, measured) pairs."""
+    errors = [abs(simulated / measured - 1) for simulated, measured in pairs]
+    return Errors(statistics.median(errors), statistics.quantiles(errors, n=10, method="inclusive")[-1])
+
+
+def fifo_formula(alpha: float) -> float:
+    u = 0.0
+    for _ in range(5000):
+        u = math.exp(-alpha * (1 - u))
+    return 1 / (1 - u)
+
+
+class Lab:
+    """The experiments, each run through the program's command line."""
+
+    def __init__(self, program: str, folder: pathlib.Path):
+        self.program = program
+        self.folder = folder
+        self.fio = pathlib.Path(os.environ.get("IOWATT_DATA", "")).resolve() / "fio"
+
+    def run(self, *words: object) -> Any:
+        done = subprocess.run([self.program, *map(str, words), "--json"], capture_output=True, text=True)
+        if done.returncode != 0:
+            raise RuntimeError(done.stderr)
+        return json.loads(done.stdout)
+
+    def bench(self, device: str, *words: object, **options: object) -> Any:
+        return self.run("bench", "--device", device, *words, *(f"--{key}={value}" for key, value in options.items()))
+
+    def calibrate(self, *words: object) -> Any:
+        return self.run("calibrate", *words, "-o", self.folder / "fitted.yaml")
+
+    def sweep_errors(self, kind: str, every: int = 1) -> tuple[Errors, Errors]:
+        """In IOPS and in p99 latency, of a preset over the rows of the sweep."""
+        iops, tails = [], []
+        with open(self.fio / "hdd-ssd-sweep.csv", newline="") as table:
+            for row in [row for row in csv.DictReader(table) if row["device"] == kind][::every]:
+                io = self.bench(SWEEP_PRESETS[kind], rw="randrw", size="200m", bs=row["bs_kib"] + "k",
+                                rwmixwrite=row["rwmixwrite"],
+                                percentage_random=row["percentage_random"])["jobs"][0]["io"]
+                iops.append((io["iops"], float(row["iops"])))
+                tails += [(io[side]["latency_us"]["p99"], float(row[f"{side}_p99_us"]))
+                          for side in ("read", "write") if float(row[f"{side}_p99_us"]) > 0]
+        return errors_of(iops), errors_of(tails)
+
+    def other_depths(self, pattern: str, base: str) -> Any:
+        """Calibrates on depths 1, 4 and 32 of the files that match, and predicts the others."""
+        def files(depths: Iterable[int]) -> list[pathlib.Path]:
+            return [path for depth in depths for path in sorted(self.fio.glob(pattern.format(depth)))]
+        tests = [f"--test={path}" for path in files((2, 8, 16, 64, 128, 256))]
+        return self.calibrate(*files((1, 4, 32)), *tests, "--base", base, "--folds", 0)["test"]
+
+    def amplification(self, alpha: float, cleaning: str) -> float:
+        """From an erased drive: the capacities that it takes to settle are left out."""
+        series = self.write_series(SWEEP_PRESETS["ssd"], "512MiB", 9, f"--set=cleaning={cleaning}",
+                                   f"--set=over_provisioning={alpha - 1:.2f}")
+        return statistics.mean(float(row["write_amplification"]) for row in series[len(series) * 2 // 3:-1])
+
+    def write_series(self, device: str, capacity: str, capacities: int, *words: str) -> list[dict[str, str]]:
+        path = self.folder / "series.csv"
+        self.bench(device, f"--set=capacity={capacity}", *words, rw="randwrite", bs="4k", iodepth=32, size="100%",
+                   loops=capacities, series=path, interval="100ms")
+        with open(path, newline="") as table:
+            return list(csv.DictReader(table))
+
+    def states(self, device: str, capacity: str = "2GiB") -> tuple[list[str], float, float]:
+        """The states that sustained random writes pass through, and the IOPS at the start and at the end."""
+        series = self.write_series(device, capacity, 7)
+        order = [state for state, _ in itertools.groupby(row["state"] for row in series)]
+        steady = [float(row["iops"]) for row in series[:-1] if row["state"] == "steady"]
+        return order, float(series[0]["iops"]), statistics.mean(steady)
+
+    def degradation(self, device: str, neighbours: Sequence[Options], seconds: float = 1, **tested: object) -> float:
+        """The share of its bandwidth that the workload under test of Jaliminche et al. loses beside others."""
+        rate = 524288 if device == NVME else 65536
+        common: Options = {"bs": "4k", "iodepth": 128, "rate_iops": rate, "size": "100g", "time_based": 1,
+                           "ramp_time": "200ms", "runtime": seconds}
+
+        def bandwidth(jobs: Sequence[Options]) -> float:
+            path = self.folder / "jobs.fio"
+            path.write_text("".join(f"[{i}]\n" + "".join(f"{k}={v}\n" for k, v in {**common, **job}.items())
+                                    for i, job in enumerate(jobs)))
+            return float(self.bench(device, path)["jobs"][0]["io"]["bytes_per_s"])
+        own: Options = {"rw": "randread", **tested}
+        return 1 - bandwidth([own, *({"rw": "randwrite", **job} for job in neighbours)]) / bandwidth([own])
+
+    def interference(self, seconds: float = 1) -> dict[str, tuple[float, float]]:
+        """For each experiment, the loss in the case that the paper finds milder, and in the other."""
+        def pair(device: str, mild: Options, harsh: Options, **tested: object) -> tuple[float, float]:
+            return (self.degradation(device, [mild], seconds, **tested),
+                    self.degradation(device, [harsh], seconds, **tested))
+        burst: Options = {"thinktime": f"{seconds / 2}s", "thinktime_iotime": f"{seconds / 2}s"}
+        bursts = [{**burst, "rate_iops": 53608, "startdelay": f"{seconds / 2}s"}, {**burst, "rate_iops": 470680}]
+        return {
+            "size": pair(NVME, {"bssplit": "4k/50:8k/50", "rate_iops": 349520}, {"bs": "6k", "rate_iops": 349520}),
+            "rate": pair(NVME, {"rate_iops": 104000}, {"rate_iops": 629000}),
+            "depth": pair(NVME, {"iodepth": 8}, {"iodepth": 16384}),
+            "type": pair(NVME, {"rw": "randread"}, {}),
+            "pattern": (self.degradation(SATA, [{}], seconds, rw="read"), self.degradation(SATA, [{}], seconds)),
+            "offset": pair(SATA, {}, {"rw": "write:17k"}, iodepth=16),
+            "bursts": (self.degradation(NVME, [{"rate_iops": 262144}], 2 * seconds, iodepth=32),
+                       self.degradation(NVME, bursts, 2 * seconds, iodepth=32)),
+        }
+
+    def fluid_gap(self, device: str, profile: str, load: float, *words: str) -> tuple[float, float]:
+        """How far the fluid fidelity is off in energy and in throughput, at a share of the rate at depth 32."""
+        job: Options = {"profile": profile, "size": "40g"}
+        peak = self.bench(device, *words, "--time_based", iodepth=32, number_ios=20000, **job)["io"]["iops"]
+        job.update(rate=load * peak, arrivals="poisson", runtime=30000 / (load * peak))
+        request, fluid = (self.bench(device, *words, "--time_based", fidelity=fidelity, **job)
+                          for fidelity in ("request", "fluid"))
+        return (fluid["energy_j"]["total"] / request["energy_j"]["total"] - 1,
+                fluid["io"]["iops"] / request["io"]["iops"] - 1)
+
+
+def errors_in(accuracy: Any) -> list[Errors]:
+    return [Errors(**accuracy[key]) for key in ("iops_error", "p99_error")]
+
+
+def sweep_section(lab: Lab) -> Rows:
+    rows: Rows = [["Drive", "Figures from", "IOPS error", "p99 error"]]
+    bases = {"ssd": ["samsung-850-evo", "--set=slc_cache=0"], "hdd": ["nearline-20tb", "--set=write_cache=8MiB"]}
+    for kind, base in bases.items():
+        result = lab.calibrate(lab.fio / "hdd-ssd-sweep.csv", "--base", *base)
+        rows.append([kind, f"3-fold cross-validation, from `{base[0]}`", *errors_in(result["cross_validated"])])
+    return rows
+
+
+def presets_section(lab: Lab) -> Rows:
+    return [["Preset", "IOPS error", "p99 error"],
+            *([f"`{name}`", *lab.sweep_errors(kind)] for kind, name in SWEEP_PRESETS.items())]
+
+
+def depths_section(lab: Lab) -> Rows:
+    patterns = ["intel-d3-s4610/*-{}-1.json"]
+    patterns += [f"samsung-980-pro/bs_{size}_qd_{{}}.txt" for size in ("*", "4k", "8k", "16k", "32k", "64k")]
+    results = [lab.other_depths(pattern, "samsung-840-pro") for pattern in patterns]
+    return [["Files", "Predicted", "IOPS error", "p99 error"],
+            *([f"`{pattern.format('N')}`", len(result["results"]), *errors_in(result)]
+              for pattern, result in zip(patterns, results))]
+
+
+def amplification_section(lab: Lab) -> Rows:
+    policies = ("fifo", "greedy", "cost-benefit")
+    return [["Physical / logical", "Formula", *policies],
+            *([alpha, f"{fifo_formula(alpha):.2f}", *(f"{lab.amplification(alpha, p):.2f}" for p in policies)]
+              for alpha in (1.07, 1.15, 1.28))]
+
+
+def states_section(lab: Lab) -> Rows:
+    rows: Rows = [["Preset", "States", "First IOPS", "Steady IOPS", "Drop"]]
+    for device in DARTOIS_SSDS:
+        order, first, steady = lab.states(device)
+        rows.append([f"`{device}`", ", ".join(order), f"{first:,.0f}", f"{steady:,.0f}", f"{first / steady:.1f}x"])
+    return rows
+
+
+def interference_section(lab: Lab) -> Rows:
+    return [["Experiment", "Milder case", "Harsher case", "Difference, points"],
+            *([name, f"{mild:.1%}", f"{harsh:.1%}", f"{100 * (harsh - mild):.1f}"]
+              for name, (mild, harsh) in lab.interference(2).items())]
+
+
+def fluid_section(lab: Lab) -> Rows:
+    rows: Rows = [["Drive", "Load", "Worst gap in energy", "Worst gap in throughput"]]
+    drives = [["samsung-840-pro"], ["samsung-840-pro", "--state=steady"], ["samsung-960-evo"], ["seagate-st1000dm003"],
+              ["nearline-20tb"]]
+    for (device, *words), load in itertools.product(drives, (0.1, 0.6)):
+        gaps = {profile: lab.fluid_gap(device, profile, load, *words) for profile in PROFILES}
+        worst = [max((abs(gap[i]), profile) for profile, gap in gaps.items()) for i in (0, 1)]
+        rows.append([f"`{' '.join([device, *words])}`", f"{load:.0%}", *(f"{gap:.1%} ({name})" for gap, name in worst)])
+    return rows
+
+
+SECTIONS: dict[str, Callable[[Lab], Rows]] = {
+    "sweep": sweep_section, "presets": presets_section, "depths": depths_section,
+    "amplification": amplification_section, "states": states_section, "interference": interference_section,
+    "fluid": fluid_section}
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("sections", nargs="+", choices=list(SECTIONS))
+    parser.add_argument("--iowatt", default=str(ROOT / "build/release/iowatt"), help="the program")
+    arguments = parser.parse_args()
+    with tempfile.TemporaryDirectory() as folder:
+        for name in arguments.sections:
+            header, *rows = SECTIONS[name](Lab(arguments.iowatt, pathlib.Path(folder)))
+            for row in (header, ["---"] * len(header), *rows):
+                print("| " + " | ".join(map(str, row)) + " |")
+            print(flush=True)
+
+
+if __name__ == "__main__":
+    main()
