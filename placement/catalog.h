@@ -11,6 +11,12 @@
 
 namespace iowatt {
 
+// In placement/training.h.
+struct Dataset;
+struct Model;
+struct Recipe;
+struct SoloRun;
+
 /// What a policy is given when its run starts.
 struct PolicyContext {
   Random random;
@@ -18,8 +24,11 @@ struct PolicyContext {
   Duration window;    ///< Over which objectives are judged.
   /// The kinds of drive in the cluster, by Device::model: for a learned policy to have one on a test bench.
   std::vector<std::shared_ptr<const DriveModel>> drive_models;
-  /// The path of a model trained by simulation as `recipe` says, from the cache or made now.
-  std::function<std::string(const Node& recipe)> trained_model;
+  /// A model trained by simulation, and the rows that it is fitted to: from the cache, or made now.
+  std::function<Model(const Recipe&)> trained_model;
+  std::function<Dataset(const Recipe&)> training_rows;
+  /// Runs a volume's declared workload alone for a time, on one of `drive_models`, with random draws of its own.
+  std::function<SoloRun(const Volume&, std::uint32_t drive_model, Duration)> watch_alone;
 };
 
 /// Makes a policy whose options have been checked. Slow work belongs here, and not in checking.

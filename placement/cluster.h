@@ -108,6 +108,7 @@ struct Volume {
   /// What its owner says that it will do. Of a trace nothing is known, unless the scenario gives `expect`.
   std::optional<IoRates> declared;
   const Workload* declared_workload = nullptr;
+  std::size_t instance = 0;  ///< Which of that workload's streams is its own.
   Measurement measured;
   Probe probe;
   std::string name;

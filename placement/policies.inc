@@ -2,3 +2,5 @@
 POLICIES(packing)
 POLICIES(random)
 POLICIES(power_aware)
+POLICIES(gray_box)
+POLICIES(mape_k)

@@ -5,6 +5,7 @@
 #include "core/strings.h"
 #include "workloads/generator/generator.h"
 #include "workloads/generator/profiles.h"
+#include "workloads/generator/varied.h"
 #include "workloads/trace/formats.h"
 #include "workloads/trace/trace_workload.h"
 
@@ -22,6 +23,10 @@ std::shared_ptr<const Workload> load_workload(const Node& io) {
   if (!io.is_map())
     io.fail("'io' needs a map, such as {trace: FILE}, {profile: web, rate: 100} or {rw: randread, bs: 4k}");
   const bool traced = io.find("trace") != nullptr;
+  if (const Node* vary = io.find("vary")) {
+    if (traced) vary->fail("'vary' is for generated I/O, and does not go with 'trace'");
+    return make_varied_generator(io);
+  }
   for (const Node& item : io.items) {
     const bool of_trace = trace_params().find(item.key) != nullptr;
     const bool of_job = job_params().find(item.key) != nullptr;
@@ -30,7 +35,7 @@ std::shared_ptr<const Workload> load_workload(const Node& io) {
     }
     if (!traced && of_trace) item.fail(fmt::format("{} needs a 'trace'", quoted(item.key)));
     if (traced || of_job) continue;
-    std::vector<std::string> names = {"trace"};
+    std::vector<std::string> names = {"trace", "vary"};
     for (const Param& param : job_params().params()) names.push_back(param.name);
     item.fail(unknown_name("key", item.key, names));
   }
@@ -39,7 +44,12 @@ std::shared_ptr<const Workload> load_workload(const Node& io) {
 
 const ParamTable& workload_params() {
   static const auto params =
-      Params<AnyWorkload>().include(&AnyWorkload::trace, trace_spec_params()).include(&AnyWorkload::job, job_params());
+      Params<AnyWorkload>()
+          .include(&AnyWorkload::trace, trace_spec_params())
+          .include(&AnyWorkload::job, job_params())
+          .custom("vary", "map",
+                  "Keys that each guest draws for itself, from a list or a range LOW..HIGH; and their 'seed'",
+                  [](AnyWorkload&, const Node&) {});
   return params;
 }
 

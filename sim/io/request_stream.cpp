@@ -22,8 +22,7 @@ RequestStream::RequestStream(StreamPlan plan, Fabric& fabric)
                                     : 0),
       batch_(batch_requests),
       plan_(std::move(plan)),
-      source_(fitted(plan_.workload->open(plan_.context), plan_.fit, plan_.facts.extent, plan_.context.volume_size)),
-      recent_(plan_.recent_requests) {
+      source_(fitted(plan_.workload->open(plan_.context), plan_.fit, plan_.facts.extent, plan_.context.volume_size)) {
   if (plan_.page_cache > Bytes()) cache_ = std::make_unique<PageCache>(plan_.page_cache);
   set_throttle(plan_.throttle);
   ended_ = !pull();
@@ -149,9 +148,13 @@ inline void RequestStream::issue(Duration now, Agenda& agenda) {
   ++tally_.issued;
 
   std::uint64_t& run_end = run_ends_[request.op == Op::read ? 0 : 1];
-  tally_.sequential += request.offset == run_end ? 1 : 0;
+  if (request.offset == run_end) {
+    ++tally_.sequential;
+    tally_.sequential_reads += request.op == Op::read ? 1 : 0;
+  }
   run_end = request.offset + request.size;
-  if (!recent_.empty()) {
+  if (plan_.recent_requests > 0) {
+    if (recent_count_ < plan_.recent_requests) recent_.emplace_back();
     request.due = start - plan_.start;
     recent_[recent_count_++ % recent_.size()] = request;
   }

@@ -32,7 +32,8 @@ StreamPlan plan_for(const DriveJob& job, const DriveRun& run) {
           .fit = job.fit,
           .layout = {.targets = {{0, job.base.value}}},
           .by_direction = run.by_direction,
-          .awaited = true};
+          .awaited = true,
+          .recent_requests = run.recent_requests};
 }
 
 }  // namespace
@@ -95,6 +96,7 @@ DriveOutcome run_on_drive(const DriveRun& run) {
     stream.stop(now);
     JobOutcome& job = outcome.jobs.emplace_back();
     job.tally = stream.tally().since(first.jobs[i]);
+    job.recent = stream.recent();
     job.elapsed = std::max(Duration(), stream.finished() - std::max(first.to, run.jobs[i].start));
     if (stream.latencies() != nullptr && job.tally.completed > 0) job.latencies = *stream.latencies();
     if (stream.latencies(Op::read) != nullptr)

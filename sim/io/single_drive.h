@@ -34,9 +34,10 @@ struct DriveRun {
   std::vector<DriveJob> jobs;
   Fidelity fidelity = Fidelity::request;
   Random random;
-  Duration warm_up;           ///< Left out of the outcome.
-  Duration duration = never;  ///< With the warm-up. It ends sooner once every job has ended.
-  bool by_direction = false;  ///< Fills the outcome's latencies of reads and of writes.
+  Duration warm_up;                 ///< Left out of the outcome.
+  Duration duration = never;        ///< With the warm-up. It ends sooner once every job has ended.
+  bool by_direction = false;        ///< Fills the outcome's latencies of reads and of writes.
+  std::size_t recent_requests = 0;  ///< How many of each job's last requests the outcome holds.
   Duration window = 1_s;
   std::function<void(const DriveWindow&)> on_window;
 };
@@ -46,6 +47,7 @@ struct JobOutcome {
   Duration elapsed;                     ///< From its start, or the end of the warm-up, to its end.
   Histogram latencies;                  ///< Empty at fluid fidelity.
   std::vector<Histogram> by_direction;  ///< Of reads, then of writes.
+  std::vector<Request> recent;
 };
 
 struct DriveOutcome {

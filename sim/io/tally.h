@@ -14,11 +14,12 @@ struct IoTally {
   double writes = 0;
   double bytes_read = 0;
   double bytes_written = 0;
-  double sequential = 0;       ///< Issued where the last request of their kind ended.
-  double latency_ns = 0;       ///< Summed over completions.
-  double read_latency_ns = 0;  ///< Summed over reads.
-  double over_limit = 0;       ///< Completions slower than the stream's latency limit.
-  double cache_hits = 0;       ///< Reads that reached no drive.
+  double sequential = 0;        ///< Issued where the last request of their kind ended.
+  double sequential_reads = 0;  ///< At request fidelity only.
+  double latency_ns = 0;        ///< Summed over completions.
+  double read_latency_ns = 0;   ///< Summed over reads.
+  double over_limit = 0;        ///< Completions slower than the stream's latency limit.
+  double cache_hits = 0;        ///< Reads that reached no drive.
   double network_bytes = 0;
 
   double pending() const { return issued - completed - failed; }

@@ -21,6 +21,7 @@ class ProgramTest(unittest.TestCase):
         scratch = tempfile.TemporaryDirectory(prefix="iowatt-test-")
         self.addCleanup(scratch.cleanup)
         self.folder = pathlib.Path(scratch.name)
+        os.environ["IOWATT_CACHE"] = str(self.folder / "cache")
 
     def write(self, name, content):
         path = self.folder / name

@@ -1,0 +1,3 @@
+// A line for each file in experiments/. EXPERIMENT(x) is `Experiment x_experiment()` there.
+EXPERIMENT(mixes)
+EXPERIMENT(containers)

@@ -1,0 +1,174 @@
+// The training set of Jaliminche et al., "Enabling Multi-tenancy on SSDs with Accurate IO Interference Modeling".
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "core/strings.h"
+#include "learn/parallel.h"
+#include "placement/interference_features.h"
+#include "sim/study/profiling.h"
+#include "sim/study/solo_run.h"
+
+namespace iowatt {
+namespace {
+
+struct MixOptions {
+  Node device = Node::scalar("samsung-870-evo");
+  std::vector<std::shared_ptr<const Workload>> workloads;
+  std::uint32_t pool = 500;
+  std::uint32_t mixes = 600;
+  std::uint32_t fewest = 2;
+  std::uint32_t most = 16;
+  Duration length = 2_s;
+  std::uint64_t seed = 1;
+};
+
+const Params<MixOptions>& mix_params() {
+  using M = MixOptions;
+  static const auto params =
+      Params<M>()
+          .custom("device", "text or map", "The drive (samsung-870-evo)",
+                  [](M& m, const Node& node) { m.device = node; })
+          .custom(
+              "workloads", "map", "What to draw workloads from, as 'io:' maps. Default: fio jobs that suit the drive",
+              [](M& m, const Node& node) { m.workloads.push_back(load_workload(node)); }, &workload_params())
+          .repeated()
+          .add("pool", &M::pool, "Workloads drawn (500)", between(2, 100'000))
+          .add("mixes", &M::mixes, "Mixes of them that are run (600)", between(1, 100'000))
+          .add("fewest", &M::fewest, "Fewest workloads in a mix (2)", between(1, 256))
+          .add("most", &M::most, "Most workloads in a mix (16)", between(1, 256))
+          .add("length", &M::length, "Simulated time of each run (2s)", between(1_ms, 3600_s))
+          .add("seed", &M::seed, "Seed of the draws; another seed gives other workloads (1)");
+  return params;
+}
+
+/// Jobs that each take from about 1% to 30% of the drive, with bursts of a fraction of `length`.
+std::shared_ptr<const Workload> usual_population(const DriveSheet& sheet, Duration length) {
+  std::vector<std::string> sizes;
+  for (const auto& [split, mean] : {std::pair("4k", 4.0),
+                                    {"4k/50:8k/50", 6},
+                                    {"6k", 6},
+                                    {"16k", 16},
+                                    {"18k", 18},
+                                    {"4k/60:64k/40", 28},
+                                    {"128k", 128}}) {
+    const double peak = std::min(sheet.read_iops, sheet.read_bandwidth.value / 1024 / mean);
+    sizes.push_back(
+        fmt::format("{{bssplit: '{}', rate: {:.0f}..{:.0f}}}", split, std::ceil(0.01 * peak), std::ceil(0.3 * peak)));
+  }
+  const std::string burst =
+      fmt::format("{:.0f}us..{:.0f}us", to_microseconds(length) / 20, to_microseconds(length) / 5);
+  return load_workload(parse_yaml(
+      fmt::format(
+          "{{rw: randrw, size: {}, time_based: true, rate_process: poisson, vary: {{sizes: [{}], rwmixread: 0..100, "
+          "percentage_random: 0..100, iodepth: 1..64, blockalign: [4k, 4k, 512], "
+          "bursts: [{{}}, {{arrivals: on-off, on_time: {}, off_time: {}, phase: random}}]}}}}",
+          sheet.kind == DriveKind::ssd ? "64m" : "100%", join(sizes, ", "), burst, burst),
+      "the usual workloads"));
+}
+
+struct PoolEntry {
+  DriveJob job;
+  Fingerprint alone;
+};
+
+constexpr std::array mix_quantiles = {std::pair("p90", 0.9), std::pair("p95", 0.95), std::pair("p99", 0.99)};
+
+std::vector<std::string> mix_columns() {
+  std::vector<std::string> columns = {"mix", "workload"};
+  for (const auto view : {Neighbours::View::gray_box, Neighbours::View::weighted_mean}) {
+    for (const std::string& name : Neighbours::names(view)) columns.push_back(name);
+  }
+  columns.insert(columns.end(),
+                 {"alone_mb_per_s", "mb_per_s", "bandwidth_share", "latency_rise", "mean_us", "log_mean_us"});
+  for (const auto& [name, share] : mix_quantiles)
+    columns.insert(columns.end(), {fmt::format("{}_us", name), fmt::format("log_{}_us", name)});
+  return columns;
+}
+
+void add_mix_outcome(const JobOutcome& job, const Fingerprint& alone, Duration length, std::vector<double>& row) {
+  const double bandwidth = job.tally.bytes() / to_seconds(length);
+  // A workload that got nothing through waited for the whole run.
+  const auto microseconds = [&](Duration latency) {
+    return to_microseconds(job.tally.completed > 0 ? std::max(latency, 1_ns) : length);
+  };
+  const double mean = microseconds(job.tally.mean_latency());
+  row.insert(row.end(), {alone.bandwidth() / 1e6, bandwidth / 1e6, bandwidth / alone.bandwidth(),
+                         std::log(mean / to_microseconds(alone.mean_latency)), mean, std::log(mean)});
+  for (const auto& [name, share] : mix_quantiles) {
+    const double tail = microseconds(job.latencies.quantile(share));
+    row.insert(row.end(), {tail, std::log(tail)});
+  }
+}
+
+std::vector<PoolEntry> draw_pool(MixOptions options, const std::shared_ptr<const DriveModel>& drive) {
+  if (options.workloads.empty()) options.workloads = {usual_population(drive->sheet(), options.length)};
+  std::vector<PoolEntry> pool(options.pool);
+  for_each_in_parallel(pool.size(), [&](std::size_t i) {
+    Random random = Random(options.seed).fork("workloads").fork(i);
+    // Far beyond the instances that a scenario's guests take.
+    const std::size_t instance = (std::size_t{1} << 32) + random.below(std::size_t{1} << 32);
+    pool[i].job = {.name = fmt::format("w{}", i),
+                   .workload = options.workloads[i % options.workloads.size()],
+                   .context = {instance, drive->sheet().capacity / options.most, random},
+                   .fit = Fit::wrap};
+    pool[i].alone = fingerprint_of(run_alone(drive, pool[i].job, options.length), drive->sheet());
+  });
+  std::erase_if(pool, [](const PoolEntry& entry) { return entry.alone.bandwidth() == 0; });
+  if (pool.size() < options.fewest)
+    throw InputError("too few of the workloads complete any I/O: give a greater 'length'");
+  return pool;
+}
+
+Table run_mix(std::size_t number, const std::vector<PoolEntry>& pool, const MixOptions& options,
+              const std::shared_ptr<const DriveModel>& drive) {
+  Random random = Random(options.seed).fork("mixes").fork(number);
+  RowIndices members = shuffled_indices(pool.size(), random());
+  members.resize(std::min<std::size_t>(pool.size(), options.fewest + random.below(options.most - options.fewest + 1)));
+  DriveRun run{.drive = drive, .random = random.fork("drive"), .duration = options.length};
+  for (const std::uint32_t member : members) {
+    DriveJob job = pool[member].job;
+    job.base = job.context.volume_size / 4096 * 4096 * run.jobs.size();
+    run.jobs.push_back(std::move(job));
+  }
+  const DriveOutcome outcome = run_on_drive(run);
+
+  Table rows;
+  for (std::size_t i = 0; i < members.size(); ++i) {
+    const PoolEntry& own = pool[members[i]];
+    Neighbours others;
+    for (const std::uint32_t member : members) {
+      if (member != members[i]) others.add(pool[member].alone);
+    }
+    std::vector<double> row;
+    others.describe(Neighbours::View::gray_box, own.alone, row);
+    others.describe(Neighbours::View::weighted_mean, own.alone, row);
+    add_mix_outcome(outcome.jobs[i], own.alone, options.length, row);
+    add_row(rows, {fmt::format("m{}", number), own.job.name}, row);
+  }
+  return rows;
+}
+
+Table run_mixes(const MixOptions& options) {
+  if (options.fewest > options.most) throw InputError("'fewest' is more than 'most'");
+  const std::shared_ptr<const DriveModel> drive = load_drive(options.device);
+  const std::vector<PoolEntry> pool = draw_pool(options, drive);
+  return table_of_parts(mix_columns(), options.mixes, [&](std::size_t i) { return run_mix(i, pool, options, drive); });
+}
+
+}  // namespace
+
+Experiment mixes_experiment() {
+  Experiment experiment =
+      experiment_of("mixes", "Random mixes of workloads on a drive, with gray-box features", mix_params(), run_mixes);
+  experiment.inputs = [](const Node& options) {
+    std::vector<std::string> files;
+    for (const auto& workload : mix_params().read(options).workloads)
+      std::ranges::copy(workload->files(), std::back_inserter(files));
+    return files;
+  };
+  return experiment;
+}
+
+}  // namespace iowatt
