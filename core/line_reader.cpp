@@ -4,6 +4,7 @@
 #include <iconv.h>
 
 #include <algorithm>
+#include <array>
 #include <cstring>
 
 #include "core/files.h"
@@ -168,7 +169,10 @@ bool is_blank_or_comment(std::string_view line) {
   const auto first = line.find_first_not_of(" \t\r,;|\"");
   if (first == std::string_view::npos) return true;
   line = trim(line);
-  return line.starts_with('#') || line.starts_with("//");
+  if (!line.starts_with('#')) return line.starts_with("//") || line.starts_with("```");
+  // A spreadsheet's error in the first cell is a bad value.
+  return std::ranges::none_of(std::array{"#DIV/0!", "#N/A", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"},
+                              [&](const char* error) { return line.starts_with(error); });
 }
 
 std::string as_utf8(std::string_view text, const std::string& file) {

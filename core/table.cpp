@@ -35,6 +35,8 @@ TableShape find_shape(const std::vector<std::string_view>& lines, std::string_vi
       ++lines_by_width[fields.size()];
       values = !is_value(trim(line)) && std::any_of(fields.begin(), fields.end(), is_value);
     }
+    if (separator == '\t' && separators.size() > 1 && fields.size() > 1 && fields[0].ends_with(','))
+      continue;  // Padding after a comma.
     // Spaces separate only what nothing else does, and not the words of a single column of text.
     if (separator == ' ' && (most > 0 || !values)) continue;
     // A few titles may lack the separator, but not the last line.

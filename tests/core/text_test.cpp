@@ -60,9 +60,10 @@ TEST_CASE("an endless line, binary data and half a character are refused") {
 }
 
 TEST_CASE("a table is the same however it was saved") {
-  for (const char* text : {"name,load\na b,1.5\nc,20\n", "name;load\r\na b;1,5\r\nc;20\r\n",
-                           "name\tload\na b\t1.5\nc\t20", "\"name\",\"load\"\n\"a b\",\"1.5\"\n\"c\",\"20\"\n",
-                           "Loads of March\n\n# a note\nName , LOAD,\n a b , 1.5,\n,,\nc,2e1,\n"}) {
+  for (const char* text :
+       {"name,load\na b,1.5\nc,20\n", "name;load\r\na b;1,5\r\nc;20\r\n", "name,\tload\na b,\t1.5\nc,\t20",
+        "name\tload\na b\t1.5\nc\t20", "\"name\",\"load\"\n\"a b\",\"1.5\"\n\"c\",\"20\"\n",
+        "Loads of March\n\n# a note\nName , LOAD,\n a b , 1.5,\n,,\nc,2e1,\n"}) {
     CAPTURE(text);
     const Table table = table_of(text);
     REQUIRE(table.rows.size() == 2);

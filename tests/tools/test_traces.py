@@ -6,6 +6,7 @@ import io
 import json
 import lzma
 import random
+import re
 import subprocess
 import tarfile
 
@@ -109,6 +110,16 @@ class Formats(TraceTest):
                          quoted):
                 with self.subTest(form[:60]):
                     self.assertEqual(self.stats(form), self.stats(text))
+
+    def test_whole_numbers_may_have_a_point(self):
+        for name in ("alibaba", "tencent", "mqsim"):
+            stats = self.stats(re.sub(r"\d+", r"\g<0>.0", trace_text(name)))
+            self.assertEqual(stats["duration_s"], self.stats(trace_text(name))["duration_s"])
+            self.assertTotals(stats, EXPECTED)
+
+    def test_a_spreadsheet_error_is_no_comment(self):
+        path = self.write("t.csv", trace_text("msr") + "#DIV/0!,hm,0,Read,0,512,1\n")
+        self.refuses("trace", "stats", path, saying=["t.csv:301"])
 
     def test_compressed_files_archives_globs_and_standard_input(self):
         text = trace_text("msr")

@@ -1,4 +1,5 @@
 #include <algorithm>
+#include <cmath>
 
 #include "core/strings.h"
 #include "workloads/trace/column_header.h"
@@ -40,11 +41,19 @@ bool mostly_within(const ColumnSample& sample, std::size_t column, double low, d
          sample.rows.size();
 }
 
+bool holds_whole_numbers(const ColumnSample& sample, std::size_t column) {
+  return std::ranges::all_of(sampled_numbers(sample, column), [](double x) { return x == std::floor(x); });
+}
+
+/// "12.0" is a time with a fraction, unless a tool has written every number so.
 bool has_time_fractions(const ColumnSample& sample, const ColumnLayout& layout) {
-  return std::ranges::any_of(sample.rows, [&](const auto& row) {
-    return layout[Role::time] < row.size() &&
-           std::ranges::count_if(row[layout[Role::time]], [](char c) { return c == '.' || c == ','; }) == 1;
-  });
+  const auto has_mark = [&](Role role) {
+    return std::ranges::any_of(sample.rows, [column = layout[role]](const auto& row) {
+      return column < row.size() &&
+             std::ranges::count_if(row[column], [](char c) { return c == '.' || c == ','; }) == 1;
+    });
+  };
+  return has_mark(Role::time) && !(has_mark(Role::offset) && holds_whole_numbers(sample, layout[Role::time]));
 }
 
 bool has_disksim_shape(const ColumnSample& sample, const ColumnLayout& layout) {
@@ -67,7 +76,7 @@ bool could_be_mqsim(const ColumnSample& sample, const ColumnLayout& layout) {
 }
 
 bool could_be_tencent(const ColumnSample& sample, const ColumnLayout& layout) {
-  return !has_time_fractions(sample, layout) && mostly_within(sample, layout[Role::op], 0, 1);
+  return holds_whole_numbers(sample, layout[Role::time]) && mostly_within(sample, layout[Role::op], 0, 1);
 }
 
 bool could_be_cloudphysics(const ColumnSample& sample, const ColumnLayout& layout) {
@@ -85,8 +94,7 @@ bool has_lettered_ops(const ColumnSample& sample, const ColumnLayout& layout) {
 }
 
 bool has_numbered_volumes(const ColumnSample& sample, const ColumnLayout& layout) {
-  return mostly_within(sample, layout[Role::volume], 0, 1e9) &&
-         !has_time_fractions(sample, {.at = {layout[Role::volume]}});
+  return mostly_within(sample, layout[Role::volume], 0, 1e9) && holds_whole_numbers(sample, layout[Role::volume]);
 }
 
 constexpr ColumnFormat msr_columns{"thvoas-", "timestamp,hostname,disknumber,type,offset,size,responsetime", 100_ns};

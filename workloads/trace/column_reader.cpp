@@ -43,7 +43,8 @@ std::optional<Op> parse_op_cell(const std::string& text, OpCode code, const Read
   if (const auto op = op_of_word(text)) return op;
   if (code == OpCode::words_or_blank && text.empty()) return std::nullopt;
 
-  const std::string_view digits = std::string_view(text).substr(to_lower(text).starts_with("0x") ? 2 : 0);
+  std::string_view digits = std::string_view(text).substr(to_lower(text).starts_with("0x") ? 2 : 0);
+  if (digits.ends_with(".0")) digits.remove_suffix(2);
   unsigned number = 0;
   const auto [end, error] = std::from_chars(digits.data(), digits.data() + digits.size(), number, 16);
   if (error == std::errc() && end == digits.data() + digits.size()) {
