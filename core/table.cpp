@@ -123,6 +123,17 @@ void name_columns(Table& table, std::size_t width) {
   std::erase_if(table.rows, [&](const Table::Row& row) { return row.cells == header; });
 }
 
+/// A spreadsheet's last row of sums is no measurement.
+void leave_out_total_row(Table& table) {
+  const auto is_total = [](const Table::Row& row) {
+    const std::string key = column_key(row.cells[0]);
+    return key == "total" || key == "totals" || key == "grandtotal" || key == "total:" || key == "sum";
+  };
+  if (table.rows.size() < 3 || !is_total(table.rows.back()) || std::ranges::count_if(table.rows, is_total) > 1) return;
+  warn(to_text(Location{table.file, table.rows.back().line}) + ": this is a row of totals, and is left out");
+  table.rows.pop_back();
+}
+
 DecimalMark find_decimal_mark(const Table& table) {
   bool comma = false;
   for (const Table::Row& row : table.rows) {
@@ -199,6 +210,7 @@ Table read_table(LineReader& lines, char separator,
     const auto titles = static_cast<std::ptrdiff_t>(count_titles(table.rows, shape.width));
     table.rows.erase(table.rows.begin(), table.rows.begin() + titles);
     name_columns(table, shape.width);
+    leave_out_total_row(table);
   }
   if (table.rows.empty()) throw InputError({table.file}, "there are no rows of data");
   const std::size_t width = table.columns.size();

@@ -16,6 +16,17 @@ bool is_numeric_cell(std::string_view cell) {
   return looks_numeric(trim(cell.substr(0, cell.size() - (cell.ends_with('%') ? 1 : 0))));
 }
 
+/// Among a few common categories, one that stands alone may be a slip of the hand.
+void warn_of_lone_levels(const Table& table, std::size_t column) {
+  std::map<std::string, std::size_t> counts;
+  for (const Table::Row& row : table.rows) ++counts[to_lower(row.cells[column])];
+  for (const Table::Row& row : table.rows) {
+    if (is_missing(row.cells[column]) || counts[to_lower(row.cells[column])] > 1) continue;
+    warn(fmt::format("{}: the category {} of column {} is in this row alone", to_text(Location{table.file, row.line}),
+                     quoted(row.cells[column]), quoted(table.columns[column])));
+  }
+}
+
 /// Spellings that differ only in case are one level.
 Feature feature_of_column(const Table& table, std::size_t column, bool category) {
   std::size_t present = 0;
@@ -38,6 +49,7 @@ Feature feature_of_column(const Table& table, std::size_t column, bool category)
                                  quoted(feature.name), limits::categories));
   }
   for (const auto& [key, spelling] : levels) feature.levels.push_back(spelling);
+  if (10 * levels.size() <= present) warn_of_lone_levels(table, column);
   return feature;
 }
 

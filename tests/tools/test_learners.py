@@ -108,6 +108,13 @@ class Learners(ProgramTest):
         self.assertEqual(self.json(*fit, "--missing", "drop")["rows"], 4)
         self.assertEqual(self.json(*fit, "--missing", "impute")["rows"], 5)
 
+    def test_a_row_of_totals_and_a_lone_category_are_pointed_out(self):
+        self.write("t.csv", "kind,y\n" + "p,1\nq,2\n" * 20 + "p.,1\nTotal,61\n")
+        done = self.iowatt("fit", "t.csv", "--target", "y", "--model", "ols", "--json")
+        self.assertEqual(json.loads(done.stdout)["rows"], 41)
+        self.assertIn("t.csv:42: the category 'p.'", done.stderr)
+        self.assertIn("t.csv:43: this is a row of totals", done.stderr)
+
     def test_predict_finds_columns_by_name_and_warns_outside_the_range(self):
         self.fit(table_text(lambda a, b, kind: a - b), "ols", "--features", "a,b,kind")
         done = self.iowatt("predict", "m.json", self.write("p.csv", "Kind;other;B;A\np;x;1,5;4\nq;x;2;50\n"))
