@@ -10,7 +10,7 @@ include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/libraries.cmake)
 
-iowatt_library(core PUBLIC fmt::fmt PRIVATE yaml-cpp LibArchive::LibArchive ZLIB::ZLIB)
+iowatt_library(core PUBLIC fmt::fmt PRIVATE yaml-cpp LibArchive::LibArchive ZLIB::ZLIB Boost::filesystem)
 iowatt_library(devices PUBLIC iowatt_core)
 iowatt_library(workloads PUBLIC iowatt_core PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 iowatt_library(learn PUBLIC iowatt_core

@@ -87,6 +87,7 @@ public:
   virtual DriveIndex add_drive(std::shared_ptr<const DriveModel> model, Random random) = 0;
   /// Without power a drive stands still and draws nothing, and requests that need it fail.
   virtual void set_power(DriveIndex drive, bool on) = 0;
+  virtual bool holds_requests(DriveIndex /*drive*/) const { return false; }
   virtual DriveCounters counters(DriveIndex drive) const = 0;
   virtual Overload overload(DriveIndex drive) const = 0;
 

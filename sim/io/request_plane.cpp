@@ -74,6 +74,7 @@ public:
     fabric_.changed = true;
   }
 
+  bool holds_requests(DriveIndex drive) const override { return !fabric_.ports[drive].owners().empty(); }
   DriveCounters counters(DriveIndex drive) const override { return fabric_.ports[drive].counters(); }
   Overload overload(DriveIndex drive) const override { return fabric_.ports[drive].overload(now_); }
 

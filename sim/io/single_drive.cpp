@@ -51,6 +51,18 @@ DriveCounters since(const DriveCounters& later, const DriveCounters& earlier) {
   return change;
 }
 
+DriveCounters followed_by(const DriveCounters& first, DriveCounters second) {
+  second.idle_energy += first.idle_energy;
+  second.active_energy += first.active_energy;
+  second.busy += first.busy;
+  second.asleep += first.asleep;
+  second.wake_ups += first.wake_ups;
+  second.host_bytes_written += first.host_bytes_written;
+  second.media_bytes_written += first.media_bytes_written;
+  second.life_used += first.life_used;
+  return second;
+}
+
 DriveOutcome run_on_drive(const DriveRun& run) {
   const std::unique_ptr<IoPlane> plane = make_plane(run.fidelity);
   plane->set_power(plane->add_drive(run.drive, run.random), true);

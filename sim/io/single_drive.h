@@ -67,5 +67,7 @@ Figures figures_of(const DriveOutcome& outcome);
 
 /// What a drive did after `earlier`.
 DriveCounters since(const DriveCounters& later, const DriveCounters& earlier);
+/// The sum of two such stretches, with the states of the second.
+DriveCounters followed_by(const DriveCounters& first, DriveCounters second);
 
 }  // namespace iowatt

@@ -43,6 +43,35 @@ Json run_json(const std::string& name, const Figures& figures, Json parameters) 
   return run;
 }
 
+Json json_of(const Node& node) {
+  if (node.is_scalar()) {
+    const Json plain = Json::parse(node.text.size() < 32 ? node.text : "", nullptr, false);
+    return plain.is_number() || plain.is_boolean() ? plain : Json(node.text);
+  }
+  Json json = node.is_map() ? Json::object() : node.is_list() ? Json::array() : Json();
+  for (const Node& item : node.items) (node.is_map() ? json[item.key] : json.emplace_back()) = json_of(item);
+  return json;
+}
+
+std::string label_of(const Json& parameters) {
+  if (parameters.is_string()) return parameters;
+  if (!parameters.is_structured()) return parameters.dump();
+  std::vector<std::string> parts;
+  for (const auto& [key, value] : parameters.items()) {
+    const std::string text = value.is_structured() ? "(" + label_of(value) + ")" : label_of(value);
+    parts.push_back(parameters.is_array() ? text : std::string(key).append("=").append(text));
+  }
+  return join(parts, ",");
+}
+
+void check_version(const Json& file, const std::string& path, int newest) {
+  if (!file.is_object() || !file.contains("version"))
+    throw InputError({path}, "it has no 'version', so it is no file of iowatt's");
+  Node map = Node::map({path});
+  map.set("version", Node::scalar(label_of(file.at("version")), {path}));
+  check_version(map, newest);
+}
+
 std::string json_text(const Json& json, int indent) {
   return json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
 }

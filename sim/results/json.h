@@ -2,6 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
+#include "core/node.h"
 #include "sim/results/figures.h"
 
 namespace iowatt {
@@ -16,6 +17,15 @@ Figures figures_of(const Json& object);
 
 /// A RUN: its name, its swept keys and its figures.
 Json run_json(const std::string& name, const Figures& figures, Json parameters = Json::object());
+
+/// A scalar that reads as a JSON number or truth value becomes one.
+Json json_of(const Node& node);
+
+/// Parameters for people: "policy=spread,step=10s". A single value is its bare text.
+std::string label_of(const Json& parameters);
+
+/// Fails unless the file's `version` is one that this release reads.
+void check_version(const Json& file, const std::string& path, int newest);
 
 /// Indented, with a last newline. Bytes that are not UTF-8 are replaced.
 std::string json_text(const Json& json, int indent = 2);

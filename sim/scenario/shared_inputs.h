@@ -12,6 +12,6 @@ std::shared_ptr<const Workload> shared_workload(const Node& io);
 std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map);
 
 /// Writes a whole volume once, in order: an image, or the receiving end of a copy.
-const std::shared_ptr<const Workload>& filling_workload();
+const std::shared_ptr<const Workload>& filling_workload(Bytes size);
 
 }  // namespace iowatt

@@ -1,0 +1,67 @@
+#pragma once
+
+#include <vector>
+
+#include "devices/drive.h"
+#include "energy/ledger.h"
+
+namespace iowatt {
+
+/// What a run has added up since the end of its warm-up.
+struct Accounts {
+  struct OfHost {
+    EnergyLedger energy;  ///< With that of its drives.
+    Duration on;
+    Duration overloaded;      ///< Time in which its guests got less than they asked for.
+    double load_seconds = 0;  ///< The integral of its load.
+    std::uint32_t boots = 0;
+    bool used = false;
+  };
+  struct OfGuest {
+    EnergyLedger energy;
+    double asked = 0;  ///< In MIPS times seconds, as are the next two.
+    double got = 0;
+    double lost_to_migration = 0;
+    std::uint32_t migrations = 0;
+    Duration downtime;
+  };
+  struct OfVolume {
+    Duration judged;
+    Duration violated;
+  };
+  struct OfMigrations {
+    std::uint64_t completed = 0;
+    std::uint64_t of_guests = 0;  ///< Those among them that changed the host.
+    std::uint64_t aborted = 0;
+    Duration time;
+    Duration downtime;
+    double memory_bytes = 0;
+    double volume_bytes = 0;
+  };
+
+  EnergyLedger energy;  ///< All but the facility's overhead.
+  std::vector<OfHost> hosts;
+  std::vector<EnergyLedger> stores;
+  std::vector<DriveCounters> drives;
+  std::vector<bool> devices_used;
+  std::vector<OfGuest> guests;
+  std::vector<OfVolume> volumes;
+  OfMigrations migrations;
+  std::uint64_t refused = 0;  ///< Placements and actions that did not fit.
+  std::uint64_t host_failures = 0;
+  std::uint64_t drive_failures = 0;
+  std::uint64_t restarts = 0;
+  std::uint64_t probes = 0;
+  double network_bytes = 0;
+  double image_bytes = 0;
+  double carbon_g = 0;
+  double cost = 0;
+
+  /// `payer` is a host's ledger or a store's.
+  void charge(EnergyLedger& payer, Part part, Joules amount) {
+    payer[part] += amount;
+    energy[part] += amount;
+  }
+};
+
+}  // namespace iowatt

@@ -1,0 +1,109 @@
+#include "sim/engine/host_power.h"
+
+namespace iowatt {
+
+HostPower::HostPower(const Scenario& scenario, ClusterView& view, const CapacityLedger& ledger, Schedule& schedule,
+                     Compute& compute, Accounts& accounts)
+    : scenario_(scenario),
+      view_(view),
+      ledger_(ledger),
+      schedule_(schedule),
+      compute_(compute),
+      accounts_(accounts),
+      switches_(view.hosts.size()) {
+  for (const Host& host : view.hosts) {
+    compute_.touch(host.id);
+    if (scenario.idle_hosts == Scenario::IdleHosts::on) wake(host.id);
+  }
+}
+
+void HostPower::enter(HostId host, HostState state) {
+  compute_.touch(host);
+  view_.hosts[host].state = state;
+}
+
+EventQueue::Event HostPower::enter_at(Duration time, HostId host, HostState state) {
+  if (time > schedule_.now) return schedule_.local.add(time, [=, this] { enter(host, state); });
+  enter(host, state);
+  return {};
+}
+
+Duration HostPower::wake(HostId host) {
+  Switch& power = switches_[host];
+  if (wanted(host)) {
+    if (view_.hosts[host].state != HostState::shutting_down) schedule_.local.cancel(power.stopping);
+    return std::max(power.ready, schedule_.now);
+  }
+  const Duration start = std::max(schedule_.now, power.off_at);
+  schedule_.local.cancel(power.stopping);
+  power.ready = start == Duration() ? start : start + view_.hosts[host].model->boot.time;
+  power.booting = enter_at(start, host, HostState::booting);
+  power.booted = enter_at(power.ready, host, HostState::on);
+  if (start > Duration()) ++accounts_.hosts[host].boots;
+  return power.ready;
+}
+
+Duration HostPower::wake(const Placement& placement) {
+  Duration ready;
+  for (const HostId host : ledger_.hosts_of(placement)) {
+    accounts_.hosts[host].used = true;
+    if (view_.hosts[host].state != HostState::failed) ready = std::max(ready, wake(host));
+  }
+  for (std::size_t i = 0; i < placement.devices.size(); ++i) {
+    accounts_.devices_used[placement.devices[i]] = true;
+    if (placement.mirrors[i]) accounts_.devices_used[*placement.mirrors[i]] = true;
+  }
+  return ready;
+}
+
+void HostPower::rest(const Placement& placement) {
+  for (const HostId host : ledger_.hosts_of(placement)) rest(host);
+}
+
+void HostPower::rest(HostId host) {
+  Switch& power = switches_[host];
+  if (scenario_.idle_hosts == Scenario::IdleHosts::on || power.held_on || !wanted(host) || ledger_.in_use(host)) return;
+  // Never at once: a guest that arrives in the same instant finds the host still on.
+  schedule_.local.cancel(power.stopping);
+  power.stopping = schedule_.local.add(std::max(power.ready, schedule_.now) + scenario_.idle_timeout, [=, this] {
+    if (!ledger_.in_use(host) && !switches_[host].held_on) shut_down(host);
+  });
+}
+
+void HostPower::shut_down(HostId host) {
+  Switch& power = switches_[host];
+  schedule_.local.cancel(power.stopping);
+  power.ready = never;
+  power.off_at = schedule_.now + view_.hosts[host].model->shutdown.time;
+  enter(host, HostState::shutting_down);
+  power.stopping = enter_at(power.off_at, host, HostState::off);
+}
+
+bool HostPower::switch_on(HostId host) {
+  if (host >= switches_.size() || view_.hosts[host].state == HostState::failed) return false;
+  switches_[host].held_on = true;
+  wake(host);
+  return true;
+}
+
+bool HostPower::switch_off(HostId host) {
+  if (host >= switches_.size() || ledger_.in_use(host)) return false;
+  if (wanted(host) && view_.hosts[host].state != HostState::on) return false;
+  switches_[host].held_on = false;
+  if (wanted(host)) shut_down(host);
+  return true;
+}
+
+void HostPower::fail(HostId host) {
+  Switch& power = switches_[host];
+  for (const EventQueue::Event& event : {power.booting, power.booted, power.stopping}) schedule_.local.cancel(event);
+  power = {};
+  enter(host, HostState::failed);
+}
+
+void HostPower::repair(HostId host) {
+  enter(host, HostState::off);
+  if (scenario_.idle_hosts == Scenario::IdleHosts::on || ledger_.in_use(host)) wake(host);
+}
+
+}  // namespace iowatt

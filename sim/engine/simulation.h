@@ -1,0 +1,19 @@
+#pragma once
+
+#include "sim/engine/outcome.h"
+#include "sim/scenario/inventory.h"
+
+namespace iowatt {
+
+/// Those who follow a run. Each may be empty.
+struct Observers {
+  /// At the end of each window after the warm-up, with the number of volumes that missed an objective in it.
+  std::function<void(const Reading& from, const Reading& to, std::size_t violating)> window;
+  /// After each step, with a guess from 0 to 1.
+  std::function<void(double)> progress;
+};
+
+/// Runs the scenario. A process can do this once.
+Outcome simulate(const Scenario& scenario, const Inventory& inventory, Policy& policy, const Observers& observers = {});
+
+}  // namespace iowatt

@@ -1,0 +1,49 @@
+#include "sim/engine/timeline.h"
+
+namespace iowatt {
+namespace {
+
+template <class Thing, class Seconds>
+std::vector<double> band_means(const std::vector<Thing>& things, const Seconds& seconds) {
+  std::vector<double> means(std::min(things.size(), RunTimeline::most_bands));
+  for (std::size_t band = 0; band < means.size(); ++band) {
+    const std::size_t first = RunTimeline::band_start(band, things.size());
+    const std::size_t end = RunTimeline::band_start(band + 1, things.size());
+    for (std::size_t i = first; i < end; ++i) means[band] += seconds(things[i]);
+    means[band] /= static_cast<double>(end - first);
+  }
+  return means;
+}
+
+}  // namespace
+
+Reading Reading::of(Duration time, const Accounts& accounts, const IoTally& io) {
+  Reading reading{time, accounts.energy, io, 0, accounts.migrations.completed};
+  for (const Accounts::OfHost& host : accounts.hosts) reading.host_seconds += to_seconds(host.on);
+  return reading;
+}
+
+void RunTimeline::start(const Reading& first, const Accounts& accounts) {
+  samples_.clear();
+  spacing_ = 1_ns;
+  add(first, accounts);
+}
+
+void RunTimeline::add(const Reading& reading, const Accounts& accounts) {
+  if (!samples_.empty() && samples_.back().reading.time == reading.time) return;
+  if (samples_.size() > most_samples) {
+    spacing_ = (reading.time - samples_.front().reading.time) / static_cast<std::int64_t>(most_samples / 2);
+    std::size_t kept = 1;
+    for (std::size_t i = 1; i < samples_.size(); ++i) {
+      if (samples_[i].reading.time - samples_[kept - 1].reading.time >= spacing_)
+        std::swap(samples_[kept++], samples_[i]);
+    }
+    samples_.resize(kept);
+  }
+  samples_.push_back({reading,
+                      band_means(accounts.hosts, [](const Accounts::OfHost& host) { return to_seconds(host.on); }),
+                      band_means(accounts.hosts, [](const Accounts::OfHost& host) { return host.load_seconds; }),
+                      band_means(accounts.drives, [](const DriveCounters& drive) { return to_seconds(drive.busy); })});
+}
+
+}  // namespace iowatt

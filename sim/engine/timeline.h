@@ -1,0 +1,50 @@
+#pragma once
+
+#include "placement/cluster.h"
+#include "sim/engine/accounts.h"
+#include "sim/io/tally.h"
+
+namespace iowatt {
+
+/// The meters at one time. The difference of two readings is an interval.
+struct Reading {
+  Duration time;
+  EnergyLedger energy;
+  IoTally io;
+  double host_seconds = 0;  ///< Of hosts that were on.
+  std::uint64_t migrations = 0;
+
+  static Reading of(Duration time, const Accounts& accounts, const IoTally& io);
+};
+
+/// A run over time, in bounded memory: when it is full, every other sample goes.
+class RunTimeline {
+public:
+  static constexpr std::size_t most_samples = 128;
+  static constexpr std::size_t most_bands = 40;
+
+  /// Hosts and drives are in bands of neighbours. Each figure is a mean over the band, of the time so far.
+  struct Sample {
+    Reading reading;
+    std::vector<double> host_on;
+    std::vector<double> host_load;
+    std::vector<double> drive_busy;
+  };
+
+  /// Starts again from this reading.
+  void start(const Reading& first, const Accounts& accounts);
+  bool due(Duration now) const { return now - samples_.back().reading.time >= spacing_; }
+  void add(const Reading& reading, const Accounts& accounts);
+
+  const std::vector<Sample>& samples() const { return samples_; }
+  /// The first of the `things` in a band; for the band after the last, their number.
+  static std::size_t band_start(std::size_t band, std::size_t things) {
+    return band * things / std::min(things, most_bands);
+  }
+
+private:
+  std::vector<Sample> samples_;
+  Duration spacing_;
+};
+
+}  // namespace iowatt

@@ -1,0 +1,134 @@
+#include "sim/results/run_figures.h"
+
+#include <algorithm>
+
+namespace iowatt {
+namespace {
+
+template <class Things, class Test>
+double count_of(const Things& things, const Test& test) {
+  return static_cast<double>(std::count_if(things.begin(), things.end(), test));
+}
+
+template <class Things, class Amount>
+double sum_of(const Things& things, const Amount& amount) {
+  double sum = 0;
+  for (const auto& thing : things) sum += static_cast<double>(std::invoke(amount, thing));
+  return sum;
+}
+
+double host_seconds(const Accounts& accounts, Duration Accounts::OfHost::*time) {
+  return sum_of(accounts.hosts, [&](const Accounts::OfHost& host) { return to_seconds(host.*time); });
+}
+
+void add_io_figures(Figures& figures, const Outcome& outcome) {
+  const Accounts& accounts = outcome.accounts;
+  IoTally total;
+  for (const VolumeOutcome& volume : outcome.volumes) total += volume.tally;
+  DriveCounters drives;
+  for (const DriveCounters& drive : accounts.drives) {
+    drives.host_bytes_written += drive.host_bytes_written;
+    drives.media_bytes_written += drive.media_bytes_written;
+  }
+  set_io(figures, total, outcome.latencies, outcome.duration);
+  figures.set("io.write_amplification", write_amplification(drives));
+  figures.set_count("io.saturated_devices", count_of(outcome.saturated, std::identity()));
+  figures.set_count("io.cache_hits", total.cache_hits);
+  figures.set_count("io.probes", static_cast<double>(accounts.probes));
+  figures.set_count("io.image_bytes", accounts.image_bytes);
+  figures.set_count("io.network_bytes", accounts.network_bytes);
+}
+
+void add_placement_figures(Figures& figures, const Outcome& outcome) {
+  const Accounts& accounts = outcome.accounts;
+  const auto at_stage = [&](Fate::Stage stage) {
+    return count_of(outcome.guests, [=](const Fate& fate) { return fate.stage == stage; });
+  };
+  figures.set_count("placement.placed", static_cast<double>(outcome.guests.size()) - at_stage(Fate::Stage::rejected));
+  figures.set_count("placement.rejected", at_stage(Fate::Stage::rejected));
+  figures.set_count("placement.migrations", static_cast<double>(accounts.migrations.completed));
+  figures.set_count("placement.hosts_used", sum_of(accounts.hosts, &Accounts::OfHost::used));
+  figures.set_count("placement.devices_used", count_of(accounts.devices_used, std::identity()));
+  figures.set("placement.mean_hosts_on",
+              ratio(host_seconds(accounts, &Accounts::OfHost::on), to_seconds(outcome.duration)));
+  figures.set_count("placement.boots", sum_of(accounts.hosts, &Accounts::OfHost::boots));
+  figures.set_count("placement.refused", static_cast<double>(accounts.refused));
+  figures.set_count("placement.restarts", static_cast<double>(accounts.restarts));
+  figures.set_count("placement.stranded", at_stage(Fate::Stage::homeless));
+}
+
+void add_objective_figures(Figures& figures, const Inventory& inventory, const Outcome& outcome) {
+  const Accounts& accounts = outcome.accounts;
+  double volumes = 0;
+  double violating = 0;
+  for (const Volume& volume : inventory.all.volumes) {
+    if (!volume.slo->any() || volume.guest >= outcome.guests.size() ||
+        outcome.guests[volume.guest].stage == Fate::Stage::rejected)
+      continue;
+    ++volumes;
+    violating += violation_share(accounts.volumes[volume.id]) > volume.slo->tolerance.value ? 1 : 0;
+  }
+  const auto seconds = [&](Duration Accounts::OfVolume::*time) {
+    return sum_of(accounts.volumes, [&](const Accounts::OfVolume& volume) { return to_seconds(volume.*time); });
+  };
+  figures.set_count("slo.volumes", volumes);
+  figures.set_count("slo.violating_volumes", violating);
+  figures.set("slo.violation_time_share",
+              ratio(seconds(&Accounts::OfVolume::violated), seconds(&Accounts::OfVolume::judged)));
+  const double slatah =
+      ratio(host_seconds(accounts, &Accounts::OfHost::overloaded), host_seconds(accounts, &Accounts::OfHost::on));
+  const double asked = sum_of(accounts.guests, &Accounts::OfGuest::asked);
+  const double pdm = ratio(sum_of(accounts.guests, &Accounts::OfGuest::lost_to_migration), asked);
+  figures.set("slo.slatah", slatah);
+  figures.set("slo.pdm", pdm);
+  figures.set("slo.slav", slatah * pdm);
+  figures.set("slo.cpu_shortfall_share",
+              ratio(std::max(0.0, asked - sum_of(accounts.guests, &Accounts::OfGuest::got)), asked));
+}
+
+void add_migration_figures(Figures& figures, const Accounts::OfMigrations& migrations) {
+  figures.set_count("migration.of_guests", static_cast<double>(migrations.of_guests));
+  figures.set_count("migration.aborted", static_cast<double>(migrations.aborted));
+  figures.set("migration.time_s", to_seconds(migrations.time));
+  figures.set("migration.downtime_s", to_seconds(migrations.downtime));
+  figures.set_count("migration.memory_bytes", migrations.memory_bytes);
+  figures.set_count("migration.volume_bytes", migrations.volume_bytes);
+}
+
+void add_job_figures(Figures& figures, const Inventory& inventory, const Outcome& outcome) {
+  std::vector<double> times;
+  std::vector<double> delays;
+  for (std::size_t id = 0; id < outcome.guests.size(); ++id) {
+    const Fate& fate = outcome.guests[id];
+    if (fate.started) delays.push_back(to_seconds(*fate.started - inventory.guests[id].start));
+    if (fate.finished_work && fate.left) times.push_back(to_seconds(*fate.left - inventory.guests[id].start));
+  }
+  figures.set("placement.mean_start_delay_s",
+              ratio(sum_of(delays, std::identity()), static_cast<double>(delays.size())));
+  figures.set_count("jobs.finished", static_cast<double>(times.size()));
+  figures.set("jobs.mean_time_s", ratio(sum_of(times, std::identity()), static_cast<double>(times.size())));
+  figures.set("jobs.max_time_s", times.empty() ? 0 : std::ranges::max(times));
+}
+
+}  // namespace
+
+Figures figures_of(const Inventory& inventory, const Outcome& outcome) {
+  const Accounts& accounts = outcome.accounts;
+  Figures figures;
+  figures.set("duration_s", to_seconds(outcome.duration));
+  figures.set("energy_j.total", accounts.energy.total().value);
+  for (std::size_t part = 0; part < part_names.size(); ++part)
+    figures.set(std::string("energy_j.") + part_names[part], accounts.energy.parts[part].value);
+  add_io_figures(figures, outcome);
+  add_placement_figures(figures, outcome);
+  add_objective_figures(figures, inventory, outcome);
+  add_migration_figures(figures, accounts.migrations);
+  add_job_figures(figures, inventory, outcome);
+  figures.set_count("failures.hosts", static_cast<double>(accounts.host_failures));
+  figures.set_count("failures.drives", static_cast<double>(accounts.drive_failures));
+  figures.set("facility.carbon_g", accounts.carbon_g);
+  figures.set("facility.cost", accounts.cost);
+  return figures;
+}
+
+}  // namespace iowatt

@@ -1,0 +1,43 @@
+#include "sim/results/sheet.h"
+
+#include <fmt/format.h>
+
+#include <utility>
+
+#include "core/fields.h"
+
+namespace iowatt {
+
+Sheet& Sheet::cell(std::string_view column, std::string_view value) {
+  if (!named_) header_.append(csv_field(column)).push_back(',');
+  row_.append(value).push_back(',');
+  return *this;
+}
+
+Sheet& Sheet::text(std::string_view column, std::string_view value) { return cell(column, csv_field(value)); }
+
+Sheet& Sheet::number(std::string_view column, std::optional<double> value) {
+  fmt::memory_buffer digits;
+  if (value) fmt::format_to(std::back_inserter(digits), "{}", *value);
+  return cell(column, {digits.data(), digits.size()});
+}
+
+Sheet& Sheet::energy(const EnergyLedger& ledger, std::initializer_list<Part> parts) {
+  number("energy_total_j", ledger.total().value);
+  for (const Part part : parts) {
+    number(named_ ? "" : fmt::format("energy_{}_j", part_names[static_cast<std::size_t>(part)]), ledger[part].value);
+  }
+  return *this;
+}
+
+void Sheet::end_row() {
+  if (!std::exchange(named_, true)) {
+    header_.back() = '\n';
+    file_.write(header_);
+  }
+  row_.back() = '\n';
+  file_.write(row_);
+  row_.clear();
+}
+
+}  // namespace iowatt

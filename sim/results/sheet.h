@@ -1,0 +1,35 @@
+#pragma once
+
+#include <optional>
+#include <string>
+
+#include "core/output_file.h"
+#include "energy/ledger.h"
+
+namespace iowatt {
+
+/// A tidy CSV file, written a cell at a time: the first row's cells name the columns. Text is never a formula, and
+/// what is unknown is an empty cell.
+class Sheet {
+public:
+  explicit Sheet(std::string path) : file_(std::move(path)) {}
+
+  Sheet& text(std::string_view column, std::string_view value);
+  Sheet& number(std::string_view column, std::optional<double> value);
+  Sheet& flag(std::string_view column, bool value) { return cell(column, value ? "TRUE" : "FALSE"); }
+  /// energy_total_j, and a column for each of `parts`.
+  Sheet& energy(const EnergyLedger& ledger, std::initializer_list<Part> parts);
+  void end_row();
+
+  void commit() { file_.commit(); }
+
+private:
+  Sheet& cell(std::string_view column, std::string_view value);
+
+  OutputFile file_;
+  std::string header_;
+  std::string row_;
+  bool named_ = false;
+};
+
+}  // namespace iowatt

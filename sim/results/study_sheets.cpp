@@ -1,0 +1,68 @@
+#include "sim/results/study_sheets.h"
+
+#include <algorithm>
+
+#include "core/files.h"
+#include "core/strings.h"
+#include "sim/results/sheet.h"
+
+namespace iowatt {
+namespace {
+
+std::string column_for(const std::string& path) {
+  std::vector<std::string> words = split(path, '.');
+  std::string unit;
+  for (std::string& word : words) {
+    if (word != "energy_j" && word != "latency_us") continue;
+    unit = word.substr(word.rfind('_'));
+    word.resize(word.rfind('_'));
+  }
+  return join(words, "_") + unit;
+}
+
+Sheet& add_parameters(Sheet& sheet, const Json& parameters) {
+  for (const auto& [key, value] : parameters.items()) {
+    value.is_number_float() || (value.is_number() && value < 0) ? sheet.number(key, value.get<double>())
+                                                                : sheet.text(key, label_of(value));
+  }
+  return sheet;
+}
+
+}  // namespace
+
+void write_runs_sheet(const std::string& path, const Json& runs) {
+  if (runs.empty()) return write_atomically(path, "run\n");
+  Sheet sheet(path);
+  for (const Json& run : runs) {
+    add_parameters(sheet.text("run", run.at("name").get<std::string>()), run.at("parameters"));
+    const Figures figures = figures_of(run);
+    for (const Figures::Figure& figure : figures.all()) sheet.number(column_for(figure.path), figure.value);
+    sheet.end_row();
+  }
+  sheet.commit();
+}
+
+void write_groups_sheet(const std::string& path, const Json& groups) {
+  if (groups.empty()) return write_atomically(path, "group\n");
+  Sheet sheet(path);
+  for (const Json& group : groups) {
+    const auto part = [&](const char* pointer) {
+      return figures_of(group.value(Json::json_pointer(pointer), Json::object()));
+    };
+    const std::array parts = {part("/mean"), part("/ci95"), part("/difference/mean"), part("/difference/ci95")};
+    for (const Figures::Figure& figure : parts[0].all()) {
+      add_parameters(sheet.text("group", group.at("name").get<std::string>()), group.at("parameters"))
+          .text("figure", column_for(figure.path))
+          .number("n", group.at("n").get<double>())
+          .number("mean", figure.value)
+          .number("ci95", parts[1].find(figure.path))
+          .text("baseline", group.at("baseline").get<std::string>())
+          .number("difference", parts[2].find(figure.path))
+          .number("difference_ci95", parts[3].find(figure.path))
+          .end_row();
+    }
+  }
+  sheet.commit();
+}
+
+}  // namespace iowatt

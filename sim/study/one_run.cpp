@@ -1,0 +1,40 @@
+#include "sim/study/one_run.h"
+
+#include <filesystem>
+
+#include "core/files.h"
+#include "sim/engine/simulation.h"
+#include "sim/results/run_detail.h"
+#include "sim/results/run_figures.h"
+#include "sim/results/run_sheets.h"
+#include "sim/study/training.h"
+
+namespace iowatt {
+
+void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
+                 const std::function<void(double)>& progress) {
+  const std::string name = sweep.name(run);
+  const Scenario scenario = read_scenario(sweep.scenario(run));
+  const Inventory inventory = take_inventory(scenario);
+  PolicyContext context{.random = Random(scenario.seed).fork("policy"),
+                        .interval = scenario.turn_interval(),
+                        .window = scenario.window_length(),
+                        .drive_models = inventory.drive_models};
+  offer_training(context);
+  const std::unique_ptr<Policy> policy = scenario.policy.make(context);
+
+  std::filesystem::create_directories(folder);
+  Sheet windows(folder + "/" + run_sheet_names.back());
+  const auto add_window = [&](const Reading& from, const Reading& to, std::size_t violating) {
+    add_window_row(windows, name, from, to, violating);
+  };
+  const Outcome outcome = simulate(scenario, inventory, *policy, {add_window, progress});
+  windows.commit();
+  write_run_sheets(folder, name, inventory, outcome);
+  const Json result = {{"version", 1},
+                       {"run", run_json(name, figures_of(inventory, outcome), json_of(sweep.parameters(run)))},
+                       {"detail", detail_of(inventory, outcome)}};
+  write_atomically(folder + "/" + result_file, json_text(result, -1));
+}
+
+}  // namespace iowatt

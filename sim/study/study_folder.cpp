@@ -1,0 +1,142 @@
+#include "sim/study/study_folder.h"
+
+#include <fcntl.h>
+#include <fmt/core.h>
+#include <sys/file.h>
+#include <unistd.h>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+#include <set>
+
+#include "core/files.h"
+#include "sim/results/run_sheets.h"
+#include "sim/results/study_sheets.h"
+#include "sim/study/manifest.h"
+#include "sim/study/one_run.h"
+#include "sim/study/statistics.h"
+
+namespace iowatt {
+namespace {
+
+std::vector<std::string> gathered_files() {
+  std::vector<std::string> names = {summary_file, report_file, "runs.csv", "groups.csv"};
+  names.insert(names.end(), run_sheet_names.begin(), run_sheet_names.end());
+  return names;
+}
+
+bool is_fingerprint(const std::string& name) {
+  return name.size() == 16 && name.find_first_not_of("0123456789abcdef") == std::string::npos;
+}
+
+void check_folder_is_free(const std::string& path, Earlier earlier) {
+  if (earlier == Earlier::replace) return;
+  if (std::filesystem::exists(path + "/" + manifest_file)) {
+    if (earlier == Earlier::refuse)
+      throw InputError(
+          {path},
+          "it holds an earlier study: add --resume to complete it or --force to replace it, or give another -o");
+    read_manifest(path + "/" + manifest_file);
+    return;
+  }
+  for (const std::string& name : gathered_files()) {
+    if (std::filesystem::exists(std::filesystem::path(path) / name))
+      throw InputError({path}, fmt::format("its {} would be overwritten: add --force, or give another -o", name));
+  }
+}
+
+bool is_complete(const std::string& folder) {
+  const auto present = [&](const char* name) { return std::filesystem::exists(folder + "/" + name); };
+  try {
+    return std::ranges::all_of(run_sheet_names, present) && present(result_file) &&
+           load_json(folder + "/" + result_file).contains("run");
+  } catch (const InputError&) {
+    return false;
+  }
+}
+
+}  // namespace
+
+StudyFolder::StudyFolder(std::string path, const Study& study, Earlier earlier)
+    : path_(std::move(path)), study_(study) {
+  std::error_code error;
+  if (std::filesystem::create_directories(path_, error); error)
+    throw InputError({path_}, "cannot make this folder: " + error.message());
+  lock_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
+  // Some network file systems have no locks, which is no reason to stop.
+  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
+    throw InputError({path_}, "another iowatt is writing a study here");
+  check_folder_is_free(path_, earlier);
+  clear(earlier);
+  write_atomically(path_ + "/" + manifest_file, json_text(manifest_of(study)));
+}
+
+StudyFolder::~StudyFolder() { close(lock_); }
+
+void StudyFolder::clear(Earlier earlier) const {
+  for (const std::string& name : gathered_files()) std::filesystem::remove(path_ + "/" + name);
+  std::filesystem::create_directories(path_ + "/runs");
+  const std::set<std::string> current(study_.fingerprints.begin(), study_.fingerprints.end());
+  std::vector<std::filesystem::path> stale;
+  for (const auto& entry : std::filesystem::directory_iterator(path_ + "/runs")) {
+    const std::string name = entry.path().filename().string();
+    const bool kept = earlier == Earlier::resume && current.contains(name) && is_complete(entry.path().string());
+    if (is_fingerprint(name) && !kept) stale.push_back(entry.path());
+  }
+  for (const std::filesystem::path& folder : stale) std::filesystem::remove_all(folder);
+}
+
+std::vector<Task> StudyFolder::missing() const {
+  std::vector<Task> tasks;
+  for (std::size_t run = 0; run < study_.sweep.size(); ++run) {
+    if (!std::filesystem::exists(run_folder(run) + "/" + result_file)) tasks.push_back({run, run_folder(run)});
+  }
+  return tasks;
+}
+
+void StudyFolder::join_sheets(const std::vector<std::string>& folders) const {
+  std::string block(1 << 16, '\0');
+  for (const char* name : run_sheet_names) {
+    OutputFile joined(path_ + "/" + name);
+    bool has_header = false;
+    for (const std::string& folder : folders) {
+      std::ifstream part(folder + "/" + name, std::ios::binary);
+      if (std::string header; std::getline(part, header) && !std::exchange(has_header, true))
+        joined.write(header + "\n");
+      while (part.read(block.data(), std::ssize(block)).gcount() > 0)
+        joined.write({block.data(), static_cast<std::size_t>(part.gcount())});
+      if (!part.eof()) throw RunError(fmt::format("cannot read {}/{}", folder, name));
+    }
+    if (!has_header) joined.write("run\n");
+    joined.commit();
+  }
+}
+
+Json StudyFolder::gather(const RunFailures& failures) const {
+  const Sweep& sweep = study_.sweep;
+  Json runs = Json::array();
+  Json failed = Json::array();
+  std::vector<std::string> folders;
+  for (std::size_t run = 0; run < sweep.size(); ++run) {
+    if (const auto failure = failures.find(run); failure != failures.end()) {
+      failed.push_back(
+          {{"name", sweep.name(run)}, {"parameters", json_of(sweep.parameters(run))}, {"error", failure->second}});
+    } else {
+      runs.push_back(load_json(folders.emplace_back(run_folder(run)) + "/" + result_file).at("run"));
+    }
+  }
+  Json summary = {{"version", 1},
+                  {"name", sweep.title()},
+                  {"description", sweep.description()},
+                  {"runs", runs},
+                  {"groups", group_runs(runs, sweep.baseline())},
+                  {"failed", failed}};
+  join_sheets(folders);
+  write_runs_sheet(path_ + "/runs.csv", runs);
+  write_groups_sheet(path_ + "/groups.csv", summary.at("groups"));
+  write_atomically(path_ + "/" + summary_file, json_text(summary));
+  return summary;
+}
+
+}  // namespace iowatt
