@@ -117,8 +117,10 @@ private:
     const double page_transfer = to_seconds(d_.page_transfer);
     const double pages = std::lerp(pages_touched(demand.write_size), demand.write_size / map_page_bytes, sequential);
     const double merges = demand.write_size < map_page_bytes ? pages : 0;
-    // Data that is written over in order dies a block at a time, so it needs no moving.
-    const double in_order = d_.cleaning == Cleaning::fifo && d_.state != WearState::fresh ? 0 : sequential;
+    // Data that is written over in order dies a block at a time, so it needs no moving, unless jumps break it up.
+    const double jumps_per_block = (1 - sequential) * d_.layout.block_pages / std::max(pages, 1e-3);
+    const bool by_age = d_.cleaning == Cleaning::fifo && d_.state != WearState::fresh;
+    const double in_order = by_age ? 0 : sequential / (1 + jumps_per_block);
     cost.amplification = std::lerp(amplification_, 1.0, written_pages_ > footprint_of(demand) ? in_order : 0);
     const double moved = pages * (cost.amplification - 1);
 
