@@ -24,7 +24,7 @@ public:
 
   /// Null while the workload is unknown. Valid until the next `trace`.
   const Fingerprint* find(const Volume& volume, const Device& device);
-  /// Takes the volume's last requests and measurements for what it does, from now on.
+  /// Takes the volume's last requests, or else its measured rates, for what it does from now on.
   void trace(const Volume& volume, const ClusterView& cluster);
 
 private:

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "devices/drive_model.h"
+#include "placement/queue_estimate.h"
 #include "placement/training.h"
 #include "workloads/features.h"
 
@@ -14,8 +15,8 @@ struct Fingerprint {
   GrayBoxFeatures features;
   IoRates rates;
   Duration mean_latency;
-  double depth = 0;  ///< An open loop counts as a block queue of 128.
-  double load = 0;   ///< Its share of the drive, by the data sheet.
+  DemandProfile profile;  ///< An open loop's depth is that of a block queue, 128.
+  double load = 0;        ///< Its share of the drive, by the data sheet.
   double load_deviation = 0;
 
   double bandwidth() const { return rates.iops * rates.mean_size(); }
@@ -26,6 +27,7 @@ Fingerprint fingerprint_of(const SoloRun& solo, const DriveSheet& sheet);
 /// Any number of workloads as one.
 class Neighbours {
 public:
+  /// `neighbour` must outlive this.
   void add(const Fingerprint& neighbour);
 
   /// How features are made from a workload and its neighbours.
@@ -38,6 +40,14 @@ public:
   /// Appends the features of `own` among these neighbours.
   void describe(View view, const Fingerprint& own, std::vector<double>& row) const;
 
+  /// Latencies are learned as the logarithm of their ratio to a reference, which keeps the rare long ones in reach of a
+  /// forest. For gray-box, `mean_excess` is over the queue's estimate; for its baseline, `mean_rise` is over the mean
+  /// latency alone. `row` is what `describe` gave.
+  static std::string latency_target(View view, std::string_view statistic) {
+    return std::string(statistic) + (view == View::gray_box ? "_excess" : "_rise");
+  }
+  static double reference_latency_us(View view, const Fingerprint& own, std::span<const double> row);
+
   double load() const { return load_; }
 
 private:
@@ -45,7 +55,7 @@ private:
 
   GrayBoxFeatures sum_;
   std::array<std::array<double, 5>, 2> by_rate_{};  ///< The baseline's features times the rate, summed.
-  double count_ = 0;
+  std::vector<const DemandProfile*> profiles_;
   double depth_ = 0;
   double load_ = 0;
   double load_variance_ = 0;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <cmath>
 #include <memory>
 #include <vector>
@@ -76,7 +77,7 @@ public:
   /// What a drive reads ahead of a sequential reader even when other requests wait.
   std::uint64_t least_read_ahead() const { return read_ahead.value / 8; }
   /// The most that one entry of the write cache grows to.
-  std::uint64_t segment_bytes() const { return write_cache.value / 8; }
+  std::uint64_t segment_bytes() const { return std::max<std::uint64_t>(write_cache.value / write_segments, 1 << 20); }
 
 private:
   struct Zone {

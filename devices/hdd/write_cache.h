@@ -24,14 +24,17 @@ public:
   }
 
   /// Takes a write if there is room, joined to an entry that it continues or lies within. One that is larger than the
-  /// cache is taken when the cache is empty.
+  /// cache is taken when the cache is empty. A sequential writer gets two segments.
   bool take(const Access& write) {
     const std::uint64_t size = write.end - write.begin;
     if (bytes_ > 0 && bytes_ + size > design_.write_cache.value) return false;
     for (auto entry = dirty_.rbegin(); entry != dirty_.rend(); ++entry) {
       if (write.begin < entry->begin || write.begin > entry->end) continue;
       if (write.end <= entry->end) return true;
-      if (write.end - entry->begin > design_.segment_bytes()) continue;
+      if (write.end - entry->begin > design_.segment_bytes()) {
+        if (continues_another(*entry)) return false;
+        continue;
+      }
       bytes_ += write.end - std::exchange(entry->end, write.end);
       // A sequential writer fills the sectors that it has begun.
       entry->ragged = false;
@@ -53,6 +56,10 @@ public:
   void written() { bytes_ -= std::exchange(writing_, 0); }
 
 private:
+  bool continues_another(const Access& entry) const {
+    return std::any_of(dirty_.begin(), dirty_.end(), [&](const Access& other) { return other.end == entry.begin; });
+  }
+
   const HddDesign& design_;
   std::vector<Access> dirty_;
   std::uint64_t bytes_ = 0;

@@ -7,6 +7,7 @@ capacity: 1TB
 rpm: 7200
 sector_size: 4KiB
 average_seek: 8.5ms
+write_cache: 64MiB
 active_power: 5.9W
 idle_power: 3.36W
 standby_power: 0.63W
@@ -20,8 +21,7 @@ track_seek: 1ms
 write_settle: 1ms
 read_segments: 26
 writes_clear_reads: true
-write_cache: 8MiB
-write_segments: 22
+write_segments: 18
 destage_after: 30ms
 destage_slice: 23ms
 destage_hold: 72ms

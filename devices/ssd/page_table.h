@@ -2,6 +2,7 @@
 
 #include <array>
 #include <cstdint>
+#include <cstdlib>
 #include <memory>
 #include <vector>
 
@@ -15,6 +16,8 @@ public:
   struct alignas(64) Leaf {
     std::array<std::uint32_t, leaf_pages> entries{};
   };
+
+  PageTable();
 
   /// The leaf that holds `page`, made if need be. It never moves.
   Leaf& leaf_of(std::uint64_t page) {
@@ -36,20 +39,34 @@ private:
     std::uint32_t leaf = 0;  ///< From 1; 0 marks a free slot.
   };
 
+  struct Release {
+    void operator()(void* memory) const { std::free(memory); }
+  };
+  template <class T>
+  using Array = std::unique_ptr<T[], Release>;
+  /// Zeroed. A large one lies on huge pages, which saves most page faults and TLB misses.
+  template <class T>
+  static Array<T> allocate(std::size_t count);
+
   static std::uint32_t key_of(std::uint64_t page) { return static_cast<std::uint32_t>(page / leaf_pages); }
   std::size_t home_of(std::uint32_t key) const { return (key * 0x9e3779b97f4a7c15) >> shift_; }
   std::size_t slot_of(std::uint32_t key) const {
     std::size_t slot = home_of(key);
-    while (index_[slot].leaf != 0 && index_[slot].key != key) slot = (slot + 1) & (index_.size() - 1);
+    while (index_[slot].leaf != 0 && index_[slot].key != key) slot = (slot + 1) & (slots_ - 1);
     return slot;
   }
   Leaf& leaf(std::uint32_t number) const { return chunks_[(number - 1) / chunk_leaves][(number - 1) % chunk_leaves]; }
   Leaf& add_leaf(std::uint32_t key);
 
-  std::vector<Slot> index_ = std::vector<Slot>(16);
+  void grow_index();
+  void add_chunks();
+
+  std::size_t slots_ = 16;
+  Array<Slot> index_;
   int shift_ = 60;
   std::uint32_t leaves_ = 0;
-  std::vector<std::unique_ptr<Leaf[]>> chunks_;
+  std::vector<Leaf*> chunks_;
+  std::vector<Array<Leaf>> slabs_;  ///< Each holds one chunk or more.
 };
 
 }  // namespace iowatt

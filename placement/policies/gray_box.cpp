@@ -32,18 +32,20 @@ const Params<MixTraining>& mix_training_params() {
   return params;
 }
 
+template <Neighbours::View view>
 const Params<ForestOptions>& forest_policy_params() {
   using F = ForestOptions;
   static const auto params =
       Params<F>()
           .include(&F::training, mix_training_params())
-          .custom("model", "text",
-                  "Models from 'iowatt fit' of bandwidth_share, latency_rise, log_mean_us or log_p99_us. Default: it "
-                  "trains its own",
-                  [](F& options, const Node& node) {
-                    options.models.push_back(
-                        load_policy_model(node, {"bandwidth_share", "latency_rise", "log_mean_us", "log_p99_us"}));
-                  })
+          .custom(
+              "model", "text",
+              "Models from 'iowatt fit' of bandwidth_share or of the mean or p99 latency. Default: it trains its own",
+              [](F& options, const Node& node) {
+                options.models.push_back(
+                    load_policy_model(node, {"bandwidth_share", Neighbours::latency_target(view, "mean"),
+                                             Neighbours::latency_target(view, "p99")}));
+              })
           .repeated()
           .add("trees", &F::trees, "Trees in each forest that it trains", between(1, 10'000))
           .add("margin", &F::margin, "Share of each objective's allowance that is held back for the model's error",
@@ -58,8 +60,8 @@ Recipe mixes_recipe(const MixTraining& training, const PolicyContext& context, c
   return recipe;
 }
 
-/// Whether outcomes keep `slo` with `margin` of each allowance to spare. `outcome` gives the value of a column of
-/// `iowatt profile mixes`, and is asked only for those that matter.
+/// Whether outcomes keep `slo` with `margin` of each allowance to spare. `outcome` is asked only for what matters of
+/// "bandwidth_share", "mean" and "p99", the last two in microseconds.
 template <class Outcome>
 bool outcome_keeps(const Objectives& slo, const Fingerprint& own, double margin, const Outcome& outcome) {
   double least_share = slo.bandwidth_loss ? 1 - slo.bandwidth_loss->value : 0;
@@ -68,11 +70,12 @@ bool outcome_keeps(const Objectives& slo, const Fingerprint& own, double margin,
   if (slo.iops) least_share = std::max(least_share, std::min(0.99, *slo.iops / own.rates.iops));
   const auto within = [&](const char* column, Duration limit) {
     const double alone = std::min(to_microseconds(own.mean_latency), to_microseconds(limit));
-    return std::exp(outcome(column)) <= std::lerp(to_microseconds(limit), alone, margin);
+    return outcome(column) <= std::lerp(to_microseconds(limit), alone, margin);
   };
   return (least_share == 0 || outcome("bandwidth_share") >= std::lerp(least_share, 1.0, margin)) &&
-         (!slo.latency_loss || std::expm1(outcome("latency_rise")) <= slo.latency_loss->value * (1 - margin)) &&
-         (!slo.mean || within("log_mean_us", *slo.mean)) && (!slo.p99 || within("log_p99_us", *slo.p99));
+         (!slo.latency_loss ||
+          outcome("mean") <= to_microseconds(own.mean_latency) * (1 + slo.latency_loss->value * (1 - margin))) &&
+         (!slo.mean || within("mean", *slo.mean)) && (!slo.p99 || within("p99", *slo.p99));
 }
 
 template <Neighbours::View view>
@@ -85,8 +88,11 @@ private:
   bool keeps(const Objectives& slo, const Fingerprint& own, const Neighbours& others, const Device& device) override {
     row_.clear();
     others.describe(view, own, row_);
-    return outcome_keeps(slo, own, options_.margin.value,
-                         [&](const char* target) { return model_of(target, device).predict(row_); });
+    return outcome_keeps(slo, own, options_.margin.value, [&](const std::string& figure) {
+      if (figure == "bandwidth_share") return model_of(figure, device).predict(row_);
+      return Neighbours::reference_latency_us(view, own, row_) *
+             std::exp(model_of(Neighbours::latency_target(view, figure), device).predict(row_));
+    });
   }
 
   const BoundModel& model_of(const std::string& target, const Device& device) {
@@ -115,13 +121,13 @@ public:
 
 private:
   bool keeps(const Objectives& slo, const Fingerprint& own, const Neighbours& others, const Device& device) override {
-    const auto [quota, is_new] = quotas_.try_emplace({device.model, &slo});
+    const auto [quota, is_new] = quotas_.try_emplace({device.model, &slo, own.bandwidth()});
     if (is_new) quota->second = safe_load(slo, own, device);
     return own.load + others.load() < quota->second;
   }
 
   double safe_load(const Objectives& slo, const Fingerprint& own, const Device& device) {
-    const std::vector<std::string> outcomes = {"bandwidth_share", "latency_rise", "log_mean_us", "log_p99_us"};
+    const std::vector<std::string> outcomes = {"bandwidth_share", "mean_rise", "p99_rise"};
     Recipe recipe = mixes_recipe(options_, context_, device, fingerprints_.length_on(device));
     recipe.columns = {.target = "total_load", .features = outcomes};
     const auto [cached, is_new] = rows_.try_emplace(device.model);
@@ -129,8 +135,9 @@ private:
     const Dataset& rows = cached->second;
     double load = std::ranges::max(rows.y);
     for (std::size_t i = 0; i < rows.rows(); ++i) {
-      const auto outcome = [&](const char* name) {
-        return rows.row(i)[static_cast<std::size_t>(std::ranges::find(outcomes, name) - outcomes.begin())];
+      const auto outcome = [&](const std::string& figure) {
+        if (figure == "bandwidth_share") return rows.row(i)[0];
+        return to_microseconds(own.mean_latency) * std::exp(rows.row(i)[figure == "mean" ? 1 : 2]);
       };
       if (rows.y[i] < load && !outcome_keeps(slo, own, 0, outcome)) load = rows.y[i];
     }
@@ -140,7 +147,7 @@ private:
   MixTraining options_;
   PolicyContext context_;
   std::map<std::uint32_t, Dataset> rows_;
-  std::map<std::pair<std::uint32_t, const Objectives*>, double> quotas_;
+  std::map<std::tuple<std::uint32_t, const Objectives*, double>, double> quotas_;
 };
 
 }  // namespace
@@ -149,10 +156,10 @@ std::vector<PolicyKind> gray_box_policies() {
   using View = Neighbours::View;
   return {policy_kind<ForestAllocator<View::gray_box>>(
               "gray-box", "The first drive on which a forest of gray-box features predicts that all objectives hold",
-              forest_policy_params()),
+              forest_policy_params<View::gray_box>()),
           policy_kind<ForestAllocator<View::weighted_mean>>(
               "weighted-mean", "The same from the neighbours' mean size, rate, depth and randomness",
-              forest_policy_params()),
+              forest_policy_params<View::weighted_mean>()),
           policy_kind<QuotaAllocator>(
               "quota", "The first drive that stays below the worst-case load at which an objective was seen to break",
               mix_training_params())};

@@ -143,7 +143,7 @@ DriveFit polish(const Node& start, const std::vector<Knob>& knobs, std::span<con
     return residuals.squaredNorm();
   };
   double least = cost_at(x);
-  for (const double size : {0.7, 0.35, 0.2, 0.1, 0.05}) {
+  for (const double size : {1.0, 0.7, 0.35, 0.5, 0.2, 0.1, 0.2, 0.05}) {
     for (Eigen::Index i = 0; i < x.size(); ++i) {
       for (const double step : {size, -size}) {
         const double cost = cost_at(x + step * Eigen::VectorXd::Unit(x.size(), i));

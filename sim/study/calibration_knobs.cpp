@@ -34,7 +34,8 @@ const std::vector<Knob>& all_knobs(DriveKind kind) {
                                         {"average_seek", "duration", 2.5e6, 3e7, long_seeks},
                                         {"write_settle", "duration", 1e4, 1e7, any_writes},
                                         {"read_segments", "integer", 1, 256, short_seeks},
-
+                                        {"read_ahead", "size", 1 << 16, 1 << 24, short_seeks},
+                                        {"write_cache", "size", 1 << 20, 1 << 29, large_writes},
                                         {"write_segments", "integer", 1, 256, any_writes},
                                         {"destage_after", "duration", 1e6, 1e9, mixed_directions},
                                         {"destage_slice", "duration", 1e6, 1e9, mixed_directions},
@@ -116,13 +117,14 @@ void seed_ssd_direction(const DirectionLimits& seen, bool reads, bool plateau, N
   const Knob link = knob(side + "_link");
   const Knob command = knob(side + "_command");
 
-  // Small requests bound the link from below only.
+  // Small requests, or a rate that still grows, bound the link from below only.
   if (seen.bandwidth_size >= 32768) {
     link.set(parameters, seen.peak_bandwidth * 1.01);
-  } else if (link.get(parameters) < seen.peak_bandwidth * 1.1) {
-    link.set(parameters, seen.peak_bandwidth * (seen.peak_bandwidth > 600e6 ? 3 : 1.1));
+  } else if (link.get(parameters) < seen.peak_bandwidth * (plateau ? 1.1 : 3)) {
+    link.set(parameters, seen.peak_bandwidth * (seen.peak_bandwidth > 600e6 || !plateau ? 3 : 1.1));
   }
-  if (link.get(parameters) > 650e6) {
+  // SATA carries neither 650 MB/s nor 150,000 commands a second.
+  if (seen.peak_bandwidth > 600e6 || seen.peak_iops > 150e3) {
     parameters.set("interface", Node::scalar("nvme"));
     if (Value<std::uint32_t>::read(*parameters.find("queue_depth")) <= 32)
       parameters.set("queue_depth", Node::scalar("1024"));
@@ -138,6 +140,7 @@ void seed_ssd_direction(const DirectionLimits& seen, bool reads, bool plateau, N
     // A request costs less CPU the more of them fio handles at once.
     const double by_cpu = at_peak * std::min(seen.cpu_at_peak, 1.0) * 0.9;
     command.set(parameters, seen.cpu_at_peak > 0.5 ? by_cpu : std::min(command.get(parameters), at_peak * 0.7));
+    parameters.set("coalesce_count", Node::scalar(fmt::format("{:.0f}", seen.depth_at_peak)));
     knob("coalesce_time").set(parameters, 0.8 * (at_peak * seen.depth_at_peak - seen.latency));
   }
 

@@ -2,51 +2,19 @@
 
 #include <fcntl.h>
 #include <fmt/format.h>
-#include <openssl/evp.h>
 #include <sys/file.h>
 #include <unistd.h>
 
 #include <filesystem>
-#include <fstream>
-#include <map>
 
 #include "core/files.h"
 #include "placement/training.h"
+#include "sim/study/digest.h"
 #include "sim/study/profiling.h"
 #include "sim/study/solo_run.h"
 
 namespace iowatt {
 namespace {
-
-/// SHA-256 of a series of texts and files.
-class InputHash {
-public:
-  InputHash() { EVP_DigestInit_ex(state_.get(), EVP_sha256(), nullptr); }
-
-  InputHash& add(std::string_view text) {
-    const std::string framed = fmt::format("{}:{}", text.size(), text);
-    EVP_DigestUpdate(state_.get(), framed.data(), framed.size());
-    return *this;
-  }
-
-  InputHash& add_file(const std::string& path) {
-    std::ifstream file(path, std::ios::binary);
-    std::string block(1 << 20, '\0');
-    while (file.read(block.data(), std::ssize(block)) || file.gcount() > 0) {
-      EVP_DigestUpdate(state_.get(), block.data(), static_cast<std::size_t>(file.gcount()));
-    }
-    return add("end of file");
-  }
-
-  std::string finish() {
-    std::array<unsigned char, EVP_MAX_MD_SIZE> digest{};
-    EVP_DigestFinal_ex(state_.get(), digest.data(), nullptr);
-    return fmt::format("{:02x}", fmt::join(std::span(digest).first(16), ""));
-  }
-
-private:
-  std::unique_ptr<EVP_MD_CTX, decltype(&EVP_MD_CTX_free)> state_{EVP_MD_CTX_new(), EVP_MD_CTX_free};
-};
 
 std::filesystem::path training_cache_folder() {
   for (const auto& [variable, below] :
@@ -97,14 +65,12 @@ private:
 };
 
 std::string table_hash(const Recipe& recipe) {
-  static const std::string program = InputHash().add_file("/proc/self/exe").finish();
   const Experiment& experiment = find_experiment(Node::scalar(recipe.experiment));
-  InputHash hash;
-  hash.add(program).add(experiment.name).add(to_text(recipe.options));
+  std::string inputs = digest_of_file("/proc/self/exe") + experiment.name + to_text(recipe.options);
   if (experiment.inputs) {
-    for (const std::string& file : experiment.inputs(recipe.options)) hash.add_file(file);
+    for (const std::string& file : experiment.inputs(recipe.options)) inputs += digest_of_file(file);
   }
-  return hash.finish();
+  return digest_of_text(inputs).substr(0, 32);
 }
 
 Dataset cached_rows(const Recipe& recipe, const std::string& hash) {
@@ -120,12 +86,12 @@ Dataset cached_rows(const Recipe& recipe, const std::string& hash) {
 Model cached_model(const Recipe& recipe) {
   const std::string table = table_hash(recipe);
   const TableColumns& columns = recipe.columns;
-  InputHash hash;
-  hash.add(table).add(recipe.learner).add(to_text(learner_params().write(recipe.settings)));
-  hash.add(fmt::format("{}\n{}\n{}\n{}\n{}", columns.target, fmt::join(columns.features, ","),
-                       fmt::join(columns.categories, ","), columns.group, static_cast<int>(columns.missing)));
+  const std::string hash = digest_of_text(
+      fmt::format("{}\n{}\n{}\n{}\n{}\n{}\n{}\n{}", table, recipe.learner,
+                  to_text(learner_params().write(recipe.settings)), columns.target, fmt::join(columns.features, ","),
+                  fmt::join(columns.categories, ","), columns.group, static_cast<int>(columns.missing)));
   const auto fit = [&] { return fit_model(recipe.learner, cached_rows(recipe, table), recipe.settings); };
-  return CacheEntry(fmt::format("{}-{}.json", recipe.experiment, hash.finish()))
+  return CacheEntry(fmt::format("{}-{}.json", recipe.experiment, hash.substr(0, 32)))
       .get<Model>(load_model, fit, model_text);
 }
 

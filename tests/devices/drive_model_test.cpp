@@ -51,7 +51,8 @@ const std::string lively_ssd =
     "idle_cleaning: 50%, erase_suspend: true, coalesce_time: 20us, turnaround: 1us, command_jitter: 10%, wear_gap: 1, "
     "doze_after: 300ms, sleep_after: 1s}";
 const std::string lively_hdd =
-    "{kind: hdd, capacity: 64MiB, write_cache: 1MiB, turnaround: 100us, destage_hold: 30ms, max_wait: 20ms, "
+    "{kind: hdd, capacity: 64MiB, write_cache: 1MiB, turnaround: 100us, destage_hold: 30ms, destage_gather: 32KiB, "
+    "max_wait: 20ms, "
     "doze_after: 300ms, spin_down: 1s}";
 
 TEST_CASE("how often a drive is advanced changes nothing") {

@@ -124,10 +124,11 @@ TEST_CASE("moving cohorts costs what moving single pages does") {
 TEST_CASE("under skew, cost-benefit beats greedy, which beats FIFO") {
   std::vector<double> found;
   for (const Cleaning cleaning : {Cleaning::cost_benefit, Cleaning::greedy, Cleaning::fifo}) {
-    FlashMap map(small_layout(cleaning, 0.15), Random(1));
+    FlashMap map(small_layout(cleaning, 0.15, WearState::steady), Random(1));
     found.push_back(settled_amplification(map, 0.9));
   }
-  CHECK(std::ranges::is_sorted(found));
+  CHECK(found[0] < found[1]);
+  CHECK(found[1] < found[2]);
 }
 
 TEST_CASE("writing in order moves nothing, and trimming saves moves") {

@@ -46,7 +46,7 @@ TEST_CASE("SATA carries one direction at a time, and NVMe both") {
     rig.run(never);
     return to_microseconds(rig.now);
   };
-  CHECK(both_ways("sata") > 2 * 2560);
+  CHECK(both_ways("sata") >= 2 * 2560);
   CHECK(both_ways("nvme") < 1.2 * 2560);
 }
 

@@ -169,7 +169,7 @@ def presets_section(lab: Lab) -> Rows:
 
 def depths_section(lab: Lab) -> Rows:
     patterns = ["intel-d3-s4610/*-{}-1.json"]
-    patterns += [f"samsung-980-pro/bs_{size}_qd_{{}}.txt" for size in ("*", "4k", "8k", "16k", "32k", "64k")]
+    patterns += [f"samsung-980-pro/bs_{size}_qd_{{}}.txt" for size in ("*", "1k", "4k", "8k", "16k", "32k", "64k")]
     results = [lab.other_depths(pattern, "samsung-840-pro") for pattern in patterns]
     return [["Files", "Predicted", "IOPS error", "p99 error"],
             *([f"`{pattern.format('N')}`", len(result["results"]), *errors_in(result)]

@@ -73,33 +73,36 @@ struct PoolEntry {
   Fingerprint alone;
 };
 
-constexpr std::array mix_quantiles = {std::pair("p90", 0.9), std::pair("p95", 0.95), std::pair("p99", 0.99)};
+constexpr std::array mix_views = {Neighbours::View::gray_box, Neighbours::View::weighted_mean};
+constexpr std::array mix_statistics = {std::pair("mean", 0.0), std::pair("p90", 0.9), std::pair("p95", 0.95),
+                                       std::pair("p99", 0.99)};
 
 std::vector<std::string> mix_columns() {
   std::vector<std::string> columns = {"mix", "workload"};
-  for (const auto view : {Neighbours::View::gray_box, Neighbours::View::weighted_mean}) {
-    for (const std::string& name : Neighbours::names(view)) columns.push_back(name);
+  for (const auto view : mix_views) std::ranges::copy(Neighbours::names(view), std::back_inserter(columns));
+  columns.insert(columns.end(), {"alone_mb_per_s", "mb_per_s", "bandwidth_share"});
+  for (const auto& [name, share] : mix_statistics) {
+    columns.push_back(fmt::format("{}_us", name));
+    for (const auto view : mix_views) columns.push_back(Neighbours::latency_target(view, name));
   }
-  columns.insert(columns.end(),
-                 {"alone_mb_per_s", "mb_per_s", "bandwidth_share", "latency_rise", "mean_us", "log_mean_us"});
-  for (const auto& [name, share] : mix_quantiles)
-    columns.insert(columns.end(), {fmt::format("{}_us", name), fmt::format("log_{}_us", name)});
   return columns;
 }
 
-void add_mix_outcome(const JobOutcome& job, const Fingerprint& alone, Duration length, std::vector<double>& row) {
+std::vector<double> mix_row(const JobOutcome& job, const Fingerprint& alone, const Neighbours& others,
+                            Duration length) {
+  std::vector<double> row;
+  for (const auto view : mix_views) others.describe(view, alone, row);
   const double bandwidth = job.tally.bytes() / to_seconds(length);
-  // A workload that got nothing through waited for the whole run.
-  const auto microseconds = [&](Duration latency) {
-    return to_microseconds(job.tally.completed > 0 ? std::max(latency, 1_ns) : length);
-  };
-  const double mean = microseconds(job.tally.mean_latency());
-  row.insert(row.end(), {alone.bandwidth() / 1e6, bandwidth / 1e6, bandwidth / alone.bandwidth(),
-                         std::log(mean / to_microseconds(alone.mean_latency)), mean, std::log(mean)});
-  for (const auto& [name, share] : mix_quantiles) {
-    const double tail = microseconds(job.latencies.quantile(share));
-    row.insert(row.end(), {tail, std::log(tail)});
+  row.insert(row.end(), {alone.bandwidth() / 1e6, bandwidth / 1e6, bandwidth / alone.bandwidth()});
+  for (const auto& [name, share] : mix_statistics) {
+    const Duration latency = share > 0 ? job.latencies.quantile(share) : job.tally.mean_latency();
+    // A workload that got nothing through waited for the whole run.
+    const double microseconds = to_microseconds(job.tally.completed > 0 ? std::max(latency, 1_ns) : length);
+    row.push_back(microseconds);
+    for (const auto view : mix_views)
+      row.push_back(std::log(microseconds / Neighbours::reference_latency_us(view, alone, row)));
   }
+  return row;
 }
 
 std::vector<PoolEntry> draw_pool(MixOptions options, const std::shared_ptr<const DriveModel>& drive) {
@@ -141,11 +144,8 @@ Table run_mix(std::size_t number, const std::vector<PoolEntry>& pool, const MixO
     for (const std::uint32_t member : members) {
       if (member != members[i]) others.add(pool[member].alone);
     }
-    std::vector<double> row;
-    others.describe(Neighbours::View::gray_box, own.alone, row);
-    others.describe(Neighbours::View::weighted_mean, own.alone, row);
-    add_mix_outcome(outcome.jobs[i], own.alone, options.length, row);
-    add_row(rows, {fmt::format("m{}", number), own.job.name}, row);
+    add_row(rows, {fmt::format("m{}", number), own.job.name},
+            mix_row(outcome.jobs[i], own.alone, others, options.length));
   }
   return rows;
 }
