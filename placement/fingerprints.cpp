@@ -24,7 +24,7 @@ std::vector<Request> requests_like(const IoRates& rates) {
 }  // namespace
 
 const Fingerprint* Fingerprints::find(const Volume& volume, const Device& device) {
-  const Key key{volume.id, device.model};
+  const std::uint64_t key = key_of(volume, device.model);
   if (const auto found = prints_.find(key); found != prints_.end()) return &found->second;
   if (volume.declared_workload != nullptr) {
     return &(prints_[key] =
@@ -47,7 +47,7 @@ void Fingerprints::trace(const Volume& volume, const ClusterView& cluster) {
     seen.length = std::max({seen.requests.back().due, from_seconds(typical), 1_us});
   }
   for (std::uint32_t model = 0; model < context_.drive_models.size(); ++model) {
-    prints_[{volume.id, model}] = fingerprint_of(seen, context_.drive_models[model]->sheet());
+    prints_[key_of(volume, model)] = fingerprint_of(seen, context_.drive_models[model]->sheet());
   }
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <map>
+#include <unordered_map>
 
 #include "placement/catalog.h"
 #include "placement/interference_features.h"
@@ -28,11 +28,13 @@ public:
   void trace(const Volume& volume, const ClusterView& cluster);
 
 private:
-  using Key = std::pair<VolumeId, std::uint32_t>;
+  static std::uint64_t key_of(const Volume& volume, std::uint32_t model) {
+    return std::uint64_t{model} << 32 | volume.id;
+  }
 
   PolicyContext context_;
   Duration length_;
-  std::map<Key, Fingerprint> prints_;  ///< By volume and kind of drive.
+  std::unordered_map<std::uint64_t, Fingerprint> prints_;
 };
 
 }  // namespace iowatt

@@ -8,20 +8,14 @@
 
 namespace iowatt {
 
-Node checked_training(const Node& map, const std::vector<std::string>& keys) {
-  if (!map.is_map()) map.fail(fmt::format("'training' needs a map of {}", join(keys, ", ")));
-  for (const Node& item : map.items) {
-    if (std::ranges::count(keys, item.key) == 0) item.fail(unknown_name("key", item.key, keys));
-  }
-  return map;
-}
-
-Model load_policy_model(const Node& path, const std::vector<std::string>& targets) {
+Model load_policy_model(const Node& path, const std::vector<std::string>& targets,
+                        const std::vector<std::string>& offered) {
   Model model = located(path.where, [&] { return load_model(path.as_path()); });
   if (std::ranges::count(targets, model.target) == 0) {
     path.fail(
         fmt::format("the model predicts {}, and the policy needs {}", quoted(model.target), join(targets, " or ")));
   }
+  located(path.where, [&] { return BoundModel(model, offered); });
   return model;
 }
 

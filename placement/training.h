@@ -18,10 +18,9 @@ struct Recipe {
   LearnerOptions settings;
 };
 
-/// A policy's `training:`, which may hold these keys of its experiment.
-Node checked_training(const Node& map, const std::vector<std::string>& keys);
-/// The model file that a policy is given, which must predict one of `targets`.
-Model load_policy_model(const Node& path, const std::vector<std::string>& targets);
+/// The model file that a policy is given, which must predict one of `targets` from features that are `offered`.
+Model load_policy_model(const Node& path, const std::vector<std::string>& targets,
+                        const std::vector<std::string>& offered);
 
 /// A model that picks the features it needs, by name, from those that a policy offers.
 class BoundModel {

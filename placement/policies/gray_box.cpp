@@ -5,6 +5,7 @@
 
 #include "core/strings.h"
 #include "placement/admission_policy.h"
+#include "placement/training_options.h"
 
 namespace iowatt {
 namespace {
@@ -25,10 +26,10 @@ const Params<MixTraining>& mix_training_params() {
   static const auto params =
       Params<MixTraining>()
           .include(&MixTraining::admission, admission_params())
-          .custom("training", "map", "Keys of 'iowatt profile mixes' for its training: workloads, pool, mixes, seed",
-                  [](MixTraining& options, const Node& node) {
-                    options.profile = checked_training(node, {"workloads", "pool", "mixes", "fewest", "most", "seed"});
-                  });
+          .custom(
+              "training", "map", "Keys of 'iowatt profile mixes' for its training: workloads, pool, mixes, seed",
+              [](MixTraining& options, const Node& node) { options.profile = checked_training(node, mix_params()); },
+              &mix_params());
   return params;
 }
 
@@ -42,9 +43,10 @@ const Params<ForestOptions>& forest_policy_params() {
               "model", "text",
               "Models from 'iowatt fit' of bandwidth_share or of the mean or p99 latency. Default: it trains its own",
               [](F& options, const Node& node) {
-                options.models.push_back(
-                    load_policy_model(node, {"bandwidth_share", Neighbours::latency_target(view, "mean"),
-                                             Neighbours::latency_target(view, "p99")}));
+                options.models.push_back(load_policy_model(node,
+                                                           {"bandwidth_share", Neighbours::latency_target(view, "mean"),
+                                                            Neighbours::latency_target(view, "p99")},
+                                                           Neighbours::names(view)));
               })
           .repeated()
           .add("trees", &F::trees, "Trees in each forest that it trains", between(1, 10'000))

@@ -4,9 +4,16 @@
 #include <deque>
 
 #include "placement/admission_policy.h"
+#include "placement/training_options.h"
 
 namespace iowatt {
 namespace {
+
+std::vector<std::string> mape_features() {
+  std::vector<std::string> names = Neighbours::names(Neighbours::View::predictive);
+  names.emplace_back("capacities_written");
+  return names;
+}
 
 struct MapeOptions {
   AdmissionOptions admission;
@@ -24,14 +31,18 @@ const Params<MapeOptions>& mape_params() {
   static const auto params =
       Params<M>()
           .include(&M::admission, admission_params())
-          .custom("training", "map",
-                  "Keys of 'iowatt profile containers' for its first training: windows, repeats, micro, seed",
-                  [](M& options, const Node& node) {
-                    options.profile = checked_training(node, {"window", "windows", "repeats", "micro", "seed"});
-                  })
+          .custom(
+              "training", "map",
+              "Keys of 'iowatt profile containers' for its first training: windows, repeats, micro, seed",
+              [](M& options, const Node& node) {
+                options.profile = checked_training(node, container_experiment_params());
+              },
+              &container_experiment_params())
           .custom("model", "text",
                   "A model of throughput_share from 'iowatt fit', to start from. Default: it trains its own",
-                  [](M& options, const Node& node) { options.model = load_policy_model(node, {"throughput_share"}); })
+                  [](M& options, const Node& node) {
+                    options.model = load_policy_model(node, {"throughput_share"}, mape_features());
+                  })
           .custom("learner", "text", "What it trains: forest (the default), gbdt, adaboost, cart, mars or ols",
                   [](M& options, const Node& node) {
                     const std::vector<std::string> names = learner_names();
@@ -45,12 +56,6 @@ const Params<MapeOptions>& mape_params() {
           .add("history", &M::history, "Monitored windows that it keeps to train on", between(1, 1e6))
           .add("cool_down", &M::cool_down, "Least time between two attempts to move something off one drive");
   return params;
-}
-
-std::vector<std::string> mape_features() {
-  std::vector<std::string> names = Neighbours::names(Neighbours::View::predictive);
-  names.emplace_back("capacities_written");
-  return names;
 }
 
 class MapeK final : public AdmissionPolicy {
@@ -113,7 +118,8 @@ private:
     return share >= least;
   }
 
-  /// A volume that is alone, or gets all that it asks for, shows its demand. Any other shows its interference.
+  /// A volume that is alone, or gets all that it asks for, shows its demand. Any other shows a floor to it, and its
+  /// interference.
   void monitor(const Device& device, const ClusterView& cluster) {
     for (const VolumeId id : device.volumes) {
       const Volume& volume = cluster.volumes[id];
@@ -126,7 +132,7 @@ private:
       if (own == nullptr || measured.interval == Duration() || !cluster.guests[volume.guest].movable) continue;
       const double got = rates.iops * rates.mean_size();
       const bool shows_demand = !measured.behind || device.volumes.size() == 1;
-      if (shows_demand && std::abs(got - own->bandwidth()) > 0.2 * own->bandwidth()) {
+      if (got > 1.2 * own->bandwidth() || (shows_demand && got < 0.8 * own->bandwidth())) {
         fingerprints_.trace(volume, cluster);
       } else if (own->bandwidth() > 0 && device.volumes.size() > 1) {
         remember(knowledge_of(device),

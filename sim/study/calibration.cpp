@@ -49,17 +49,19 @@ public:
   int operator()(const Eigen::VectorXd& x, Eigen::VectorXd& residuals) const {
     const std::shared_ptr<const DriveModel> drive = load_drive(parameters_at(x));
     residuals.resize(values());
+    // An HDD's latencies hang on firmware policies that the model has only in outline, so they count for less.
+    const double latency_weight = drive->sheet().kind == DriveKind::hdd ? 0.1 : 0.3;
     tbb::parallel_for(std::size_t{0}, measurements_.size(), [&](std::size_t i) {
       const Measurement& real = measurements_[i];
       const Simulated model = simulate(real, drive, requests_);
       // With one direction, the mean latency only repeats the IOPS.
-      const double mixed = real.read.iops > 0 && real.write.iops > 0 ? 0.3 : 0;
+      const double mixed = real.read.iops > 0 && real.write.iops > 0 ? latency_weight : 0;
       residuals.segment(static_cast<Eigen::Index>(i) * residuals_per_measurement, residuals_per_measurement)
           << softened(std::log(std::max(model.iops() / real.iops(), 1e-4))),
           mixed * softened(log_error(model.read.mean_latency, real.read.mean_latency)),
           mixed * softened(log_error(model.write.mean_latency, real.write.mean_latency)),
-          0.15 * softened(log_error(model.read.p99_latency, real.read.p99_latency)),
-          0.15 * softened(log_error(model.write.p99_latency, real.write.p99_latency));
+          latency_weight / 2 * softened(log_error(model.read.p99_latency, real.read.p99_latency)),
+          latency_weight / 2 * softened(log_error(model.write.p99_latency, real.write.p99_latency));
     });
     residuals.tail(x.size()) = 0.01 * std::sqrt(static_cast<double>(measurements_.size())) * x;
     return 0;

@@ -10,13 +10,10 @@ import os
 import pathlib
 import random
 import re
-import subprocess
-import sys
 import tempfile
-import time
-from typing import NamedTuple, Sequence
+from typing import Sequence
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
+from sections import ROOT, Cost, best_of, check_targets, measure
 
 # The drive of MQSim's ssdconfig.xml.
 LIKE_MQSIM = """\
@@ -25,30 +22,6 @@ LIKE_MQSIM = """\
  dies_per_channel: 8, planes: 2, page_size: 8KiB, pages_per_block: 256, channel_rate: 333MB/s, read_time: 75us,
  program_time: 750us, erase_time: 3800us, erase_suspend: true, suspend_time: 700us, write_buffer: 256MiB}
 """
-
-
-class Cost(NamedTuple):
-    seconds: float
-    megabytes: float
-    output: str
-
-
-def measure(command: Sequence[object]) -> Cost:
-    """GNU time reports the memory: a child of this process would start with this one's."""
-    with tempfile.NamedTemporaryFile("r") as usage:
-        start = time.perf_counter()
-        done = subprocess.run(["/usr/bin/time", "-f", "%M", "-o", usage.name, *map(str, command)], input="\n",
-                              capture_output=True, text=True)
-        seconds = time.perf_counter() - start
-        if done.returncode != 0:
-            sys.exit(f"{command[0]} failed: {done.stderr}")
-        return Cost(seconds, int(usage.read()) * 1024 / 1e6, done.stdout)
-
-
-def best_of(rounds: int, commands: dict[str, Sequence[object]]) -> dict[str, Cost]:
-    """The commands take turns, so that a busy spell of the machine falls on all of them."""
-    costs = [{name: measure(command) for name, command in commands.items()} for _ in range(rounds)]
-    return {name: min(one_round[name] for one_round in costs) for name in commands}
 
 
 def write_traces(folder: pathlib.Path, requests: int) -> None:
@@ -117,10 +90,7 @@ def main() -> None:
     if arguments.mqsim:
         targets += [("of MQSim's time", like.seconds / costs["MQSim"].seconds, 1 / 50),
                     ("of MQSim's memory", like.megabytes / costs["MQSim"].megabytes, 1 / 10)]
-    print()
-    for label, value, most in targets:
-        print(f"{'met   ' if value <= most else 'MISSED'} {value:.3g} {label}; at most {most:g}")
-    sys.exit(any(value > most for _, value, most in targets))
+    check_targets(targets)
 
 
 if __name__ == "__main__":

@@ -3,21 +3,16 @@
 
 The sections sweep, presets and depths read fio's results from $IOWATT_DATA/fio.
 """
-import argparse
 import csv
 import itertools
-import json
 import math
-import os
 import pathlib
 import statistics
-import subprocess
-import tempfile
 from typing import Any, Callable, Iterable, NamedTuple, Sequence
 
-ROOT = pathlib.Path(__file__).resolve().parents[2]
+from sections import Program, Rows, measure, print_sections
+
 Options = dict[str, object]
-Rows = list[Sequence[object]]
 
 NVME, SATA = "samsung-pm1735", "samsung-870-evo"
 SWEEP_PRESETS = {"ssd": "samsung-840-pro", "hdd": "seagate-st1000dm003"}
@@ -46,19 +41,12 @@ def fifo_formula(alpha: float) -> float:
     return 1 / (1 - u)
 
 
-class Lab:
+class Lab(Program):
     """The experiments, each run through the program's command line."""
 
-    def __init__(self, program: str, folder: pathlib.Path):
-        self.program = program
-        self.folder = folder
-        self.fio = pathlib.Path(os.environ.get("IOWATT_DATA", "")).resolve() / "fio"
-
-    def run(self, *words: object) -> Any:
-        done = subprocess.run([self.program, *map(str, words), "--json"], capture_output=True, text=True)
-        if done.returncode != 0:
-            raise RuntimeError(done.stderr)
-        return json.loads(done.stdout)
+    @property
+    def fio(self) -> pathlib.Path:
+        return self.data / "fio"
 
     def bench(self, device: str, *words: object, **options: object) -> Any:
         return self.run("bench", "--device", device, *words, *(f"--{key}={value}" for key, value in options.items()))
@@ -118,7 +106,8 @@ class Lab:
                                     for i, job in enumerate(jobs)))
             return float(self.bench(device, path)["jobs"][0]["io"]["bytes_per_s"])
         own: Options = {"rw": "randread", **tested}
-        return 1 - bandwidth([own, *({"rw": "randwrite", **job} for job in neighbours)]) / bandwidth([own])
+        writer: Options = {"rw": "randwrite"}
+        return 1 - bandwidth([own, *(writer | job for job in neighbours)]) / bandwidth([own])
 
     def interference(self, seconds: float = 1) -> dict[str, tuple[float, float]]:
         """For each experiment, the loss in the case that the paper finds milder, and in the other."""
@@ -126,7 +115,8 @@ class Lab:
             return (self.degradation(device, [mild], seconds, **tested),
                     self.degradation(device, [harsh], seconds, **tested))
         burst: Options = {"thinktime": f"{seconds / 2}s", "thinktime_iotime": f"{seconds / 2}s"}
-        bursts = [{**burst, "rate_iops": 53608, "startdelay": f"{seconds / 2}s"}, {**burst, "rate_iops": 470680}]
+        bursts: list[Options] = [{**burst, "rate_iops": 53608, "startdelay": f"{seconds / 2}s"},
+                                 {**burst, "rate_iops": 470680}]
         return {
             "size": pair(NVME, {"bssplit": "4k/50:8k/50", "rate_iops": 349520}, {"bs": "6k", "rate_iops": 349520}),
             "rate": pair(NVME, {"rate_iops": 104000}, {"rate_iops": 629000}),
@@ -155,7 +145,7 @@ def errors_in(accuracy: Any) -> list[Errors]:
 
 def sweep_section(lab: Lab) -> Rows:
     rows: Rows = [["Drive", "Figures from", "IOPS error", "p99 error"]]
-    bases = {"ssd": ["samsung-850-evo", "--set=slc_cache=0"], "hdd": ["nearline-20tb", "--set=write_cache=8MiB"]}
+    bases = {"ssd": ["samsung-850-evo", "--set=slc_cache=0"], "hdd": ["nearline-20tb", "--set=capacity=1TB"]}
     for kind, base in bases.items():
         result = lab.calibrate(lab.fio / "hdd-ssd-sweep.csv", "--base", *base)
         rows.append([kind, f"3-fold cross-validation, from `{base[0]}`", *errors_in(result["cross_validated"])])
@@ -208,24 +198,25 @@ def fluid_section(lab: Lab) -> Rows:
     return rows
 
 
+def scale_section(lab: Lab) -> Rows:
+    steady = min(measure([lab.program, "bench", "--device", SATA, "--set=capacity=4TB", "--state=steady",
+                          "--rw=randwrite", "--number_ios=1000"]) for _ in range(5))
+    volume = {"size": "900GB", "io": {"profile": "email", "rate": 10}}
+    fleet = measure(lab.run_command({
+        "duration": "10min", "policy": "spread", "guests": [{"count": 1000, "volumes": [volume]}],
+        "hosts": [{"count": 1000, "model": "hp-ml110-g5",
+                   "devices": [{"base": SATA, "capacity": "1TB", "state": "steady"}]}]}))
+    return [["Run", "Seconds", "MB"],
+            *([label, f"{cost.seconds:.3f}", f"{cost.megabytes:.0f}"] for label, cost in (
+                ("A steady 4 TB SSD and 1,000 writes", steady),
+                ("1,000 steady 1 TB SSDs, each with 6,000 requests over 900 GB", fleet)))]
+
+
 SECTIONS: dict[str, Callable[[Lab], Rows]] = {
     "sweep": sweep_section, "presets": presets_section, "depths": depths_section,
     "amplification": amplification_section, "states": states_section, "interference": interference_section,
-    "fluid": fluid_section}
-
-
-def main() -> None:
-    parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("sections", nargs="+", choices=list(SECTIONS))
-    parser.add_argument("--iowatt", default=str(ROOT / "build/release/iowatt"), help="the program")
-    arguments = parser.parse_args()
-    with tempfile.TemporaryDirectory() as folder:
-        for name in arguments.sections:
-            header, *rows = SECTIONS[name](Lab(arguments.iowatt, pathlib.Path(folder)))
-            for row in (header, ["---"] * len(header), *rows):
-                print("| " + " | ".join(map(str, row)) + " |")
-            print(flush=True)
+    "fluid": fluid_section, "scale": scale_section}
 
 
 if __name__ == "__main__":
-    main()
+    print_sections(__doc__, Lab, SECTIONS)

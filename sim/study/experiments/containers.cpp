@@ -3,36 +3,13 @@
 #include <fmt/core.h>
 
 #include "placement/interference_features.h"
+#include "placement/training_options.h"
 #include "sim/study/profiling.h"
 #include "sim/study/solo_run.h"
 #include "workloads/generator/profiles.h"
 
 namespace iowatt {
 namespace {
-
-struct ContainerOptions {
-  Node device = Node::scalar("samsung-850-evo");
-  Duration window = 100_ms;
-  std::uint32_t windows = 12;
-  std::uint32_t repeats = 3;
-  std::uint32_t micro = 100;
-  std::uint64_t seed = 1;
-};
-
-const Params<ContainerOptions>& container_experiment_params() {
-  using C = ContainerOptions;
-  static const auto params =
-      Params<C>()
-          .custom("device", "text or map", "The drive (samsung-850-evo)",
-                  [](C& c, const Node& node) { c.device = node; })
-          .add("window", &C::window, "Time that a row covers; an SSD shrinks by as much as this is below 10s (100ms)",
-               between(10_ms, 10_s))
-          .add("windows", &C::windows, "Windows for which each group of containers runs (12)", between(1, 1000))
-          .add("repeats", &C::repeats, "Times that the four co-location scenarios are run (3)", between(1, 1000))
-          .add("micro", &C::micro, "Further groups, of 1 to 6 micro-benchmarks (100)", between(0, 100'000))
-          .add("seed", &C::seed, "Seed of the draws (1)");
-  return params;
-}
 
 /// Containers that run together. An empty name is a micro-benchmark.
 struct ContainerGroup {

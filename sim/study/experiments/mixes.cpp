@@ -7,41 +7,12 @@
 #include "core/strings.h"
 #include "learn/parallel.h"
 #include "placement/interference_features.h"
+#include "placement/training_options.h"
 #include "sim/study/profiling.h"
 #include "sim/study/solo_run.h"
 
 namespace iowatt {
 namespace {
-
-struct MixOptions {
-  Node device = Node::scalar("samsung-870-evo");
-  std::vector<std::shared_ptr<const Workload>> workloads;
-  std::uint32_t pool = 500;
-  std::uint32_t mixes = 600;
-  std::uint32_t fewest = 2;
-  std::uint32_t most = 16;
-  Duration length = 2_s;
-  std::uint64_t seed = 1;
-};
-
-const Params<MixOptions>& mix_params() {
-  using M = MixOptions;
-  static const auto params =
-      Params<M>()
-          .custom("device", "text or map", "The drive (samsung-870-evo)",
-                  [](M& m, const Node& node) { m.device = node; })
-          .custom(
-              "workloads", "map", "What to draw workloads from, as 'io:' maps. Default: fio jobs that suit the drive",
-              [](M& m, const Node& node) { m.workloads.push_back(load_workload(node)); }, &workload_params())
-          .repeated()
-          .add("pool", &M::pool, "Workloads drawn (500)", between(2, 100'000))
-          .add("mixes", &M::mixes, "Mixes of them that are run (600)", between(1, 100'000))
-          .add("fewest", &M::fewest, "Fewest workloads in a mix (2)", between(1, 256))
-          .add("most", &M::most, "Most workloads in a mix (16)", between(1, 256))
-          .add("length", &M::length, "Simulated time of each run (2s)", between(1_ms, 3600_s))
-          .add("seed", &M::seed, "Seed of the draws; another seed gives other workloads (1)");
-  return params;
-}
 
 /// Jobs that each take from about 1% to 30% of the drive, with bursts of a fraction of `length`.
 std::shared_ptr<const Workload> usual_population(const DriveSheet& sheet, Duration length) {
