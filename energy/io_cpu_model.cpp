@@ -44,7 +44,7 @@ public:
     if (rates.iops <= 0) return 0;
     const PaperInputs in{1 - rates.sequential_share, 1 - rates.read_share, std::min(1.0, rates.mean_size() / (1 << 20)),
                          kind == DriveKind::ssd ? 1.0 : 0.0};
-    const double least = kind == DriveKind::ssd ? 250 : 50;
+    constexpr double least = 250;  // Equation 9 falls steeply below this, and is negative at 80.
     const double rate = std::clamp(rates.iops, least, 33'341.0);
     double load = std::max({0.0, equation_(in, least), equation_(in, rate)});
     for (const double knot : {1 / 0.0038, 1 / 0.00063, 1 / 0.00024, 1 / 0.00012, 1 / 7.1882e-5}) {

@@ -19,6 +19,8 @@ struct HddPace {
   double read_choices = 1;  ///< Accesses that the scheduler chooses among.
   double write_choices = 1;
   double phases = 0;         ///< Of destaging, a second.
+  double phase = 0;          ///< The length of one.
+  double transferring = 0;   ///< The share of the time in which writes pass the head.
   double reading_on = 1e30;  ///< Bytes that pass the head before the arm is called away.
   double disturbed = 0;      ///< The chance that the arm has left the track between two phases.
 };
@@ -129,11 +131,16 @@ private:
 
     // A sequential writer takes up its run again in each phase, after half a turn at least.
     const double writes_a_second = std::min(demand.iops, 1 / (demand.mean_size() * byte_time_ + 1e-9)) * writes;
-    const double restarts = sequential * (caches() ? std::min(1.0, pace.phases / (writes_a_second + 1e-12)) : 1);
+    const double returning = std::lerp(half_turn_, to_write, pace.disturbed);
+    // Within a long phase the arm goes round the writers, and comes back for what each has written since.
+    const double round = writers_ * returning / (1 - pace.transferring);
+    const double visits =
+        writers_ <= 1 ? 1 : 1 + std::max(0.0, pace.phase - round) / (round + 1 / (writes_a_second + 1e-12));
+    const double restarts =
+        sequential * (caches() ? std::min(1.0, visits * pace.phases / (writes_a_second + 1e-12)) : 1);
     const double ragged = demand.write_size < sector() ? 2 * half_turn_ : 0;
     const double writing =
-        writes * ((1 - sequential) * (to_write + ragged) + restarts * std::lerp(half_turn_, to_write, pace.disturbed) +
-                  demand.write_size * byte_time_);
+        writes * ((1 - sequential) * (to_write + ragged) + restarts * returning + demand.write_size * byte_time_);
     return {.moves = read_moves + writes * (1 - sequential + restarts),
             .arm = reading + writing,
             .awaited = caches() ? reading : reading + writing,
@@ -218,6 +225,8 @@ private:
     const double batch = 1 + 0.3 * load.random_writes * to_seconds(d_.destage_after) + 0.7 * backlog;
     pace.write_choices = std::min<double>(batch, d_.write_segments);
     pace.phases = 1 / cycle;
+    pace.phase = std::min(phase_length(load), to_seconds(d_.destage_hold));
+    pace.transferring = std::min(load.write_bytes * byte_time_, 0.999);
     if (writers_ <= 1) pace.disturbed = 1 - std::exp(-load.reads * cycle);
     return pace;
   }
@@ -252,8 +261,13 @@ private:
       // Choices and load push each other apart, so the steps are damped, and ever more so.
       const double weight = 2.0 / (round + 3);
       const auto towards = [&](double from, double to) { return from * std::pow(to / from, weight); };
-      pace = {towards(pace.read_choices, next.read_choices), towards(pace.write_choices, next.write_choices),
-              next.phases, next.reading_on, next.disturbed};
+      pace = {towards(pace.read_choices, next.read_choices),
+              towards(pace.write_choices, next.write_choices),
+              next.phases,
+              next.phase,
+              next.transferring,
+              next.reading_on,
+              next.disturbed};
     }
   }
 

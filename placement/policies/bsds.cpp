@@ -120,6 +120,7 @@ public:
   /// A turn is a tick of the paper's clock: it logs each back end on which something was measured since the last.
   std::vector<Action> rebalance(const ClusterView& cluster) override {
     logs_.resize(cluster.devices.size());
+    volumes_seen_.resize(cluster.devices.size());
     probes_seen_.resize(cluster.volumes.size());
     for (const Device& device : cluster.devices) {
       std::array<std::uint32_t, 2> violations{};
@@ -129,7 +130,9 @@ public:
         for (std::size_t i = 0; missed && i < 2; ++i) violations[i] += (*missed)[i] ? 1U : 0U;
         measured |= missed.has_value();
       }
-      if (measured) logs_[device.id].add(state_of(device, cluster), violations, options_);
+      // Probes that ran beside a volume that has since left say nothing of the back end as it is now.
+      const bool emptier = std::exchange(volumes_seen_[device.id], device.volumes.size()) > device.volumes.size();
+      if (measured && !emptier) logs_[device.id].add(state_of(device, cluster), violations, options_);
     }
     return {};
   }
@@ -169,7 +172,8 @@ private:
   BsdsOptions options_;
   Random random_;
   std::vector<BackEndLog> logs_;  ///< By device.
-  std::vector<std::uint64_t> probes_seen_;
+  std::vector<std::size_t> volumes_seen_;
+  std::vector<std::uint64_t> probes_seen_;  ///< By volume.
 };
 
 }  // namespace

@@ -191,7 +191,10 @@ const Params<Scenario>& run_params() {
               [](S& s, const Node& node) { s.failures.push_back(read_failure(node)); }, &failure_params())
           .repeated()
           .group("facility", &S::facility, "Overhead, carbon and cost", facility_params())
-          .custom("sweep", "map", "Lists of values, by dotted key. Each combination is a run", read_elsewhere)
+          .custom("sweep", "map",
+                  "Lists of values, by dotted key. Each combination is a run. `case` lists maps of a `name` and keys "
+                  "that change together",
+                  read_elsewhere)
           .custom("replications", "integer", "Repeats each run with this many seeds, from `seed` up", read_elsewhere)
           .custom("baseline", "text", "The policy that the others are compared with. Default: the first",
                   read_elsewhere);

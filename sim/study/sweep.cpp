@@ -96,7 +96,11 @@ Sweep::Sweep(const StudySource& source) : base_(parse_yaml(source.text, source.f
       axis.fail(fmt::format("the sweep is over the limit of {} runs", limits::runs));
     std::set<std::string> seen;
     for (const Node& value : axis.items) {
-      if (!seen.insert(to_text(value)).second) value.fail(fmt::format("{} is swept twice", quoted(to_text(value))));
+      if (axis.key == "case" && (!value.is_map() || name_within(value).empty())) {
+        value.fail("a case is a map of its 'name' and of dotted keys that change together");
+      }
+      if (!seen.insert(axis.key == "case" ? name_within(value) : to_text(value)).second)
+        value.fail(fmt::format("{} is swept twice", quoted(to_text(value))));
     }
   }
   const auto text_of = [&](const char* key) { return base_.find(key) != nullptr ? base_.find(key)->as_text() : ""; };
@@ -146,10 +150,12 @@ void Sweep::apply_setting(const std::string& setting, const std::string& folder)
                       : Node{.kind = Node::Kind::list, .items = {value}, .key = key, .where = where};
     if (values.items.empty()) throw InputError(where, "there are no values to sweep");
     if (axis == axes_.end()) return axes_.push_back(std::move(values));
-    // A swept policy that is picked by its name keeps its options.
+    // A swept policy or case that is picked by its name keeps its options.
     const auto picked = [&](const Node& item) {
-      return key == "policy" && value.is_scalar() && name_within(item) == value.text;
+      return (key == "policy" || key == "case") && value.is_scalar() && name_within(item) == value.text;
     };
+    if (key == "case" && value.is_scalar() && std::ranges::none_of(axis->items, picked))
+      value.fail("no case has this name");
     if (std::ranges::count_if(axis->items, picked) == 1) values.items = {*std::ranges::find_if(axis->items, picked)};
     *axis = std::move(values);
   } else if (std::ranges::any_of(axes_, [&](const Node& swept) { return lies_within(key, swept.key); })) {
@@ -184,6 +190,12 @@ void Sweep::check_baseline(const Node& baseline) const {
 }
 
 Node Sweep::parameters(std::size_t run) const {
+  Node map = swept_values(run);
+  if (Node* chosen = map.find("case")) map.set("case", Node::scalar(name_within(*chosen)));
+  return map;
+}
+
+Node Sweep::swept_values(std::size_t run) const {
   Node map = Node::map();
   std::size_t stride = size_;
   for (const Node& axis : axes_) {
@@ -200,7 +212,10 @@ std::string Sweep::name(std::size_t run) const {
 }
 
 Node Sweep::scenario(std::size_t run) const {
-  std::vector<Node> values = parameters(run).items;
+  const Node swept = swept_values(run);
+  std::vector<Node> values = swept.without("case").items;
+  if (const Node* chosen = swept.find("case"))
+    std::ranges::copy(chosen->without("name").items, std::back_inserter(values));
   values.insert(values.end(), settings_.begin(), settings_.end());
   std::ranges::stable_sort(values, {}, [](const Node& value) { return std::ranges::count(value.key, '.'); });
   Node scenario = base_;

@@ -18,7 +18,8 @@ struct StudySource {
   static StudySource load(const std::string& path, std::vector<std::string> settings);
 };
 
-/// The runs of a scenario: each combination of its swept values, the last key changing fastest.
+/// The runs of a scenario: each combination of its swept values, the last key changing fastest. The values of
+/// `case` are named maps of keys that change together.
 class Sweep {
 public:
   explicit Sweep(const StudySource& source);
@@ -39,6 +40,7 @@ public:
   const std::string& baseline() const { return baseline_; }
 
 private:
+  Node swept_values(std::size_t run) const;
   void add_axes(const Node& map, const std::string& prefix);
   void apply_setting(const std::string& setting, const std::string& folder);
   void add_replications();
