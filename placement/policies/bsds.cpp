@@ -19,7 +19,7 @@ struct BsdsOptions {
   Duration training = 3600_s;
   std::vector<std::uint32_t> violation_groups = {0, 2, 4};
   Duration cycle = 86'400_s;
-  std::uint32_t history = 2000;
+  std::uint32_t history = 10'000;
 
   double confidence() const { return std::array{0.8, 0.9, 0.99}[static_cast<std::size_t>(assessment)]; }
 };
@@ -35,7 +35,7 @@ const Params<BsdsOptions>& bsds_params() {
           .add("read_priority", &B::read_priority, "Where no back end keeps both objectives, keep the one for reads")
           .add("training", &B::training, "Time at the start in which it accepts every volume, anywhere, and learns")
           .add("violation_groups", &B::violation_groups, "The most violations in a turn of each class but the last")
-          .add("cycle", &B::cycle, "The period of its clock feature", positive)
+          .add("cycle", &B::cycle, "The period of its clock feature, which counts once it has seen two", positive)
           .add("history", &B::history, "Turns that it remembers of each back end", between(10, 100'000));
   return params;
 }
@@ -55,8 +55,9 @@ void add_volume(BackEndState& state, const Volume& volume, double copies = 1) {
 /// The log of one back end, and its classifiers. Arrays hold reads, then writes.
 class BackEndLog {
 public:
-  void add(const BackEndState& state, std::array<std::uint32_t, 2> violations, const BsdsOptions& options) {
-    records_.push_back({state, violations});
+  void add(Duration now, const BackEndState& state, std::array<std::uint32_t, 2> violations,
+           const BsdsOptions& options) {
+    records_.push_back({now, state, violations});
     if (records_.size() > options.history) records_.pop_front();
     ++unlearned_;
   }
@@ -70,15 +71,19 @@ public:
 
 private:
   struct Record {
+    Duration time;
     BackEndState state;
     std::array<std::uint32_t, 2> violations;
   };
 
   void learn(const BsdsOptions& options) {
     const auto fit = options.classifier == BsdsOptions::Learner::tree ? fit_c45 : fit_bayes_network;
+    // Until the cycle has repeated, the clock would only tell which volumes happened to meet.
+    const bool clocked = records_.back().time - records_.front().time >= options.cycle * 2;
     for (std::size_t direction = 0; direction < 2; ++direction) {
       Dataset data = Dataset::of_numbers({"clock", "read_iops", "write_iops", "volumes"}, "violation_group");
-      for (const Record& record : records_) {
+      for (Record record : records_) {
+        if (!clocked) record.state[0] = 0;
         const auto exceeded = [&](std::uint32_t most) { return record.violations[direction] > most; };
         data.add(record.state, static_cast<double>(std::ranges::count_if(options.violation_groups, exceeded)));
       }
@@ -132,7 +137,7 @@ public:
       }
       // Probes that ran beside a volume that has since left say nothing of the back end as it is now.
       const bool emptier = std::exchange(volumes_seen_[device.id], device.volumes.size()) > device.volumes.size();
-      if (measured && !emptier) logs_[device.id].add(state_of(device, cluster), violations, options_);
+      if (measured && !emptier) logs_[device.id].add(cluster.now, state_of(device, cluster), violations, options_);
     }
     return {};
   }
