@@ -13,11 +13,15 @@ namespace iowatt {
 class PageTable {
 public:
   static constexpr std::uint32_t leaf_pages = 16;
+  static constexpr std::uint32_t chunk_leaves = 256;  ///< Leaves are allocated so many at a time.
   struct alignas(64) Leaf {
     std::array<std::uint32_t, leaf_pages> entries{};
   };
 
-  PageTable();
+  PageTable() = default;
+  ~PageTable();
+  PageTable(const PageTable&) = delete;
+  PageTable& operator=(const PageTable&) = delete;
 
   /// The leaf that holds `page`, made if need be. It never moves.
   Leaf& leaf_of(std::uint64_t page) {
@@ -33,7 +37,6 @@ public:
   void prefetch(std::uint64_t page) const { __builtin_prefetch(&index_[home_of(key_of(page))]); }
 
 private:
-  static constexpr std::uint32_t chunk_leaves = 256;
   struct Slot {
     std::uint32_t key = 0;
     std::uint32_t leaf = 0;  ///< From 1; 0 marks a free slot.
@@ -42,11 +45,8 @@ private:
   struct Release {
     void operator()(void* memory) const { std::free(memory); }
   };
-  template <class T>
-  using Array = std::unique_ptr<T[], Release>;
-  /// Zeroed. A large one lies on huge pages, which saves most page faults and TLB misses.
-  template <class T>
-  static Array<T> allocate(std::size_t count);
+  using Index = std::unique_ptr<Slot[], Release>;
+  static Index empty_index(std::size_t slots);
 
   static std::uint32_t key_of(std::uint64_t page) { return static_cast<std::uint32_t>(page / leaf_pages); }
   std::size_t home_of(std::uint32_t key) const { return (key * 0x9e3779b97f4a7c15) >> shift_; }
@@ -59,14 +59,12 @@ private:
   Leaf& add_leaf(std::uint32_t key);
 
   void grow_index();
-  void add_chunks();
 
   std::size_t slots_ = 16;
-  Array<Slot> index_;
+  Index index_ = empty_index(slots_);
   int shift_ = 60;
   std::uint32_t leaves_ = 0;
   std::vector<Leaf*> chunks_;
-  std::vector<Array<Leaf>> slabs_;  ///< Each holds one chunk or more.
 };
 
 }  // namespace iowatt
