@@ -22,6 +22,7 @@ iowatt_library(sim PUBLIC iowatt_placement
                PRIVATE PkgConfig::SimGrid TBB::tbb Eigen3::Eigen Boost::filesystem nlohmann_json::nlohmann_json
                        OpenSSL::Crypto)
 add_subdirectory(tools)
+include(cmake/install.cmake)
 
 if(IOWATT_TESTS)
   enable_testing()

@@ -13,6 +13,7 @@ inline constexpr std::size_t guests = 2'000'000;
 inline constexpr std::size_t drives = 2'000'000;
 inline constexpr std::size_t volumes = 4'000'000;
 inline constexpr std::size_t name_bytes = 200;
+inline constexpr std::size_t policy_answer_bytes = 16 << 20;
 inline constexpr std::size_t runs = 100'000;
 inline constexpr std::size_t steps = 1'000'000'000;
 inline constexpr std::size_t line_bytes = 1 << 20;

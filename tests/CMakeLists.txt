@@ -19,6 +19,10 @@ foreach(folder core devices workloads learn energy placement sim)
   endif()
 endforeach()
 
+add_executable(simgrid_reference reference/simgrid_reference.cpp)
+target_link_libraries(simgrid_reference PRIVATE PkgConfig::SimGrid)
+target_compile_options(simgrid_reference PRIVATE -O0)
+
 # Each tools/test_*.py drives the real program. Debian's Python is the one that sees Debian's modules.
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)

@@ -6,6 +6,7 @@
 
 #include "core/strings.h"
 #include "core/text_table.h"
+#include "tools/report/verdict.h"
 
 namespace iowatt {
 namespace {
@@ -21,7 +22,7 @@ std::string count_text(double count) {
 std::string energy_text(const Json& group) {
   const std::optional<double> interval = part_of(group, "/ci95").find("energy_j.total");
   const double mean = part_of(group, "/mean")["energy_j.total"];
-  return rounded(Joules(mean)) + (interval ? fmt::format(" +-{:.1f}%", 100 * ratio(*interval, mean)) : "");
+  return watt_hours(Joules(mean)) + (interval ? fmt::format(" +-{:.1f}%", 100 * ratio(*interval, mean)) : "");
 }
 
 std::string difference_text(const Json& group) {
@@ -49,7 +50,9 @@ std::string comparison_table(const Json& summary) {
                count_text(mean["placement.hosts_used"]), count_text(mean["placement.devices_used"]),
                count_text(mean["placement.migrations"]), count_text(mean["placement.rejected"])});
   }
-  return table.text();
+  const std::vector<Verdict> verdicts = verdicts_of(summary.at("groups"));
+  const bool one_answer = verdicts.size() == 1 && verdicts.front().groups.size() > 1;
+  return table.text() + (one_answer ? "\n" + printable(verdicts.front().headline) + "\n" : "");
 }
 
 void warn_of_trouble(const Json& summary) {

@@ -49,7 +49,7 @@ RunFailures execute(const Study& study, const std::string& folder, const std::ve
 }  // namespace
 
 Option set_option() {
-  return {"set", "KEY=VALUE", "Sets a key of the scenario by its dotted path, or pins a swept one. May be repeated"};
+  return {"set", "KEY=VALUE", "Set a key of the scenario by its dotted path, or pin a swept one. May be repeated"};
 }
 
 std::vector<Option> execution_options(std::vector<Option> options) {

@@ -5,6 +5,8 @@
 
 #include "core/fair_share.h"
 
+#include "placement/drive_estimate.h"
+
 namespace iowatt {
 
 void FluidPort::serve(Duration interval) {
@@ -55,6 +57,21 @@ double FluidStream::ceiling(const IoRates& rates) const {
   return most;
 }
 
+double FluidStream::pace_alone(IoRates rates) const {
+  const auto on = [&](const Layout& layout) {
+    if (layout.targets.empty()) return 0.0;
+    const auto drives = static_cast<std::uint32_t>(layout.kind == Layout::Kind::mirrored ? 1 : layout.targets.size());
+    const DriveSheet& sheet = ports_[layout.targets.front().drive].model->sheet();
+    return estimate(rates, {.sheet = &sheet, .drives = drives, .replicas = layout.replicas}).iops;
+  };
+  rates.iops = std::min(rates_.iops, ceiling(rates));
+  rates.iops = on(plan_.layout);
+  if (!plan_.copy_from) return rates.iops;
+  rates.read_share = 1;
+  rates.read_size = rates.write_size;
+  return on(*plan_.copy_from);
+}
+
 void FluidStream::demand(Duration from, Duration to) {
   parts_.clear();
   asked_ = 0;
@@ -92,7 +109,10 @@ void FluidStream::demand(Duration from, Duration to) {
                   : std::any_of(targets.begin(), targets.end(), remote)
                       ? (1 - rates.read_share) * rates.write_size / rates.mean_size()
                       : 0;
-  rates.iops = std::min(rates.iops, ceiling(rates));
+  // A stream that starts within the step, or a closed loop that stops within it, has only that part of it.
+  active_share_ = ((rates.depth > 0 ? end : to) - begin) / (to - from);
+  rates.iops =
+      std::min(rates.iops, active_share_ * (rates.depth > 0 && active_share_ < 1 ? pace_alone(rates) : ceiling(rates)));
   // Each drive sees only its part of a closed loop that spans several, so the whole is held to its last pace.
   if (rates.depth > 0 && (targets.size() > 1 || remote_share_ > 0 || plan_.copy_from) && !targets.empty()) {
     const Duration latency = latency_ > Duration() ? latency_ : plan_.layout.round_trip + 1_us;
@@ -151,18 +171,15 @@ void FluidStream::collect(Duration from, Duration to, Histogram& latencies) {
       served = std::min(served, service.iops / part.share / (1 - hit_share_));
       latency = std::max(latency, service.mean_latency);
     }
-    // A closed loop that stops within the step ran for part of it only.
-    if (closed && !std::isfinite(asked_)) served *= (std::min(to, time_limit()) - begin) / (to - from);
     const double wire = rates_.mean_size() / plan_.throttle.network.value + to_seconds(plan_.layout.round_trip);
     latency_ = latency + from_seconds(remote_share_ * wire);
     wanted_more_ = served < asked_ * (1 - 1e-9);
     const double left_over = closed || !wanted_more_ ? 0 : (asked_ - served) * seconds;
     const double queueing = served > 0 ? (backlog_ + left_over) / 2 / served : 0;
     backlog_ = left_over;
-    pace_ = served;
+    pace_ = served / active_share_;
     if (closed && !wanted_more_) {
-      pace_ = std::max(served,
-                       std::min({rates_.iops, ceiling(rates_), rates_.depth / to_seconds(latency_ + rates_.think)}));
+      pace_ = std::max(pace_, pace_alone(rates_));
     } else if (!closed && !wanted_more_) {
       pace_ = std::max(served, rates_.iops);
     }

@@ -52,6 +52,8 @@ private:
   bool spread(const Layout& layout, const IoRates& rates);
   void ask(const Layout::Target& target, IoRates rates, double reads, double writes);
   double ceiling(const IoRates& rates) const;
+  /// Of a closed loop, by the data sheets: for a step that it does not fill, and so does not show its pace in.
+  double pace_alone(IoRates rates) const;
   Duration time_limit() const;
   void count(double requests, Duration latency, Histogram& latencies);
 
@@ -63,6 +65,7 @@ private:
   double asked_ = 0;         ///< Requests a second, cache hits included.
   double hit_share_ = 0;     ///< Of all requests.
   double remote_share_ = 0;  ///< Of all bytes.
+  double active_share_ = 1;  ///< Of the step.
   double backlog_ = 0;
   double pace_ = 0;  ///< Requests a second while it last ran.
   double uncounted_ = 0;

@@ -173,7 +173,7 @@ private:
     fabric_.changed = false;
   }
 
-  /// Weights can only order requests that wait in the host, so where they differ the drive gets half of what its
+  /// Weights can only order requests that wait in the host, so where they differ the drive gets a quarter of what its
   /// streams keep outstanding.
   void choose_scheduling() {
     struct Tenancy {
@@ -192,7 +192,7 @@ private:
       }
     }
     for (std::size_t i = 0; i < tenancies.size(); ++i) {
-      fabric_.ports[i].set_scheduling(tenancies[i].unequal, tenancies[i].depth / 2, now_);
+      fabric_.ports[i].set_scheduling(tenancies[i].unequal, tenancies[i].depth / 4, now_);
     }
   }
 

@@ -43,16 +43,6 @@ Json run_json(const std::string& name, const Figures& figures, Json parameters) 
   return run;
 }
 
-Json json_of(const Node& node) {
-  if (node.is_scalar()) {
-    const Json plain = Json::parse(node.text.size() < 32 ? node.text : "", nullptr, false);
-    return plain.is_number() || plain.is_boolean() ? plain : Json(node.text);
-  }
-  Json json = node.is_map() ? Json::object() : node.is_list() ? Json::array() : Json();
-  for (const Node& item : node.items) (node.is_map() ? json[item.key] : json.emplace_back()) = json_of(item);
-  return json;
-}
-
 std::string label_of(const Json& parameters) {
   if (parameters.is_string()) return parameters;
   if (!parameters.is_structured()) return parameters.dump();

@@ -2,7 +2,7 @@
 
 #include <nlohmann/json.hpp>
 
-#include "core/node.h"
+#include "core/node_json.h"
 #include "sim/results/figures.h"
 
 namespace iowatt {
@@ -17,9 +17,6 @@ Figures figures_of(const Json& object);
 
 /// A RUN: its name, its swept keys and its figures.
 Json run_json(const std::string& name, const Figures& figures, Json parameters = Json::object());
-
-/// A scalar that reads as a JSON number or truth value becomes one.
-Json json_of(const Node& node);
 
 /// Parameters for people: "policy=spread,step=10s". A single value is its bare text.
 std::string label_of(const Json& parameters);

@@ -22,7 +22,9 @@ const Params<TraceKeys>& cpu_trace_params() {
   static const auto own =
       Params<CpuSpec>()
           .add("factor", &CpuSpec::scale, "Multiplies the trace's values")
-          .add("includes_io", &CpuSpec::includes_io, "The trace already holds the load of the guest's I/O");
+          .add("includes_io", &CpuSpec::includes_io, "The trace already holds the load of the guest's I/O")
+          .add("until_idle", &CpuSpec::until_idle,
+               "The guest leaves once its trace is zero for a whole interval, as in CloudSim");
   static const auto params = [] {
     Params<TraceKeys> all;
     for (const Param& key : series_params().params()) {
@@ -142,6 +144,7 @@ void adopt_containers(GuestGroup& group, const Node& map) {
   for (std::size_t i = 0; i < group.containers.size(); ++i) {
     ContainerSpec& container = group.containers[i];
     check_name(container.name, map.where);
+    if (container.cpu.until_idle) map.fail("'until_idle' is for a guest, and not for a container within one");
     memory += container.memory * container.count;
     name_volumes(container.volumes, (container.name.empty() ? fmt::format("c{}", i) : container.name) + "/");
     for (const VolumeSpec& volume : container.volumes) group.volumes.emplace_back(volume).count *= container.count;

@@ -21,6 +21,7 @@ struct CpuSpec {
   std::size_t count = 0;
   double scale = 1;
   bool includes_io = false;
+  bool until_idle = false;
 
   const Series* series(std::size_t instance) const {
     return traces ? &traces->series[first + instance % count] : nullptr;

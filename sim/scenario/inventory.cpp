@@ -24,6 +24,15 @@ std::vector<std::string> names_of(const Things& things) {
   return names;
 }
 
+/// The start of the first interval of zero demand, but for the very first one.
+Duration first_idle(const Series& series) {
+  for (std::size_t i = 1; i < series.values.size(); ++i) {
+    const bool rises = series.interpolate && i + 1 < series.values.size() && series.values[i + 1] != 0;
+    if (series.values[i] == 0 && !rises) return series.times[i];
+  }
+  return never;
+}
+
 class Expansion {
 public:
   explicit Expansion(const Scenario& scenario) : scenario_(scenario) {}
@@ -109,6 +118,7 @@ private:
       GuestPlan plan{&group, i, time, group.lifetime.draw(lifetimes)};
       if (!group.arrivals.empty())
         plan = {&group, i, std::min(never, group.start + group.arrivals[i].start), group.arrivals[i].lifetime};
+      if (group.cpu.until_idle) plan.lifetime = std::min(plan.lifetime, first_idle(*group.cpu.series(i)));
       if (plan.start < scenario_.duration.value_or(never)) result_.guests.push_back(plan);
       time = std::min(never, time + group.every.draw(gaps));
     }

@@ -2,3 +2,4 @@
 EXPERIMENT(mixes)
 EXPERIMENT(containers)
 EXPERIMENT(backends)
+EXPERIMENT(tails)

@@ -5,6 +5,7 @@
 #include "core/strings.h"
 #include "sim/study/interruption.h"
 #include "tools/comparison.h"
+#include "tools/report/report.h"
 #include "tools/study_running.h"
 
 namespace iowatt {
@@ -35,6 +36,7 @@ int run_study(const Arguments& arguments) {
     throw RunError(fmt::format("interrupted; the finished runs are kept in {}, and --resume performs the others",
                                printable(folder)));
   }
+  write_report(folder);
   warn_of_trouble(summary);
   fmt::print("{}", arguments.has("json") ? json_text(summary) : comparison_table(summary));
   std::fflush(stdout);
@@ -47,11 +49,11 @@ int run_study(const Arguments& arguments) {
 }  // namespace
 
 Command run_command() {
-  return {"run", "SCENARIO", "Simulates a scenario, or repeats the study of a manifest.json",
+  return {"run", "SCENARIO", "Simulate a scenario, or repeat the study of a manifest.json",
           execution_options({{"output,o", "DIR", "Folder for the results. Default: a new one in results/"},
-                             {"resume", "", "Performs only the runs that are missing from the folder or out of date"},
-                             {"force", "", "Replaces an earlier study in the folder"},
-                             {"json", "", "Prints the summary in place of the table"}}),
+                             {"resume", "", "Perform only the runs that are missing from the folder or out of date"},
+                             {"force", "", "Replace an earlier study in the folder"},
+                             {"json", "", "Print the summary in place of the table"}}),
           run_study};
 }
 

@@ -30,7 +30,7 @@ int run_task(const Arguments& arguments) {
 Command run_task_command() {
   return {"run-task",
           "DIR FINGERPRINT",
-          "Performs one run of a study, for Slurm",
+          "Perform one run of a study, for Slurm",
           {{"threads", "N", "0 for all cores"}},
           run_task,
           true};

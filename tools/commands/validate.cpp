@@ -28,8 +28,8 @@ int validate(const Arguments& arguments) {
 Command validate_command() {
   return {"validate",
           "SCENARIO",
-          "Checks a scenario and its files, without running it",
-          {set_option(), {"json", "", "Prints JSON"}},
+          "Check a scenario and its files, without running it",
+          {set_option(), {"json", "", "Print JSON"}},
           validate};
 }
 

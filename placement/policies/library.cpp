@@ -1,0 +1,119 @@
+#include <fmt/core.h>
+#include <sys/time.h>
+
+#include <boost/dll/shared_library.hpp>
+#include <fstream>
+
+#include "core/last_words.h"
+#include "core/strings.h"
+#include "placement/external/answers.h"
+#include "placement/plugin.h"
+
+namespace iowatt {
+namespace {
+
+struct LibraryOptions {
+  std::string library;
+  Node options = Node::map();
+  Duration timeout = 60_s;
+};
+
+/// While it lives, a crash is blamed on the policy, and so is a hang, which a timer turns into one.
+class Watchdog {
+public:
+  Watchdog(const std::string& words, Duration timeout) {
+    set_last_words(words);
+    set_timer(timeout);
+  }
+  ~Watchdog() {
+    set_timer({});
+    set_last_words("");
+  }
+  Watchdog(const Watchdog&) = delete;
+  Watchdog& operator=(const Watchdog&) = delete;
+
+private:
+  static void set_timer(Duration time) {
+    const itimerval timer{{}, {time.value / 1'000'000'000, time.value % 1'000'000'000 / 1'000}};
+    setitimer(ITIMER_REAL, &timer, nullptr);
+  }
+};
+
+/// A policy from a user's shared library. It runs in the run's own process, so a fault costs that run alone.
+class LibraryPolicy final : public Policy {
+  template <class Call>
+  auto guarded(const char* function, const Call& call) const {
+    const std::string where = fmt::format("in {} of the policy {}", function, quoted(options_.library));
+    const Watchdog watchdog(where, options_.timeout);
+    try {
+      return call();
+    } catch (const std::exception& error) {
+      throw RunError(where + ": " + error.what());
+    } catch (...) {
+      throw RunError(where + ": it threw something that is no std::exception");
+    }
+  }
+
+public:
+  LibraryPolicy(LibraryOptions options, const PolicyContext& context) : options_(std::move(options)) {
+    policy_ = guarded("the loading", [&] {
+      library_.load(options_.library);
+      if (!library_.has("iowatt_plugin")) throw RunError("it has no IOWATT_POLICY(...)");
+      const auto& entry = library_.get<const PluginEntry>("iowatt_plugin");
+      if (entry.layout != PluginEntry::this_layout)
+        throw RunError("it was built against other headers: build it again with this release's");
+      return entry.make(options_.options, context);
+    });
+  }
+
+  std::optional<Placement> place(const Guest& guest, const ClusterView& cluster) override {
+    return guarded("place()", [&] {
+      std::optional<Placement> placement = policy_->place(guest, cluster);
+      if (placement) check_answer(*placement, guest, cluster);
+      return placement;
+    });
+  }
+
+  std::vector<Action> rebalance(const ClusterView& cluster) override {
+    return guarded("rebalance()", [&] {
+      std::vector<Action> actions = policy_->rebalance(cluster);
+      for (const Action& action : actions) check_answer(action, cluster);
+      return actions;
+    });
+  }
+
+  std::size_t recent_requests() const override {
+    return guarded("recent_requests()", [&] { return policy_->recent_requests(); });
+  }
+
+private:
+  LibraryOptions options_;
+  boost::dll::shared_library library_;
+  std::unique_ptr<Policy> policy_;
+};
+
+/// Loading a library runs its code, so checking a scenario stops at its first bytes.
+void read_library_path(LibraryOptions& options, const Node& node) {
+  options.library = node.as_path();
+  std::string magic(4, '\0');
+  if (!std::ifstream(options.library, std::ios::binary).read(magic.data(), 4))
+    node.fail("cannot read the library " + quoted(options.library));
+  if (magic != "\177ELF")
+    node.fail(quoted(options.library) + " is no shared library; a script goes with 'name: process'");
+}
+
+}  // namespace
+
+std::vector<PolicyKind> library_policies() {
+  using O = LibraryOptions;
+  static const auto params =
+      Params<O>()
+          .custom("library", "text", "Path of the shared library", read_library_path)
+          .required()
+          .custom("options", "map", "Handed to the policy",
+                  [](O& options, const Node& node) { options.options = node; })
+          .add("timeout", &O::timeout, "Most wall-clock time for one call", between(1_ms, 1'000'000_s));
+  return {policy_kind<LibraryPolicy>("plugin", "Your own policy, from a C++ shared library", params)};
+}
+
+}  // namespace iowatt

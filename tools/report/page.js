@@ -1,0 +1,164 @@
+// Builds the page from its data. Text only ever enters it through textContent.
+'use strict';
+
+const study = JSON.parse(document.getElementById('data').textContent);
+const byId = id => document.getElementById(id);
+let drawing = [];
+
+function add(parent, tag, text = '', className = '') {
+  return parent.appendChild(Object.assign(document.createElement(tag), {textContent: text, className}));
+}
+
+const digits = (value, count = 3) => Number(value.toPrecision(count)).toLocaleString('en-US', {maximumFractionDigits: 9});
+const count = value => value === null ? '–' : (Math.round(value * 10) / 10).toLocaleString('en-US');
+const percent = share => share === null ? '–' : `${digits(100 * share)}%`;
+const unitFor = (value, units) => units.filter(([size]) => size <= value).pop() || units[0];
+const energyUnits = [[1, 'J'], [3.6e3, 'Wh'], [3.6e6, 'kWh'], [3.6e9, 'MWh']];
+const timeUnits = [[1, 's'], [60, 'min'], [3600, 'h'], [86400, 'days']];
+
+function quantity(value, units, precision) {
+  const [size, unit] = unitFor(value, units);
+  return `${digits(value / size, precision)} ${unit}`;
+}
+const energy = joules => quantity(joules, energyUnits, 4);
+const latency = us => us ? quantity(us, [[1, 'µs'], [1e3, 'ms'], [1e6, 's']]) : '–';
+const bytes = size => quantity(size, [[1, 'B'], [2 ** 10, 'KiB'], [2 ** 20, 'MiB'], [2 ** 30, 'GiB'], [2 ** 40, 'TiB']]);
+
+function addSection(parent, title, caption, className) {
+  const section = add(parent, 'section', '', className);
+  add(section, 'h2', title);
+  add(section, 'p', caption, 'caption');
+  return section;
+}
+
+function addTable(section, header, rows) {
+  const table = add(add(section, 'div', '', 'rows'), 'table');
+  [header, ...rows].forEach((cells, index) => {
+    const row = add(table, 'tr');
+    cells.forEach(cell => add(row, index ? 'td' : 'th', cell));
+  });
+}
+
+function addChart(parent, title, caption, spec) {
+  const section = addSection(parent, title, caption);
+  const view = new vega.View(vega.parse(spec), {renderer: 'svg', container: add(section, 'div'), hover: true});
+  const save = section.insertBefore(add(section, 'button', 'Save as SVG'), section.firstChild);
+  save.onclick = async () => {
+    const href = URL.createObjectURL(new Blob([await view.toSVG()], {type: 'image/svg+xml'}));
+    Object.assign(document.createElement('a'), {href, download: `${title.toLowerCase().replace(/\W+/g, '-')}.svg`}).click();
+  };
+  drawing.push(view.runAsync());
+}
+
+function change(group) {
+  if (group.is_baseline) return 'baseline';
+  if (group.change === null) return '–';
+  const base = group.energy.total - group.change || 1;
+  const interval = group.change_ci === null ? '' : ` ± ${(100 * group.change_ci / base).toFixed(1)}`;
+  return `${group.change < 0 ? '−' : '+'}${Math.abs(100 * group.change / base).toFixed(1)}%${interval}`;
+}
+
+function showRanking(parent, {groups, count: all}) {
+  const more = all > groups.length ? ` These are the first ${groups.length} of ${all}.` : '';
+  addTable(addSection(parent, 'Ranking', `Means over seeds, with 95% confidence intervals.${more}`, 'wide'),
+           ['', 'Energy', 'Change', 'p99 latency', 'Violating volumes', 'Time violated', 'Hosts on', 'Drives used', 'Saturated', 'Moves', 'Rejected'],
+           groups.map(g => [g.name, energy(g.energy.total) + (g.energy_ci ? ` ± ${percent(g.energy_ci / g.energy.total)}` : ''), change(g),
+                            latency(g.p99_us), `${count(g.violating)} of ${count(g.volumes)}`, percent(g.violation_time),
+                            count(g.hosts_on), count(g.devices), count(g.saturated), count(g.migrations), count(g.rejected)]));
+}
+
+function showParts(parent, groups, [size, unit]) {
+  const shown = groups.filter((group, index) => index < 24 || group.is_baseline);
+  const kinds = Object.keys(groups[0].energy).filter(kind => kind !== 'total' && shown.some(group => group.energy[kind] > 0));
+  const rows = shown.flatMap(group => {
+    let sum = 0;
+    return kinds.map(kind => ({name: group.name, kind, from: sum / size, to: (sum += group.energy[kind]) / size,
+                               tip: `${kind}: ${energy(group.energy[kind])}`}));
+  });
+  addChart(parent, 'Energy by part', shown.length < groups.length ? 'The 24 that used least, and the baseline.' : '', charts.bars(rows, `Energy (${unit})`, kinds));
+}
+
+function showPareto(parent, groups, [size, unit]) {
+  const ofVolumes = groups.some(group => group.volumes > 0);
+  let fewest = Infinity;
+  const rows = groups.map(group => {
+    const x = 100 * (ofVolumes ? group.violating / (group.volumes || 1) : group.slatah || 0);
+    const front = x < fewest;
+    fewest = Math.min(fewest, x);
+    const [y, interval] = [group.energy.total / size, (group.energy_ci || 0) / size];
+    return {name: group.name, x, y, low: y - interval, high: y + interval, least: 1, front, named: front || groups.length <= 24,
+            tip: `${group.name}: ${energy(group.energy.total)}, ${digits(x)}%`};
+  });
+  addChart(parent, 'Energy against violations', 'Blue is the Pareto front: nothing else has less of both.',
+           charts.pareto(rows, ofVolumes ? 'Volumes that missed an objective (%)' : 'Time that hosts were short of CPU (%)', `Energy (${unit})`));
+}
+
+const timeUnit = details => unitFor(Math.max(...details.map(detail => detail.times_s.at(-1))) / 3, timeUnits);
+
+function showCurves(parent, groups) {
+  const shown = groups.filter((group, index) => group.detail && (index < 10 || group.is_baseline));
+  if (!shown.length) return;
+  const names = shown.map(group => group.name);
+  const caption = (shown.length < groups.length ? 'Of those that used least. ' : '') + (shown[0].n > 1 ? 'The first seed of each.' : '');
+  const latencies = shown.flatMap(({name, detail}) => detail.latency_us.map(([share, us]) => ({name, x: -Math.log10(1 - share), y: Math.max(us, 0.1) / 1000})));
+  const nines = {title: 'Percentile of requests', values: [0.30103, 1, 2, 3, 4], encode: {labels: {update: {text: {signal: "format(100 - pow(10, 2 - datum.value), '.4~r')"}}}}};
+  if (latencies.length) {
+    addChart(parent, 'Latency', caption, charts.lines(latencies, names, {axis: nines}, {scale: {type: 'log'}, axis: {title: 'Latency (ms)', format: '~g'}}, 'linear'));
+  }
+  const [size, unit] = timeUnit(shown.map(group => group.detail));
+  const power = shown.flatMap(({name, detail}) => detail.times_s.map((time, i) => ({name, x: time / size, y: detail.power_w[Math.max(i, 1) - 1] || 0})));
+  addChart(parent, 'Power over time', caption, charts.lines(power, names, {scale: {zero: false}, axis: {title: `Time (${unit})`}}, {axis: {title: 'Power (W)', format: ',~r'}}, 'step-before'));
+}
+
+function showHeat(parent, detail, bands, title, caption, legend) {
+  const [size, unit] = timeUnit([detail]);
+  const rows = bands.flatMap(([name, cells]) => [...cells.matchAll(/(.)\1*/g)].map(run => ({
+    name, from: detail.times_s[run.index] / size, to: detail.times_s[run.index + run[0].length] / size,
+    share: run[1] === '.' ? null : (run[1].charCodeAt(0) - 97) / 25})));
+  if (rows.length) addChart(parent, title, caption, charts.heat(rows, `Time (${unit})`, legend));
+}
+
+function showDetail({detail}) {
+  const parent = byId('detail');
+  parent.replaceChildren();
+  showHeat(parent, detail, detail.hosts, 'Hosts', 'Grey is off. A row marked +n is the mean of that host and the next n.', 'CPU load');
+  showHeat(parent, detail, detail.drives, 'Drives', 'The share of time with a request in the drive.', 'Busy');
+  const ssds = detail.ssds.most_written.map(ssd => ({name: ssd.name, kind: ssd.state, from: 0, to: ssd.write_amplification, tip: `${bytes(ssd.written_bytes)} written`}));
+  const states = Object.entries(detail.ssds.states).map(([state, number]) => `${number} ${state}`).join(', ');
+  if (ssds.length) {
+    addChart(parent, 'SSD state and write amplification', `The most written. Of all that were written: ${states}.`,
+             charts.bars(ssds, 'Bytes programmed for each byte written', ['fresh', 'transition', 'steady']));
+  }
+  if (!detail.worst_volumes.length) return;
+  addTable(addSection(parent, 'Worst volumes', 'By time in violation, then by latency.'), ['', 'Drive', 'Violated', 'p99', 'Mean', 'IOPS'],
+           detail.worst_volumes.map(v => [v.name, v.device, percent(v.violation_share), latency(v.p99_us), latency(v.mean_us), digits(v.iops)]));
+}
+
+/** Fills a label's list and shows the first of `things`. */
+function offer(label, things, show) {
+  const select = label.querySelector('select');
+  select.replaceChildren(...things.map(thing => new Option(thing.name)));
+  select.onchange = () => show(things[select.selectedIndex]);
+  label.hidden = things.length < 2;
+  if (things.length) show(things[0]);
+}
+
+function showSetting(setting) {
+  byId('headline').textContent = setting.headline;
+  for (const id of ['notes', 'comparison', 'detail']) byId(id).replaceChildren();
+  setting.notes.forEach(note => add(byId('notes'), 'li', note));
+  const unit = unitFor(setting.groups[0].energy.total, energyUnits);
+  showRanking(byId('comparison'), setting);
+  showParts(byId('comparison'), setting.groups, unit);
+  showPareto(byId('comparison'), setting.groups, unit);
+  showCurves(byId('comparison'), setting.groups);
+  offer(byId('group'), setting.groups.filter(group => group.detail), showDetail);
+}
+
+if (study.failure_count) {
+  const section = addSection(byId('failed'), `Failed runs: ${study.failure_count}`, 'The figures leave them out.');
+  study.failed.forEach(run => add(section, 'p', `${run.name}: ${run.error}`));
+}
+if (study.setting_count > study.settings.length) add(byId('overall'), 'span', ` The first ${study.settings.length} are shown.`);
+offer(byId('setting'), study.settings, showSetting);
+Promise.all(drawing).then(() => { document.body.dataset.drawn = drawing.length; });

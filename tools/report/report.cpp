@@ -1,0 +1,161 @@
+#include "tools/report/report.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <filesystem>
+
+#include "core/embedded.h"
+#include "core/files.h"
+#include "core/version.h"
+#include "sim/study/manifest.h"
+#include "sim/study/one_run.h"
+#include "sim/study/statistics.h"
+#include "sim/study/study_folder.h"
+#include "tools/markup.h"
+#include "tools/report/verdict.h"
+
+namespace iowatt {
+
+std::span<const EmbeddedFile> embedded_report_files();
+
+namespace {
+
+// What keeps the page small, however large the study.
+constexpr std::size_t most_settings = 200;
+constexpr std::size_t most_groups = 1'000;
+constexpr std::size_t most_detail_bytes = 2'000'000;
+constexpr std::size_t most_failures = 50;
+
+std::string_view report_part(std::string_view name) {
+  return std::ranges::find(embedded_report_files(), name, &EmbeddedFile::name)->text;
+}
+
+/// Finds the files of a group's first run.
+class Details {
+public:
+  Details(std::string folder, const Json& runs) : folder_(std::move(folder)) {
+    if (!std::filesystem::exists(folder_ + "/" + manifest_file)) return;
+    const Manifest manifest = read_manifest(folder_ + "/" + manifest_file);
+    std::map<std::string, std::string> fingerprints;
+    for (std::size_t i = 0; i < manifest.names.size(); ++i) fingerprints[manifest.names[i]] = manifest.fingerprints[i];
+    for (const Json& run : runs) {
+      Json parameters = run.at("parameters");
+      parameters.erase("seed");
+      first_runs_.try_emplace(label_of(parameters), fingerprints[run.at("name")]);
+    }
+  }
+
+  /// Null when they are gone, or the page is full.
+  Json of(const Json& group) {
+    const std::string path = folder_ + "/runs/" + first_runs_[group.at("name")] + "/" + result_file;
+    if (bytes_ > most_detail_bytes || !std::filesystem::exists(path)) return {};
+    bytes_ += std::filesystem::file_size(path);
+    return load_json(path).value("detail", Json());
+  }
+
+private:
+  std::string folder_;
+  std::map<std::string, std::string> first_runs_;
+  std::size_t bytes_ = 0;
+};
+
+Json group_data(const Json& group) {
+  const auto at = [&](const char* pointer) { return group.value(Json::json_pointer(pointer), Json()); };
+  return {{"name", short_name(group).substr(0, 300)},
+          {"n", at("/n")},
+          {"is_baseline", group.at("name") == group.at("baseline")},
+          {"energy", at("/mean/energy_j")},
+          {"energy_ci", at("/ci95/energy_j/total")},
+          {"change", at("/difference/mean/energy_j/total")},
+          {"change_ci", at("/difference/ci95/energy_j/total")},
+          {"p99_us", at("/mean/io/latency_us/p99")},
+          {"volumes", at("/mean/slo/volumes")},
+          {"violating", at("/mean/slo/violating_volumes")},
+          {"violation_time", at("/mean/slo/violation_time_share")},
+          {"slatah", at("/mean/slo/slatah")},
+          {"hosts_on", at("/mean/placement/mean_hosts_on")},
+          {"devices", at("/mean/placement/devices_used")},
+          {"migrations", at("/mean/placement/migrations")},
+          {"rejected", at("/mean/placement/rejected")},
+          {"saturated", at("/mean/io/saturated_devices")},
+          {"write_amplification", at("/mean/io/write_amplification")}};
+}
+
+Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Details& details) {
+  Json settings = Json::array();
+  std::size_t shown = 0;
+  for (const Verdict& verdict : verdicts) {
+    if (settings.size() == most_settings || shown >= most_groups) break;
+    Json members = Json::array();
+    for (const std::size_t index :
+         std::span(verdict.groups).first(std::min(verdict.groups.size(), most_groups - shown))) {
+      members.push_back(group_data(groups.at(index)));
+      if (members.size() <= 24 || members.back().at("is_baseline"))
+        members.back()["detail"] = details.of(groups.at(index));
+    }
+    shown += members.size();
+    settings.push_back({{"name", verdict.setting},
+                        {"headline", verdict.headline},
+                        {"notes", verdict.notes},
+                        {"count", verdict.groups.size()},
+                        {"groups", members}});
+  }
+  return settings;
+}
+
+/// Over several settings: who won most of them.
+std::string overall_answer(const std::vector<Verdict>& verdicts) {
+  if (verdicts.size() < 2) return "";
+  std::map<std::string, std::size_t> wins;
+  for (const Verdict& verdict : verdicts) ++wins[verdict.winner];
+  const auto& [winner, count] = *std::ranges::max_element(wins, {}, [](const auto& entry) { return entry.second; });
+  return fmt::format("{} used the least energy in {} of {} settings.", winner, count, verdicts.size());
+}
+
+/// Within a script element, only "<" can start markup.
+std::string script_safe(const std::string& json) {
+  std::string safe;
+  for (const char c : json) c == '<' ? safe.append("\\u003c") : safe.append(1, c);
+  return safe;
+}
+
+std::string page_of(const std::string& folder, const Json& summary) {
+  const Json groups = summary.contains("groups") ? summary.at("groups") : group_runs(summary.at("runs"), "");
+  const std::vector<Verdict> verdicts = verdicts_of(groups);
+  Details details(folder, summary.at("runs"));
+  Json failed = summary.value("failed", Json::array());
+  const std::size_t failures = failed.size();
+  if (failures > most_failures) failed.erase(failed.begin() + most_failures, failed.end());
+  const Json data = {{"settings", settings_data(verdicts, groups, details)},
+                     {"setting_count", verdicts.size()},
+                     {"failed", failed},
+                     {"failure_count", failures}};
+  std::string notes;
+  for (const std::string& note : verdicts.empty() ? std::vector<std::string>() : verdicts.front().notes)
+    notes += "<li>" + xml_text(note) + "</li>";
+  return fmt::format(fmt::runtime(report_part("page.html")),
+                     fmt::arg("title", xml_text(summary.value("name", "Study"))),
+                     fmt::arg("description", xml_text(summary.value("description", "").substr(0, 5'000))),
+                     fmt::arg("overall", xml_text(overall_answer(verdicts))),
+                     fmt::arg("headline", xml_text(verdicts.empty() ? "No run finished." : verdicts.front().headline)),
+                     fmt::arg("notes", notes), fmt::arg("runs", summary.at("runs").size()),
+                     fmt::arg("version", version()), fmt::arg("style", report_part("page.css")),
+                     fmt::arg("data", script_safe(json_text(data, -1))), fmt::arg("vega", report_part("vega.js")),
+                     fmt::arg("charts", report_part("charts.js")), fmt::arg("page", report_part("page.js")));
+}
+
+}  // namespace
+
+void write_report(const std::string& folder) {
+  const std::string path = folder + "/" + summary_file;
+  const Json summary = load_json(path);
+  check_version(summary, path, 1);
+  try {
+    write_atomically(folder + "/" + report_file, page_of(folder, summary));
+  } catch (const Json::exception& error) {
+    throw InputError({path}, std::string("this is not the summary of a study: ") + error.what());
+  }
+}
+
+}  // namespace iowatt

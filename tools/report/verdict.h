@@ -1,0 +1,25 @@
+#pragma once
+
+#include "sim/results/json.h"
+
+namespace iowatt {
+
+/// The answer among groups that share a baseline.
+struct Verdict {
+  std::string setting;  ///< The parameters that they share; empty when there are none.
+  std::string winner;
+  std::string headline;             ///< Which used least energy, and by how much.
+  std::vector<std::string> notes;   ///< How surely, and at what cost in objectives.
+  std::vector<std::size_t> groups;  ///< By rising energy.
+};
+
+/// One for each baseline of a summary's groups.
+std::vector<Verdict> verdicts_of(const Json& groups);
+
+/// In the report's units: "95.88 kWh".
+std::string watt_hours(Joules energy);
+
+/// A group's name without the parameters that it shares with its baseline: "spread" for "policy=spread,step=10s".
+std::string short_name(const Json& group);
+
+}  // namespace iowatt
