@@ -37,6 +37,8 @@ void fill_profile(const SoloRun& solo, const DriveSheet& sheet, Duration window,
   }
   profile.merges = per(profile.merges, static_cast<double>(solo.requests.size()));
   const IoRates& r = solo.rates;
+  profile.window_s = to_seconds(window);
+  profile.open_loop = r.depth == 0;
   profile.latency_s = to_seconds(solo.mean_latency);
   profile.command_s = r.read_share / sheet.read_iops + (1 - r.read_share) / sheet.write_iops;
   profile.transfer_s = r.read_share * r.read_size / sheet.read_bandwidth.value +

@@ -63,6 +63,7 @@ QueueEstimate estimate_queue(std::span<const DemandProfile* const> profiles, dou
       waited += own_served * std::max(own.latency_s, 1 / pace);
       saturated += std::isfinite(pace) ? 1 : 0;
       for (QueuedStream& stream : streams) stream.demand -= std::min(stream.demand, stream.profile->depth * pace);
+      if (own.open_loop) waited += streams.back().demand * own.window_s;
     }
     left += streams.back().demand;
   }

@@ -10,10 +10,12 @@ struct DemandProfile {
   static constexpr std::size_t windows = 20;
   std::array<double, windows> rates{};  ///< Requests a second in each window.
   double depth = 0;
-  double latency_s = 0;   ///< Alone.
-  double command_s = 0;   ///< The drive's time for a request, by its rated IOPS.
-  double transfer_s = 0;  ///< By its rated bandwidth.
-  double merges = 0;      ///< Pages that a request writes in part.
+  double window_s = 0;
+  bool open_loop = false;  ///< Its latency includes the time in its backlog.
+  double latency_s = 0;    ///< Alone.
+  double command_s = 0;    ///< The drive's time for a request, by its rated IOPS.
+  double transfer_s = 0;   ///< By its rated bandwidth.
+  double merges = 0;       ///< Pages that a request writes in part.
 };
 
 struct QueueEstimate {

@@ -35,8 +35,18 @@ class DriveValidation(ProgramTest):
             with self.subTest(name):
                 self.assertGreater(harsh, mild + 0.01)
 
+    def fluid_gap(self, device, profile, *words):
+        """How far the fluid fidelity is off in energy and in throughput, at half the rate of depth 32."""
+        job = {"profile": profile, "size": "40g"}
+        rate = self.lab.bench(device, *words, "--time_based", iodepth=32, number_ios=20000, **job)["io"]["iops"] / 2
+        job.update(rate=rate, arrivals="poisson", runtime=30000 / rate)
+        request, fluid = (self.lab.bench(device, *words, "--time_based", fidelity=fidelity, **job)
+                          for fidelity in ("request", "fluid"))
+        return (fluid["energy_j"]["total"] / request["energy_j"]["total"] - 1,
+                fluid["io"]["iops"] / request["io"]["iops"] - 1)
+
     def test_fluid_is_close_to_request_below_saturation(self):
         for device, *words in (["samsung-840-pro", "--state=steady"], ["seagate-st1000dm003"]):
-            for profile in validate_drives.PROFILES:
+            for profile in "web", "email", "fileserver", "video", "freqmine", "compile":
                 with self.subTest(device=device, profile=profile):
-                    self.assertLess(max(map(abs, self.lab.fluid_gap(device, profile, 0.5, *words))), 0.05)
+                    self.assertLess(max(map(abs, self.fluid_gap(device, profile, *words))), 0.05)

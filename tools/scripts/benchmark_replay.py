@@ -67,8 +67,8 @@ def main() -> None:
         replay = [arguments.iowatt, "replay", trace, "--json", "--device"]
         drives: dict[str, Sequence[object]] = {
             "samsung-840-pro": ["samsung-840-pro"], "MQSim's geometry": [folder / "drive.yaml"],
-            "steady, cleaning": ["samsung-pm1735", "--state=steady"],
-            "steady, saturated": ["samsung-840-pro", "--state=steady"],
+            "steady samsung-pm1735": ["samsung-pm1735", "--state=steady"],
+            "steady samsung-840-pro": ["samsung-840-pro", "--state=steady"],
             "ten times the requests": ["samsung-840-pro", "--repeat=10"]}
         costs = best_of(arguments.rounds, {"mawk": ["mawk", "-F,", "{sum += $6} END {print sum}", trace],
                                            **{label: [*replay, *drive] for label, drive in drives.items()}})

@@ -17,7 +17,6 @@ Options = dict[str, object]
 NVME, SATA = "samsung-pm1735", "samsung-870-evo"
 SWEEP_PRESETS = {"ssd": "samsung-840-pro", "hdd": "seagate-st1000dm003"}
 DARTOIS_SSDS = ["samsung-850-evo", "samsung-960-pro", "samsung-960-evo", "intel-750"]
-PROFILES = ["web", "email", "fileserver", "video", "freqmine", "compile"]
 
 
 class Errors(NamedTuple):
@@ -95,16 +94,21 @@ class Lab(Program):
         return order, float(series[0]["iops"]), statistics.mean(steady)
 
     def degradation(self, device: str, neighbours: Sequence[Options], seconds: float = 1, **tested: object) -> float:
-        """The share of its bandwidth that the workload under test of Jaliminche et al. loses beside others."""
+        """The share of its bandwidth that the workload under test of Jaliminche et al. loses beside others. With
+        `aged`, the drive is small and full, and the jobs first run until they have written it over."""
+        aged = tested.pop("aged", False)
+        words = ["--set=capacity=256MiB", "--set=slc_cache=0", "--state=steady"] if aged else []
         rate = 524288 if device == NVME else 65536
         common: Options = {"bs": "4k", "iodepth": 128, "rate_iops": rate, "size": "100g", "time_based": 1,
                            "ramp_time": "200ms", "runtime": seconds}
+        if aged:
+            common.update(filename="drive", size="256m", ramp_time="10s")
 
         def bandwidth(jobs: Sequence[Options]) -> float:
             path = self.folder / "jobs.fio"
             path.write_text("".join(f"[{i}]\n" + "".join(f"{k}={v}\n" for k, v in {**common, **job}.items())
                                     for i, job in enumerate(jobs)))
-            return float(self.bench(device, path)["jobs"][0]["io"]["bytes_per_s"])
+            return float(self.bench(device, path, *words)["jobs"][0]["io"]["bytes_per_s"])
         own: Options = {"rw": "randread", **tested}
         writer: Options = {"rw": "randwrite"}
         return 1 - bandwidth([own, *(writer | job for job in neighbours)]) / bandwidth([own])
@@ -122,21 +126,13 @@ class Lab(Program):
             "rate": pair(NVME, {"rate_iops": 104000}, {"rate_iops": 629000}),
             "depth": pair(NVME, {"iodepth": 8}, {"iodepth": 16384}),
             "type": pair(NVME, {"rw": "randread"}, {}),
-            "pattern": (self.degradation(SATA, [{}], seconds, rw="read"), self.degradation(SATA, [{}], seconds)),
+            "pattern": pair(SATA, {"rw": "write"}, {}, aged=True),
+            "reader's pattern": (self.degradation(SATA, [{}], seconds, rw="read"),
+                                 self.degradation(SATA, [{}], seconds)),
             "offset": pair(SATA, {}, {"rw": "write:17k"}, iodepth=16),
             "bursts": (self.degradation(NVME, [{"rate_iops": 262144}], 2 * seconds, iodepth=32),
                        self.degradation(NVME, bursts, 2 * seconds, iodepth=32)),
         }
-
-    def fluid_gap(self, device: str, profile: str, load: float, *words: str) -> tuple[float, float]:
-        """How far the fluid fidelity is off in energy and in throughput, at a share of the rate at depth 32."""
-        job: Options = {"profile": profile, "size": "40g"}
-        peak = self.bench(device, *words, "--time_based", iodepth=32, number_ios=20000, **job)["io"]["iops"]
-        job.update(rate=load * peak, arrivals="poisson", runtime=30000 / (load * peak))
-        request, fluid = (self.bench(device, *words, "--time_based", fidelity=fidelity, **job)
-                          for fidelity in ("request", "fluid"))
-        return (fluid["energy_j"]["total"] / request["energy_j"]["total"] - 1,
-                fluid["io"]["iops"] / request["io"]["iops"] - 1)
 
 
 def errors_in(accuracy: Any) -> list[Errors]:
@@ -187,17 +183,6 @@ def interference_section(lab: Lab) -> Rows:
               for name, (mild, harsh) in lab.interference(2).items())]
 
 
-def fluid_section(lab: Lab) -> Rows:
-    rows: Rows = [["Drive", "Load", "Worst gap in energy", "Worst gap in throughput"]]
-    drives = [["samsung-840-pro"], ["samsung-840-pro", "--state=steady"], ["samsung-960-evo"], ["seagate-st1000dm003"],
-              ["nearline-20tb"]]
-    for (device, *words), load in itertools.product(drives, (0.1, 0.6)):
-        gaps = {profile: lab.fluid_gap(device, profile, load, *words) for profile in PROFILES}
-        worst = [max((abs(gap[i]), profile) for profile, gap in gaps.items()) for i in (0, 1)]
-        rows.append([f"`{' '.join([device, *words])}`", f"{load:.0%}", *(f"{gap:.1%} ({name})" for gap, name in worst)])
-    return rows
-
-
 def scale_section(lab: Lab) -> Rows:
     steady = min(measure([lab.program, "bench", "--device", SATA, "--set=capacity=4TB", "--state=steady",
                           "--rw=randwrite", "--number_ios=1000"]) for _ in range(5))
@@ -215,7 +200,7 @@ def scale_section(lab: Lab) -> Rows:
 SECTIONS: dict[str, Callable[[Lab], Rows]] = {
     "sweep": sweep_section, "presets": presets_section, "depths": depths_section,
     "amplification": amplification_section, "states": states_section, "interference": interference_section,
-    "fluid": fluid_section, "scale": scale_section}
+    "scale": scale_section}
 
 
 if __name__ == "__main__":
