@@ -5,6 +5,7 @@ project(iowatt VERSION 1.0.0 LANGUAGES C CXX
 option(IOWATT_TESTS "Build the tests" OFF)
 option(IOWATT_WERROR "Treat warnings in the source as errors" OFF)
 option(IOWATT_SANITIZE "Build with ASan and UBSan" OFF)
+option(IOWATT_FUZZ "Link the fuzz targets with libFuzzer; needs Clang" OFF)
 
 include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
@@ -19,8 +20,9 @@ iowatt_library(energy PUBLIC iowatt_devices iowatt_workloads iowatt_learn)
 iowatt_library(placement PUBLIC iowatt_energy
                PRIVATE Boost::filesystem nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 iowatt_library(sim PUBLIC iowatt_placement
-               PRIVATE PkgConfig::SimGrid TBB::tbb Eigen3::Eigen Boost::filesystem nlohmann_json::nlohmann_json
-                       OpenSSL::Crypto)
+               PRIVATE TBB::tbb Eigen3::Eigen Boost::filesystem nlohmann_json::nlohmann_json
+                       OpenSSL::Crypto ${CMAKE_DL_LIBS})
+iowatt_module(iowatt_sim embedded_simgrid_module sim/engine/simgrid_platform.cpp PkgConfig::SimGrid fmt::fmt)
 add_subdirectory(tools)
 include(cmake/install.cmake)
 

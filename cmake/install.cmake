@@ -41,7 +41,8 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# XGBoost is loaded when it is first used, so dpkg-shlibdeps does not see it.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS libxgboost0)
+# XGBoost and SimGrid are loaded when first used, so dpkg-shlibdeps does not see them.
+string(REGEX MATCH "^[0-9]+\\.[0-9]+" simgrid_release ${SimGrid_VERSION})
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libxgboost0, libsimgrid${simgrid_release}")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "fio, slurm-client")
 include(CPack)

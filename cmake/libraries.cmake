@@ -35,3 +35,29 @@ function(iowatt_embed target function)
   target_sources(${target} PRIVATE ${source})
   set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
+
+# iowatt_module(TARGET FUNCTION SOURCE libraries...): takes SOURCE out of TARGET and makes a shared object of it, whose
+# bytes `std::string_view iowatt::FUNCTION()` gives. Only a process that loads it loads its libraries.
+function(iowatt_module target function source)
+  get_target_property(sources ${target} SOURCES)
+  list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/${source})
+  set_target_properties(${target} PROPERTIES SOURCES "${sources}")
+  add_library(${function} MODULE ${source})
+  set_target_properties(${function} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/embedded)
+  target_include_directories(${function} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${function} PRIVATE ${IOWATT_WARNINGS})
+  target_link_libraries(${function} PRIVATE ${ARGN})
+
+  set(stem ${PROJECT_BINARY_DIR}/embedded/${function})
+  file(CONFIGURE OUTPUT ${stem}.cpp @ONLY CONTENT [=[
+#include <string_view>
+asm(".pushsection .rodata\n@function@_begin: .incbin \"@stem@.so\"\n@function@_end:\n.popsection");
+extern "C" [[gnu::visibility("hidden")]] const char @function@_begin[], @function@_end[];
+namespace iowatt {
+std::string_view @function@() { return {@function@_begin, @function@_end}; }
+}
+]=])
+  target_sources(${target} PRIVATE ${stem}.cpp)
+  add_dependencies(${target} ${function})
+  set_source_files_properties(${stem}.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON OBJECT_DEPENDS ${stem}.so)
+endfunction()

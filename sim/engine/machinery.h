@@ -9,7 +9,7 @@ struct Machinery {
   Machinery(const Scenario& scenario, const Inventory& inventory)
       : view{.hosts = inventory.all.hosts, .devices = inventory.all.devices, .stores = inventory.all.stores},
         accounts(blank_accounts(inventory)),
-        platform(view.hosts, inventory.racks, scenario.network),
+        platform(*platform_maker()(view.hosts, inventory.racks, scenario.network)),
         ledger(view),
         compute(inventory, view, schedule, platform, accounts),
         power(scenario, view, ledger, schedule, compute, accounts),
@@ -35,7 +35,7 @@ struct Machinery {
   ClusterView view;
   Schedule schedule;
   Accounts accounts;
-  Platform platform;
+  Platform& platform;
   CapacityLedger ledger;
   Compute compute;
   HostPower power;

@@ -1,7 +1,6 @@
 #pragma once
 
 #include <functional>
-#include <memory>
 #include <optional>
 #include <span>
 
@@ -20,27 +19,28 @@ public:
   /// It is also called early, when flows arrive.
   using Wake = std::function<std::optional<Duration>(Duration now, std::span<const FlowId> arrived)>;
 
-  /// All hosts start switched on, without load.
-  Platform(const std::vector<Host>& hosts, std::uint32_t racks, const NetworkSpec& network);
-  ~Platform();
+  virtual ~Platform() = default;
 
   /// Passes on what `wake` throws.
-  void run(const Wake& wake);
+  virtual void run(const Wake& wake) = 0;
 
   // These are for `wake`, and take effect when it returns.
-  void set_load(HostId host, double mips);
-  void set_power(HostId host, bool on);
+  virtual void set_load(HostId host, double mips) = 0;
+  virtual void set_power(HostId host, bool on) = 0;
   /// Leaves flows only this much of the host's link.
-  void set_link(HostId host, Bandwidth out, Bandwidth in);
-  FlowId start_flow(HostId from, HostId to, Bytes size);
-  void cancel_flow(FlowId flow);
+  virtual void set_link(HostId host, Bandwidth out, Bandwidth in) = 0;
+  virtual FlowId start_flow(HostId from, HostId to, Bytes size) = 0;
+  virtual void cancel_flow(FlowId flow) = 0;
 
   /// The MIPS that the host delivered in the interval that has just ended.
-  double load(HostId host) const;
-
-private:
-  class Actors;
-  std::unique_ptr<Actors> actors_;
+  virtual double load(HostId host) const = 0;
 };
+
+/// All hosts start switched on, without load. The platform lasts as long as the process: SimGrid takes longer to take a
+/// large one apart than to build it.
+using PlatformMaker = Platform*(const std::vector<Host>& hosts, std::uint32_t racks, const NetworkSpec& network);
+
+/// Loads SimGrid at the first call, which takes some 60 ms that commands without a run should not pay. Throws RunError.
+PlatformMaker& platform_maker();
 
 }  // namespace iowatt

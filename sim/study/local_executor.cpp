@@ -12,6 +12,7 @@
 #include <filesystem>
 
 #include "core/last_words.h"
+#include "sim/engine/platform.h"
 #include "sim/study/executor.h"
 #include "sim/study/interruption.h"
 #include "sim/study/one_run.h"
@@ -94,6 +95,7 @@ private:
 
 RunFailures execute_locally(const Sweep& sweep, const std::vector<Task>& tasks, std::size_t jobs, std::size_t threads,
                             const StudyProgress& progress) {
+  platform_maker();  // Once, and not in each worker.
   const InterruptionGuard guard;
   RunFailures failures;
   std::vector<std::unique_ptr<Worker>> workers;
