@@ -14,12 +14,14 @@ public:
   ProbabilityTree(const Dataset& data, std::size_t classes) {
     std::vector<RowIndices> rows(1, RowIndices(data.rows()));
     std::iota(rows[0].begin(), rows[0].end(), 0U);
+    std::vector<std::size_t> parents = {0};
     for (std::size_t i = 0; i < rows.size(); ++i) {
       const RowIndices own = std::move(rows[i]);
       Branch& node = nodes_.emplace_back(Branch{count_classes(data, own, classes)});
-      // One row's worth of doubt is spread over the classes.
-      for (double& share : node.probabilities) {
-        share = (share + 1 / static_cast<double>(classes)) / (static_cast<double>(own.size()) + 1);
+      // One row's worth of doubt leans toward the parent, so a small leaf says little more than it does.
+      for (std::size_t label = 0; label < classes; ++label) {
+        const double prior = i == 0 ? 1 / static_cast<double>(classes) : nodes_[parents[i]].probabilities[label];
+        node.probabilities[label] = (node.probabilities[label] + prior) / (static_cast<double>(own.size()) + 1);
       }
       auto choice = choose(data, own, classes);
       if (!choice) continue;
@@ -27,6 +29,7 @@ public:
       node.threshold = choice->cut.threshold;
       node.left = rows.size();
       for (RowIndices& side : choice->cut.sides) rows.push_back(std::move(side));
+      parents.resize(rows.size(), i);
     }
   }
 

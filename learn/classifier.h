@@ -19,7 +19,7 @@ public:
 
 // Each takes features that are numbers, none missing, and targets from 0 to `classes` - 1.
 
-/// Quinlan's C4.5, left unpruned and with smoothed leaves, as Provost and Domingos advise for probabilities.
+/// Quinlan's C4.5, as a probability estimation tree: unpruned, and with each node smoothed toward its parent.
 std::unique_ptr<Classifier> fit_c45(const Dataset& data, std::size_t classes);
 
 /// A Bayesian network in which each feature depends on the class and on one other feature at most (Friedman, Geiger

@@ -25,8 +25,8 @@ TEST_CASE("the best cut and its gain are those worked out by hand") {
 TEST_CASE("a pure leaf is as sure as its rows allow") {
   Dataset data = Dataset::of_numbers({"x"}, "class");
   for (int row = 0; row < 30; ++row) data.add(std::array{static_cast<double>(row)}, row < 9 ? 0 : 3);
-  CHECK(fit_c45(data, 4)->probabilities(std::array{2.0})[0] == doctest::Approx(9.25 / 10));
-  CHECK(fit_c45(data, 4)->probabilities(std::array{99.0})[3] == doctest::Approx(21.25 / 22));
+  CHECK(fit_c45(data, 4)->probabilities(std::array{2.0})[0] == doctest::Approx((9 + 9.25 / 31) / 10));
+  CHECK(fit_c45(data, 4)->probabilities(std::array{99.0})[3] == doctest::Approx((21 + 21.25 / 31) / 22));
 }
 
 TEST_CASE("both classifiers recover the probabilities that made the rows, despite a copied and a useless feature") {
