@@ -27,7 +27,7 @@ inline constexpr std::size_t table_columns = 10'000;
 inline constexpr std::size_t categories = 1'000;
 inline constexpr std::size_t model_columns = 2'000;
 inline constexpr double model_value = 1e30;
-inline constexpr std::size_t model_bytes = 1 << 30;
+inline constexpr std::size_t model_bytes = 256 << 20;
 inline constexpr std::size_t fio_result_bytes = 16 << 20;
 inline constexpr std::size_t fio_jobs = 1'024;
 

@@ -2,6 +2,7 @@
 
 #include <fmt/core.h>
 #include <iconv.h>
+#include <sys/stat.h>
 
 #include <algorithm>
 #include <array>
@@ -16,6 +17,7 @@ namespace {
 
 constexpr std::size_t text_block_bytes = 1 << 17;
 constexpr std::size_t text_buffer_bytes = limits::line_bytes + 2 * text_block_bytes;
+constexpr std::size_t most_bytes_unmeasured = 32 << 20;
 constexpr std::string_view byte_order_mark = "\xef\xbb\xbf";
 
 /// Another encoding as UTF-8.
@@ -69,6 +71,22 @@ const char* wide_encoding(std::string_view head) {
   if (head[0] != 0 && head[1] == 0 && head[2] != 0 && head[3] == 0) return "UTF-16LE";
   if (head[0] == 0 && head[1] != 0 && head[2] == 0 && head[3] != 0) return "UTF-16BE";
   return nullptr;
+}
+
+void check_text_size(const std::string& name, std::size_t size, std::size_t max_bytes) {
+  if (size > max_bytes) throw InputError({name}, fmt::format("over the size limit of {} bytes", max_bytes));
+}
+
+/// Refuses a large file before any of it is held in memory. A pipe cannot be read twice.
+void check_unpacked_size(const std::string& path, std::size_t max_bytes) {
+  struct stat file {};
+  if (path == "-" || stat(path.c_str(), &file) != 0 || !S_ISREG(file.st_mode)) return;
+  check_text_size(path, static_cast<std::size_t>(file.st_size), max_bytes);
+  for_each_member(path, [&](const std::string& name, ByteSource& bytes) {
+    std::vector<char> block(text_block_bytes);
+    for (std::size_t size = 0; const std::size_t count = bytes.read(block);)
+      check_text_size(name, size += count, max_bytes);
+  });
 }
 
 bool is_utf8(std::string_view text) {
@@ -189,13 +207,14 @@ std::string as_utf8(std::string_view text, const std::string& file) {
 }
 
 std::string read_text(const std::string& path, std::size_t max_bytes) {
+  if (max_bytes > most_bytes_unmeasured) check_unpacked_size(path, max_bytes);
   std::string text;
   int members = 0;
   for_each_member(path, [&](const std::string& name, ByteSource& bytes) {
     if (++members > 1) throw InputError({path}, "this is an archive of several files, and one is needed");
     for (std::size_t count = 1; count > 0;) {
       const std::size_t size = text.size();
-      if (size > max_bytes) throw InputError({name}, fmt::format("over the size limit of {} bytes", max_bytes));
+      check_text_size(name, size, max_bytes);
       text.resize(size + text_block_bytes);
       text.resize(size + (count = bytes.read(std::span(text).subspan(size))));
     }

@@ -169,9 +169,28 @@ std::string with_spaces_for_indents(std::string_view text) {
   return clean;
 }
 
+/// The parser may hold all that is within brackets before it reports any of it. Brackets in quotes and comments count
+/// here too, hence the wide margin on the depth.
+void check_open_brackets(std::string_view text, const std::string& name) {
+  std::size_t open = 0;
+  std::size_t values = 0;
+  std::uint64_t line = 1;
+  for (const char c : text) {
+    line += c == '\n' ? 1 : 0;
+    if ((c == ']' || c == '}') && open > 0) --open;
+    if (open > 0 && (c == ',' || c == '[' || c == '{') && ++values > limits::yaml_values) {
+      throw InputError({name, line}, fmt::format("over the limit of {} values", limits::yaml_values));
+    }
+    if ((c == '[' || c == '{') && ++open > 100 * limits::yaml_depth) {
+      throw InputError({name, line}, fmt::format("over the nesting limit of {} levels", limits::yaml_depth));
+    }
+  }
+}
+
 }  // namespace
 
 Node parse_yaml(std::string_view text, const std::string& name, const std::string& folder) {
+  check_open_brackets(text, name);
   std::istringstream stream(with_spaces_for_indents(text));
   TreeBuilder builder(name, folder);
   try {

@@ -23,6 +23,18 @@ add_executable(simgrid_reference reference/simgrid_reference.cpp)
 target_link_libraries(simgrid_reference PRIVATE PkgConfig::SimGrid)
 target_compile_options(simgrid_reference PRIVATE -O0)
 
+# Under libFuzzer this searches for faults; in any other build it replays the cases that are kept.
+add_executable(fuzz_parsers fuzz/targets.cpp)
+target_link_libraries(fuzz_parsers PRIVATE iowatt_sim)
+if(IOWATT_FUZZ)
+  target_sources(fuzz_parsers PRIVATE fuzz/search.cpp)
+  target_link_options(fuzz_parsers PRIVATE -fsanitize=fuzzer)
+else()
+  target_sources(fuzz_parsers PRIVATE fuzz/replay.cpp)
+  target_link_libraries(fuzz_parsers PRIVATE test_support)
+  add_test(NAME fuzz_cases COMMAND fuzz_parsers WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/cases)
+endif()
+
 # Each tools/test_*.py drives the real program. Debian's Python is the one that sees Debian's modules.
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)

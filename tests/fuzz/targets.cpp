@@ -1,0 +1,172 @@
+#include "tests/fuzz/targets.h"
+
+#include <algorithm>
+#include <array>
+#include <cmath>
+#include <utility>
+
+#include "core/limits.h"
+#include "core/line_reader.h"
+#include "core/strings.h"
+#include "energy/fitted_load.h"
+#include "learn/tables.h"
+#include "placement/external/protocol.h"
+#include "sim/scenario/feasibility.h"
+#include "sim/study/sweep.h"
+#include "workloads/fio_jobs.h"
+#include "workloads/fio_results.h"
+#include "workloads/trace/scan.h"
+
+namespace iowatt::test {
+namespace {
+
+void require(bool holds, const char* promise) {
+  if (!holds) throw std::logic_error(promise);
+}
+
+/// Whether `work` ran without refusing its input.
+template <class Work>
+bool succeeds(const Work& work) {
+  try {
+    work();
+    return true;
+  } catch (const InputError&) {
+    return false;
+  } catch (const RunError&) {
+    return false;
+  }
+}
+
+class CheckingVisitor : public TraceVisitor {
+public:
+  bool requests(const TracePart& part, std::span<const Request> batch) override {
+    for (const Request& request : batch) {
+      require(request.due >= std::exchange(last_, request.due), "requests are in order");
+      require(request.size <= limits::request_bytes && request.offset <= limits::address_bytes, "limits hold");
+      require(request.tag < part.volumes.size(), "a request has a volume");
+    }
+    return true;
+  }
+  void intervals(const TracePart& /*part*/, std::vector<RateInterval> rows) override {
+    for (const RateInterval& row : rows) {
+      require(row.start >= std::exchange(last_, row.end) && row.end >= row.start, "intervals are in order");
+      require(std::isfinite(row.rates.iops * row.rates.mean_size()), "rates are numbers");
+    }
+  }
+  void end(const TracePart& /*part*/) override { last_ = {}; }
+
+private:
+  Duration last_;
+};
+
+void parse_trace(std::string_view input) {
+  const auto scan = [&](const ReadOptions& options) {
+    MemorySource bytes(input);
+    CheckingVisitor visitor;
+    scan_trace("trace", bytes, options, visitor);
+  };
+  if (succeeds([&] { scan({}); })) return;
+  succeeds([&] { scan({.skip_bad_rows = true}); });
+  throw InputError("refused");
+}
+
+void parse_table(std::string_view input) {
+  MemorySource bytes(input);
+  LineReader lines("table", bytes);
+  const Table table = read_table(lines);
+  const Dataset data = dataset_from_table(table, {.target = table.columns.back(), .missing = MissingValues::impute});
+  for (const char* kind : {"ols", "mars", "cart"}) {
+    const Model model = fit_model(kind, data, {.alpha = 0});
+    require(parse_model(model_text(model), "model").predict(data.row(0)) == model.predict(data.row(0)),
+            "a model loads to the same prediction");
+  }
+}
+
+void parse_units(std::string_view input) {
+  const std::array accepted = {
+      succeeds([&] { require(std::isfinite(parse_number(input)), "a number is finite"); }),
+      succeeds(
+          [&] { require(parse_duration(to_text(parse_duration(input))) == parse_duration(input), "times read back"); }),
+      succeeds([&] { require(parse_bytes(to_text(parse_bytes(input))) == parse_bytes(input), "sizes read back"); }),
+      succeeds([&] { parse_bandwidth(to_text(parse_bandwidth(input))); }),
+      succeeds([&] { parse_watts(to_text(parse_watts(input))); }),
+      succeeds([&] { parse_joules(to_text(parse_joules(input))); }),
+      succeeds([&] { parse_share(to_text(parse_share(input))); }),
+      parse_date(input).has_value(),
+      looks_numeric(input)};
+  if (std::ranges::count(accepted, true) == 0) throw InputError("refused");
+}
+
+void draw_from(const Workload& workload, const StreamContext& context) {
+  std::array<Request, 16> batch;
+  Duration last;
+  for (const Request& request : std::span(batch).first(workload.open(context)->read(batch))) {
+    require(request.due >= std::exchange(last, request.due), "requests are in order");
+  }
+  require(workload.open_rates(context)->over({}, 1_ms).iops >= 0, "a rate is a number");
+}
+
+/// A scenario may name files and programs. Only those that stay within cases/ and load no code are tried.
+bool reaches_outside(std::string_view input) {
+  const std::string text = to_lower(input);
+  for (const std::string_view word : {"plugin", "process", "../", "$", "~", "\\", "\xff", "\xfe"}) {
+    if (text.find(word) != std::string::npos) return true;
+  }
+  for (std::size_t i = 0; i < text.size(); ++i) {
+    if (text[i] == '\0' || (text[i] == '/' && (i == 0 || std::isalnum(static_cast<unsigned char>(text[i - 1])) == 0)))
+      return true;
+  }
+  return false;
+}
+
+void parse_scenario(std::string_view input) {
+  if (reaches_outside(input)) throw InputError("not tried");
+  const Sweep sweep({.file = "scenario", .text = std::string(input)});
+  const Scenario scenario = read_scenario(sweep.scenario(sweep.size() - 1));
+  if (check_size(scenario) > 1_MiB) return;
+  for (const VolumePlan& volume : take_inventory(scenario).volumes) {
+    if (volume.spec->io) draw_from(*volume.spec->io, volume.context);
+  }
+}
+
+void parse_fio_file(std::string_view input) {
+  if (is_fio_json(input)) {
+    for (const FioResult& result : parse_fio_results(input, "results")) {
+      require(std::isfinite(result.iops()), "a rate is a number");
+      for (const Node& job : result.jobs) read_fio_job(job, true);
+    }
+    return;
+  }
+  for (const Node& job : parse_fio_job_file(input, "jobs"))
+    draw_from(*read_fio_job(job).workload, {0, 1_GiB, Random(1)});
+}
+
+void parse_model_file(std::string_view input) {
+  const Model model = parse_model(input, "model");
+  model.predict(std::vector<double>(model.features.size(), NAN));
+  model.equation();
+  parse_model(model_text(model), "model");
+  succeeds([&] { require(fitted_load(model, 1000)->load({100}, DriveKind::ssd) >= 0, "a load is not negative"); });
+}
+
+void parse_policy_answer(std::string_view input) {
+  const std::array accepted = {succeeds([&] { read_hello_answer(input); }), succeeds([&] { read_place_answer(input); }),
+                               succeeds([&] { read_rebalance_answer(input); })};
+  if (std::ranges::count(accepted, true) == 0) throw InputError("refused");
+}
+
+}  // namespace
+
+bool FuzzTarget::accepts(std::string_view input) const {
+  return succeeds([&] { parse(input); });
+}
+
+std::span<const FuzzTarget> fuzz_targets() {
+  static constexpr FuzzTarget targets[] = {{"trace", parse_trace},         {"table", parse_table},
+                                           {"units", parse_units},         {"scenario", parse_scenario},
+                                           {"fio", parse_fio_file},        {"model", parse_model_file},
+                                           {"policy", parse_policy_answer}};
+  return targets;
+}
+
+}  // namespace iowatt::test
