@@ -145,10 +145,13 @@ public:
     for (archive_entry* entry = nullptr;;) {
       const int status = archive_read_next_header(archive_.get(), &entry);
       if (status == ARCHIVE_EOF) break;
-      if (status < ARCHIVE_WARN) fail();
+      if (status != ARCHIVE_OK && status != ARCHIVE_WARN) fail();  // ARCHIVE_RETRY would skip a damaged member.
       if (is(ARCHIVE_FORMAT_RAW)) return name_;
       const char* path = archive_entry_pathname(entry);
-      if (archive_entry_filetype(entry) == AE_IFREG) return name_ + "/" + (path != nullptr ? path : "?");
+      std::string member = name_ + "/" + (path != nullptr ? path : "?");
+      if (archive_entry_filetype(entry) == AE_IFREG && archive_entry_hardlink(entry) == nullptr) return member;
+      if (archive_entry_filetype(entry) != AE_IFDIR)
+        warn(fmt::format("'{}' is a link or a device: left out", printable(member)));
     }
     // libarchive accepts a tar file that was cut between two members.
     if (is(ARCHIVE_FORMAT_TAR) &&
@@ -173,7 +176,7 @@ private:
     *bytes = self.block_.data();
     try {
       return static_cast<la_ssize_t>(self.inner_.read(self.block_));
-    } catch (const InputError&) {
+    } catch (const std::exception&) {
       self.inner_error_ = std::current_exception();
       return ARCHIVE_FATAL;
     }

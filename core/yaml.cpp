@@ -169,6 +169,20 @@ std::string with_spaces_for_indents(std::string_view text) {
   return clean;
 }
 
+/// Text pasted from a page may come between fences, and with no-break spaces where YAML needs plain ones.
+std::string without_pasted_marks(std::string_view text) {
+  constexpr std::string_view no_break = "\xc2\xa0";
+  std::string clean;
+  for (bool indenting = true; !text.empty();) {
+    if ((clean.empty() || clean.back() == '\n') && text.starts_with("```")) clean += '#';
+    const bool spacing = text.starts_with(no_break) && (indenting || clean.back() == ':');
+    clean += spacing ? ' ' : text.front();
+    text.remove_prefix(spacing ? no_break.size() : 1);
+    indenting = clean.back() == '\n' || (indenting && (clean.back() == ' ' || clean.back() == '-'));
+  }
+  return clean;
+}
+
 /// The parser may hold all that is within brackets before it reports any of it. Brackets in quotes and comments count
 /// here too, hence the wide margin on the depth.
 void check_open_brackets(std::string_view text, const std::string& name) {
@@ -191,7 +205,7 @@ void check_open_brackets(std::string_view text, const std::string& name) {
 
 Node parse_yaml(std::string_view text, const std::string& name, const std::string& folder) {
   check_open_brackets(text, name);
-  std::istringstream stream(with_spaces_for_indents(text));
+  std::istringstream stream(with_spaces_for_indents(without_pasted_marks(text)));
   TreeBuilder builder(name, folder);
   try {
     YAML::Parser parser(stream);

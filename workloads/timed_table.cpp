@@ -13,6 +13,13 @@ namespace {
 Duration implied_time_unit(const Table& table, std::size_t column) {
   if (const auto named = time_unit_of(table.columns[column])) return Duration(*named);
   if (const auto unit = unix_time_unit(table.number(table.rows[0], column))) return *unit;
+  const double first = table.number(table.rows[0], column);
+  const double span = std::abs(table.number(table.rows.back(), column) - first);
+  // A spreadsheet numbers the days of this century so.
+  if (first > 36'526 && first < 73'051 && span > 0 && span < static_cast<double>(table.rows.size())) {
+    table.fail(table.rows[0], column,
+               "the times could be seconds or a spreadsheet's days: give 'time_unit: s' or 'time_unit: day'");
+  }
   warn(fmt::format("{}: the times have no unit, and are read as seconds; give time_unit to say which it is",
                    printable(table.file)));
   return 1_s;

@@ -47,6 +47,11 @@ TEST_CASE("a bad key or value is named with its line") {
   CHECK(spindle_error("rpm: 5400\nRPM: 7200").c_str() == doctest::Contains("twice"));
 }
 
+TEST_CASE("YAML pasted from a page reads like typed YAML, and its values stay as they are") {
+  const Node file = parse_yaml("```yaml\na:\n\u00a0\u00a0-\u00a0b:\u00a0x\u00a0y\n```\n", "s.yaml");
+  CHECK(file.find("a")->items.at(0).find("b")->text == "x\u00a0y");
+}
+
 TEST_CASE("merge keys give way to a map's own") {
   const Node file = parse_yaml("a: &a {x: 1, y: 2}\nb: {<<: *a, y: 3}", "s.yaml");
   CHECK(file.find("b")->find("x")->text == "1");

@@ -9,6 +9,7 @@ import random
 import re
 import subprocess
 import tarfile
+import zipfile
 
 from harness import DATA, ProgramTest, needs_data
 
@@ -70,6 +71,14 @@ def tar_of(members):
     return packed.getvalue()
 
 
+def zip_of(members):
+    packed = io.BytesIO()
+    with zipfile.ZipFile(packed, "w") as archive:
+        for name, text in members.items():
+            archive.writestr(name, text)
+    return packed.getvalue()
+
+
 class TraceTest(ProgramTest):
     def stats(self, content, *flags):
         return self.json("trace", "stats", self.write("trace", content), *flags)
@@ -127,7 +136,7 @@ class Formats(TraceTest):
         zstd = subprocess.run(["zstd", "-c"], input=raw, capture_output=True, check=True).stdout
         half = text.index("\n", len(text) // 2) + 1
         archive = tar_of({"README": "words", "a.csv": text[:half], "b.csv": text[half:]})
-        for packed in (gzip.compress(raw), bz2.compress(raw), lzma.compress(raw), zstd, archive,
+        for packed in (gzip.compress(raw), bz2.compress(raw), lzma.compress(raw), zstd, archive, zip_of({"a": text}),
                        gzip.compress(archive), gzip.compress(raw[:half]) + gzip.compress(raw[half:])):
             self.assertTotals(self.stats(packed), EXPECTED)
         self.write("part-1.csv", text[:half])
@@ -144,7 +153,10 @@ class Formats(TraceTest):
         tar = tar_of({"a": text, "b": text})
         second = 512 * (2 + (len(raw) - 1) // 512)
         altered = [gzip.compress(plain, compresslevel=0).replace(b"hm,1", b"hm,2", 1) for plain in (raw, tar)]
-        for index, packed in enumerate(cut + altered + [tar[:3000], tar[:second]]):
+        bad_header = tar[:second] + b"c" + tar[second + 1:]
+        zipped = zip_of({"a": text, "b": text})
+        zips = [zipped[:3000], zipped[:zipped.index(b"PK\3\4", 4)], zipped.replace(b"hm,1", b"hm,2", 1)]
+        for index, packed in enumerate(cut + altered + zips + [tar[:3000], tar[:second], bad_header]):
             with self.subTest(index):
                 self.refuses("trace", "stats", self.write("cut", packed), saying=["cut", "truncated"])
 

@@ -46,6 +46,12 @@ TEST_CASE("Bitbrains' times are seconds, whatever the header says, and its load 
   CHECK(series.values == std::vector{0.05, 1.0});
 }
 
+TEST_CASE("a spreadsheet's dates are not taken for seconds") {
+  const std::string text = "time,load\n45304.0,10\n45304.25,20\n";
+  CHECK(test::input_error([&] { series_of(text); }).c_str() == doctest::Contains("time_unit: day"));
+  CHECK(series_of(text, "time_unit: day").times.back() == 21'600_s);
+}
+
 TEST_CASE("loads that could be shares or percentages need their unit") {
   CHECK(test::input_error([] { series_of("0.5\n0.25\n"); }).c_str() == doctest::Contains("unit: share"));
   CHECK(series_of("0.5\n0.25\n", "unit: share").at(0_s) == 0.5);
