@@ -8,7 +8,11 @@ Arm::Approach Arm::approach(const Access& access, Duration now) const {
   const double seek =
       access.spot.track == head_.track ? 0 : design_.seek_ns(std::abs(access.spot.radius - head_.radius)) + settle;
   const double turns = access.spot.angle - starting_angle_ - (in_nanoseconds(now) + seek) / design_.turn_ns();
-  return {seek, (turns - std::floor(turns)) * design_.turn_ns()};
+  const double rotation = (turns - std::floor(turns)) * design_.turn_ns();
+  if (!access.write || design_.write_cache.value == 0) return {seek, rotation};
+  // A cached write starts with whichever of its sectors comes first, so it ends within a turn.
+  const double passing = static_cast<double>(access.end - access.begin) * access.spot.byte_ns;
+  return {seek, std::clamp(design_.turn_ns() - passing, 0.0, rotation)};
 }
 
 std::size_t Arm::choose(std::span<const Access> waiting, Duration now) {

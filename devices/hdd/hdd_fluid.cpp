@@ -139,8 +139,12 @@ private:
     const double restarts =
         sequential * (caches() ? std::min(1.0, visits * pace.phases / (writes_a_second + 1e-12)) : 1);
     const double ragged = demand.write_size < sector() ? 2 * half_turn_ : 0;
-    const double writing =
-        writes * ((1 - sequential) * (to_write + ragged) + restarts * returning + demand.write_size * byte_time_);
+    // A long cached write starts with whichever of its sectors comes first. Among many choices there is less wait to
+    // save.
+    const double of_a_track = caches() ? std::min(1.0, demand.write_size * byte_time_ / (2 * half_turn_)) : 0;
+    const double saved = half_turn_ * of_a_track * of_a_track / std::sqrt(std::max(1.0, pace.write_choices));
+    const double writing = writes * ((1 - sequential) * (std::max(0.0, to_write - saved) + ragged) +
+                                     restarts * returning + demand.write_size * byte_time_);
     return {.moves = read_moves + writes * (1 - sequential + restarts),
             .arm = reading + writing,
             .awaited = caches() ? reading : reading + writing,

@@ -195,6 +195,7 @@ std::vector<Measurement> read_measurements(const std::vector<std::string>& paths
 Simulated simulate(const Measurement& measurement, const std::shared_ptr<const DriveModel>& drive, double requests) {
   DriveRun run = plan_bench(drive, measurement.jobs, Random(1).fork(measurement.label));
   const double iops = measurement.iops();
+  const double affordable = 2 * requests / iops;
   // A large request costs the simulator more, and varies less.
   requests = std::max(requests / std::sqrt(1 + measurement.mean_size / 16384), 20 * measurement.depth);
   double warm_up = (0.1 * requests + 2 * measurement.depth) / iops;
@@ -205,7 +206,7 @@ Simulated simulate(const Measurement& measurement, const std::shared_ptr<const D
   double length = warm_up + requests / iops;
   // A run that ended by its size is short enough to repeat whole, start included.
   const double whole = static_cast<double>(measurement.total_bytes.value) / measurement.mean_size / iops;
-  if (whole > 0 && whole < length) warm_up = 0, length = whole;
+  if (whole > 0 && whole < std::max(length, affordable)) warm_up = 0, length = whole;
   run.warm_up = from_seconds(warm_up);
   run.duration = from_seconds(length) + 1_ns;
   const DriveOutcome outcome = run_on_drive(run);

@@ -31,6 +31,12 @@ TEST_CASE("a random access takes the mean seek and half a turn") {
   CHECK(1e3 / rig.random_iops(Op::write, 2048, hdd_span, 1, 4'000) == hdd_near(8 + 1 + 5 + 10 + 0.05, 0.02));
 }
 
+TEST_CASE("a cached write starts with the sector that comes first") {
+  // Half a track: the wait is uniform up to half a turn for half the writes, and half a turn for the rest.
+  DriveRig rig(round_hdd, "{zones: 1, write_segments: 1, sector_size: 512B}");
+  CHECK(1e3 / rig.random_iops(Op::write, 500'224, hdd_span, 1, 4'000) == hdd_near(8 + 1 + 3.75 + 5, 0.02));
+}
+
 TEST_CASE("the platters keep turning") {
   DriveRig rig(round_hdd, "{read_ahead: 0}");
   rig.alone(Op::read, 0, 4096);
