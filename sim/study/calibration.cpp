@@ -30,7 +30,7 @@ double log_error(Duration simulated, Duration measured) {
 /// The misfit of a drive whose knobs are at exp(x) times their starting values, and a weak pull back to those.
 class Misfit : public Eigen::DenseFunctor<double> {
 public:
-  Misfit(Node start, std::vector<Knob> knobs, std::span<const Measurement> measurements)
+  Misfit(Node start, std::vector<Knob> knobs, std::span<const FioMeasurement> measurements)
       : DenseFunctor(static_cast<int>(knobs.size()),
                      static_cast<int>(measurements.size() * residuals_per_measurement + knobs.size())),
         start_(std::move(start)),
@@ -52,7 +52,7 @@ public:
     // An HDD's latencies hang on firmware policies that the model has only in outline, so they count for less.
     const double latency_weight = drive->sheet().kind == DriveKind::hdd ? 0.1 : 0.3;
     tbb::parallel_for(std::size_t{0}, measurements_.size(), [&](std::size_t i) {
-      const Measurement& real = measurements_[i];
+      const FioMeasurement& real = measurements_[i];
       const Simulated model = simulate(real, drive, requests_);
       // With one direction, the mean latency only repeats the IOPS.
       const double mixed = real.read.iops > 0 && real.write.iops > 0 ? latency_weight : 0;
@@ -84,7 +84,7 @@ public:
 private:
   Node start_;
   std::vector<Knob> knobs_;
-  std::span<const Measurement> measurements_;
+  std::span<const FioMeasurement> measurements_;
   double requests_;
 };
 
@@ -95,7 +95,7 @@ struct DriveFit {
 
 /// The knobs that move some measurement's IOPS by 2% when they are doubled or halved.
 std::vector<Knob> identifiable(const Node& start, const std::vector<Knob>& knobs,
-                               std::span<const Measurement> measurements) {
+                               std::span<const FioMeasurement> measurements) {
   const Misfit misfit(start, knobs, measurements);
   const auto count = static_cast<Eigen::Index>(knobs.size());
   const auto iops_residuals = Eigen::seqN(0, static_cast<Eigen::Index>(measurements.size()), residuals_per_measurement);
@@ -114,7 +114,7 @@ std::vector<Knob> identifiable(const Node& start, const std::vector<Knob>& knobs
   return kept;
 }
 
-DriveFit descend(const Node& start, const std::vector<Knob>& knobs, std::span<const Measurement> measurements,
+DriveFit descend(const Node& start, const std::vector<Knob>& knobs, std::span<const FioMeasurement> measurements,
                  int steps) {
   Misfit misfit(start, knobs, measurements);
   Eigen::VectorXd x = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(knobs.size()));
@@ -136,7 +136,7 @@ DriveFit descend(const Node& start, const std::vector<Knob>& knobs, std::span<co
 
 /// Tries each knob up and down in ever smaller steps. An HDD's figures jump with whole turns of the platters and whole
 /// cache entries, where a gradient says little.
-DriveFit polish(const Node& start, const std::vector<Knob>& knobs, std::span<const Measurement> measurements) {
+DriveFit polish(const Node& start, const std::vector<Knob>& knobs, std::span<const FioMeasurement> measurements) {
   const Misfit misfit(start, knobs, measurements);
   Eigen::VectorXd x = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(knobs.size()));
   Eigen::VectorXd residuals;
@@ -172,7 +172,7 @@ ErrorSummary summary_of_errors(std::vector<double> errors) {
 
 }  // namespace
 
-Calibration calibrate(const DriveModel& base, std::span<const Measurement> measurements) {
+Calibration calibrate(const DriveModel& base, std::span<const FioMeasurement> measurements) {
   const Node before = base.parameters();
   const DriveKind kind = base.sheet().kind;
   const auto free_knobs = [&](const Node& start, const std::vector<std::string>& held) {
@@ -207,7 +207,7 @@ Calibration calibrate(const DriveModel& base, std::span<const Measurement> measu
   return calibration;
 }
 
-std::vector<Simulated> simulate_all(std::span<const Measurement> measurements,
+std::vector<Simulated> simulate_all(std::span<const FioMeasurement> measurements,
                                     const std::shared_ptr<const DriveModel>& drive) {
   std::vector<Simulated> simulated(measurements.size());
   tbb::parallel_for(std::size_t{0}, measurements.size(),
@@ -215,7 +215,7 @@ std::vector<Simulated> simulate_all(std::span<const Measurement> measurements,
   return simulated;
 }
 
-std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const Measurement> measurements,
+std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const FioMeasurement> measurements,
                                       std::size_t folds) {
   std::vector<std::size_t> order(measurements.size());
   std::iota(order.begin(), order.end(), 0);
@@ -223,7 +223,7 @@ std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const Me
             [](std::size_t a, std::size_t b) { return Random::mix(a + 1) < Random::mix(b + 1); });
   std::vector<Simulated> simulated(measurements.size());
   tbb::parallel_for(std::size_t{0}, folds, [&](std::size_t fold) {
-    std::vector<Measurement> training;
+    std::vector<FioMeasurement> training;
     for (std::size_t i = 0; i < order.size(); ++i) {
       if (i % folds != fold) training.push_back(measurements[order[i]]);
     }
@@ -235,7 +235,7 @@ std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const Me
   return simulated;
 }
 
-Accuracy accuracy_of(std::span<const Measurement> measurements, std::span<const Simulated> simulated) {
+Accuracy accuracy_of(std::span<const FioMeasurement> measurements, std::span<const Simulated> simulated) {
   std::vector<double> iops;
   std::vector<double> tails;
   for (std::size_t i = 0; i < measurements.size(); ++i) {

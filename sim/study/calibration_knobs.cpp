@@ -48,10 +48,10 @@ const Knob& knob_named(DriveKind kind, std::string_view key) {
   return *std::ranges::find(all_knobs(kind), key, &Knob::key);
 }
 
-unsigned evidence_in(std::span<const Measurement> measurements) {
+unsigned evidence_in(std::span<const FioMeasurement> measurements) {
   unsigned evidence = 0;
   double read_size = 0;
-  for (const Measurement& m : measurements) {
+  for (const FioMeasurement& m : measurements) {
     const unsigned of_reads = any_reads | (m.depth > 1 ? queued_reads : 0U) | (m.mean_size >= 32768 ? large_reads : 0U);
     const unsigned of_writes =
         any_writes | (m.depth > 1 ? queued_writes : 0U) | (m.mean_size >= 32768 ? large_writes : 0U);
@@ -81,10 +81,10 @@ struct DirectionLimits {
   bool still_scales() const { return depth_at_peak > 1 && peak_iops * latency * 1e-9 > 0.35 * depth_at_peak; }
 };
 
-DirectionLimits limits_of(std::span<const Measurement> measurements, bool reads) {
+DirectionLimits limits_of(std::span<const FioMeasurement> measurements, bool reads) {
   DirectionLimits limits;
   double nearest = INFINITY;
-  for (const Measurement& m : measurements) {
+  for (const FioMeasurement& m : measurements) {
     if ((reads ? m.write : m.read).iops > 0) continue;
     if (m.iops() > limits.peak_iops) {
       limits.peak_iops = m.iops();
@@ -176,7 +176,7 @@ void Knob::set(Node& parameters, double value) const {
   parameters.set(key, Node::scalar(text));
 }
 
-std::vector<Knob> knobs_of(const Node& parameters, DriveKind kind, std::span<const Measurement> measurements) {
+std::vector<Knob> knobs_of(const Node& parameters, DriveKind kind, std::span<const FioMeasurement> measurements) {
   const unsigned evidence = evidence_in(measurements);
   std::vector<Knob> knobs = all_knobs(kind);
   std::erase_if(knobs, [&](const Knob& knob) { return (knob.needs & evidence) == 0 || knob.get(parameters) == 0; });
@@ -184,7 +184,7 @@ std::vector<Knob> knobs_of(const Node& parameters, DriveKind kind, std::span<con
 }
 
 std::vector<CalibrationSeed> seeds_of(const Node& parameters, DriveKind kind,
-                                      std::span<const Measurement> measurements) {
+                                      std::span<const FioMeasurement> measurements) {
   const DirectionLimits reads = limits_of(measurements, true);
   const DirectionLimits writes = limits_of(measurements, false);
   std::vector<CalibrationSeed> seeds = {{parameters}};
@@ -214,7 +214,7 @@ std::vector<CalibrationSeed> seeds_of(const Node& parameters, DriveKind kind,
 }
 
 std::vector<Node> structural_variants(const Node& parameters, DriveKind kind,
-                                      std::span<const Measurement> measurements) {
+                                      std::span<const FioMeasurement> measurements) {
   std::vector<Node> variants;
   const auto vary = [&](const std::string& key, const std::string& value) {
     if (parameters.find(key)->text != value) variants.emplace_back(parameters).set(key, Node::scalar(value));

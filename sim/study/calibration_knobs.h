@@ -37,7 +37,7 @@ struct Knob {
 };
 
 /// Those that measurements of these kinds can tell apart from the rest. One that is at 0 is turned off, and stays so.
-std::vector<Knob> knobs_of(const Node& parameters, DriveKind kind, std::span<const Measurement> measurements);
+std::vector<Knob> knobs_of(const Node& parameters, DriveKind kind, std::span<const FioMeasurement> measurements);
 
 /// A place to start a fit from.
 struct CalibrationSeed {
@@ -48,10 +48,10 @@ struct CalibrationSeed {
 
 /// `parameters` with the limits that the measurements show directly, under each account of them.
 std::vector<CalibrationSeed> seeds_of(const Node& parameters, DriveKind kind,
-                                      std::span<const Measurement> measurements);
+                                      std::span<const FioMeasurement> measurements);
 
 /// Drives that differ in what is counted or chosen rather than turned: dies, page size, the scheduler.
 std::vector<Node> structural_variants(const Node& parameters, DriveKind kind,
-                                      std::span<const Measurement> measurements);
+                                      std::span<const FioMeasurement> measurements);
 
 }  // namespace iowatt

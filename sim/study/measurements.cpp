@@ -40,7 +40,7 @@ Node known_options(const Node& options) {
   return known;
 }
 
-void add_measured_job(Measurement& measurement, Node options, const DriveSheet& drive) {
+void add_measured_job(FioMeasurement& measurement, Node options, const DriveSheet& drive) {
   measurement.label += (measurement.label.empty() ? "" : " + ") + label_of_options(options);
   const StreamContext whole_drive{.volume_size = drive.capacity, .random = Random()};
   const FioJob as_run = read_fio_job(options, true);
@@ -60,8 +60,8 @@ void add_measured_job(Measurement& measurement, Node options, const DriveSheet& 
   measurement.mean_size = std::max(measurement.mean_size, facts.declared->mean_size());
 }
 
-Measurement measurement_of(const FioResult& result, const DriveSheet& drive) {
-  Measurement measurement{.read = result.read, .write = result.write};
+FioMeasurement measurement_of(const FioResult& result, const DriveSheet& drive) {
+  FioMeasurement measurement{.read = result.read, .write = result.write};
   double threads = 0;
   for (const Node& options : result.jobs) {
     add_measured_job(measurement, known_options(options), drive);
@@ -120,9 +120,9 @@ Node options_of_row(const Table& table, const Table::Row& row, const TableDefaul
   return options;
 }
 
-Measurement measurement_of(const Table& table, const Table::Row& row, const DriveSheet& drive,
-                           const TableDefaults& defaults) {
-  Measurement measurement;
+FioMeasurement measurement_of(const Table& table, const Table::Row& row, const DriveSheet& drive,
+                              const TableDefaults& defaults) {
+  FioMeasurement measurement;
   add_measured_job(measurement, options_of_row(table, row, defaults), drive);
   const double iops = table.number(row, table.column("iops"));
   if (iops < 1e-3 || iops > 1e9) table.fail(row, table.column("iops"), "IOPS must be from 0.001 to 1e9");
@@ -143,7 +143,7 @@ Measurement measurement_of(const Table& table, const Table::Row& row, const Driv
 }
 
 void add_measurements(const std::string& path, const DriveSheet& drive, const TableDefaults& defaults,
-                      std::vector<Measurement>& measurements) {
+                      std::vector<FioMeasurement>& measurements) {
   const std::string text = read_text(path, limits::fio_result_bytes);
   if (is_fio_json(text)) {
     for (const FioResult& result : parse_fio_results(text, path)) measurements.push_back(measurement_of(result, drive));
@@ -174,9 +174,9 @@ FioDirection simulated_direction(const DriveOutcome& outcome, Op op) {
 
 }  // namespace
 
-std::vector<Measurement> read_measurements(const std::vector<std::string>& paths, const DriveSheet& drive,
-                                           const TableDefaults& defaults) {
-  std::vector<Measurement> measurements;
+std::vector<FioMeasurement> read_measurements(const std::vector<std::string>& paths, const DriveSheet& drive,
+                                              const TableDefaults& defaults) {
+  std::vector<FioMeasurement> measurements;
   for (const std::string& path : paths) {
     std::error_code ignored;
     const bool is_folder = std::filesystem::is_directory(path, ignored);
@@ -192,7 +192,7 @@ std::vector<Measurement> read_measurements(const std::vector<std::string>& paths
   return measurements;
 }
 
-Simulated simulate(const Measurement& measurement, const std::shared_ptr<const DriveModel>& drive, double requests) {
+Simulated simulate(const FioMeasurement& measurement, const std::shared_ptr<const DriveModel>& drive, double requests) {
   DriveRun run = plan_bench(drive, measurement.jobs, Random(1).fork(measurement.label));
   const double iops = measurement.iops();
   const double affordable = 2 * requests / iops;

@@ -11,7 +11,7 @@
 namespace iowatt {
 
 /// What fio measured on a real drive, with the jobs to repeat it on a simulated one.
-struct Measurement {
+struct FioMeasurement {
   std::string label;
   std::vector<FioJob> jobs;  ///< Without an end.
   double depth = 0;          ///< Over all jobs.
@@ -33,8 +33,8 @@ struct TableDefaults {
 };
 
 /// From files of fio's JSON, folders of them, or tables with a column `iops` and columns named for fio's options.
-std::vector<Measurement> read_measurements(const std::vector<std::string>& paths, const DriveSheet& drive,
-                                           const TableDefaults& defaults);
+std::vector<FioMeasurement> read_measurements(const std::vector<std::string>& paths, const DriveSheet& drive,
+                                              const TableDefaults& defaults);
 
 struct Simulated {
   FioDirection read;
@@ -44,6 +44,6 @@ struct Simulated {
 };
 
 /// Repeats a measurement for about `requests` requests, after a warm-up that fills the drive's write buffer.
-Simulated simulate(const Measurement& measurement, const std::shared_ptr<const DriveModel>& drive, double requests);
+Simulated simulate(const FioMeasurement& measurement, const std::shared_ptr<const DriveModel>& drive, double requests);
 
 }  // namespace iowatt

@@ -17,7 +17,7 @@ namespace {
 struct CalibrationCheck {
   std::string key;    ///< In JSON.
   std::string title;  ///< For people.
-  std::span<const Measurement> measurements;
+  std::span<const FioMeasurement> measurements;
   std::vector<Simulated> simulated;
 };
 
@@ -36,7 +36,7 @@ Json accuracy_json(const CalibrationCheck& check) {
 void print_measured_against_simulated(const CalibrationCheck& check) {
   TextTable table({check.title, "measured IOPS", "simulated", "error", "measured p99 us", "simulated"});
   for (std::size_t i = 0; i < check.measurements.size(); ++i) {
-    const Measurement& real = check.measurements[i];
+    const FioMeasurement& real = check.measurements[i];
     const Simulated& model = check.simulated[i];
     const auto tail = [&](const auto& result) {
       return fmt::format("{:.0f}", to_microseconds((real.read.iops > 0 ? result.read : result.write).p99_latency));
@@ -84,8 +84,8 @@ int run_calibrate(const Arguments& arguments) {
   TableDefaults defaults;
   if (arguments.has("device")) defaults.device = arguments.node("device").text;
   if (arguments.has("size")) defaults.size = arguments.node("size");
-  const std::vector<Measurement> fitted_to = read_measurements(arguments.positional, base->sheet(), defaults);
-  std::vector<Measurement> held_out;
+  const std::vector<FioMeasurement> fitted_to = read_measurements(arguments.positional, base->sheet(), defaults);
+  std::vector<FioMeasurement> held_out;
   if (arguments.has("test")) held_out = read_measurements(arguments.all("test"), base->sheet(), defaults);
   const std::size_t folds = std::min<std::size_t>(arguments.get<std::uint32_t>("folds", 3), fitted_to.size());
   std::error_code ignored;
