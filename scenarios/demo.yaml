@@ -27,7 +27,7 @@ guests:
     cores: 0.25
     memory: 512MiB
     cpu: 20%
-    volumes: [{size: 120GiB, io: {profile: fileserver, rate: 15}, slo: {p99: 100ms}}]
+    volumes: [{size: 120GiB, io: {profile: fileserver, rate: 15}, slo: {p99: 250ms}}]
   - name: mail
     count: 6
     cores: 0.5

@@ -14,6 +14,7 @@ void Contention::add(const Tenant& tenant) {
   work_found_s_ += load * each * std::max(1U, tenant.rates.depth);
   longest_s_ = std::max(longest_s_, each);
   ++tenants_;
+  span_ += tenant.span;
 }
 
 double Contention::wait_s() const { return work_found_s_ / (1 - std::min(open_load_, 0.95)); }
@@ -32,7 +33,9 @@ Contention::Features Contention::features(const Tenant& tenant) const {
           random_read_load_,
           tenants_,
           wait_s() / latency_s(tenant),
-          longest_s_ / latency_s(tenant)};
+          longest_s_ / latency_s(tenant),
+          span_,
+          load() > 0 ? write_load_ / load() : 0};
 }
 
 }  // namespace iowatt

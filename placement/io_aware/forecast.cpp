@@ -12,12 +12,12 @@ constexpr double hopeless_risk = 1e3;
 
 }  // namespace
 
-IoRates Forecast::rates(const Volume& volume) const {
+Tenant Forecast::tenant(const Volume& volume, const Device& device) const {
   const std::optional<IoRates> peak = volume.id < known_.size() ? known_[volume.id].peak : std::nullopt;
   IoRates rates = volume.declared.value_or(peak.value_or(unknown_rates));
   if (!volume.declared) rates.iops = std::max(rates.iops, 0.1) * options_.burst;
   if (volume.declared && peak && rates.depth == 0) rates.iops = std::max(rates.iops, peak->iops);
-  return rates;
+  return {rates, volume.size, device};
 }
 
 double Forecast::predicted_s(const char* target, const Tenant& tenant, const Contention& all, const Device& device) {
@@ -75,8 +75,8 @@ Forecast::Outlook Forecast::outlook(const Device& device, std::span<const Volume
                                     const IoRates* copy) {
   Contention all;
   tenants_.clear();
-  for (const VolumeId id : volumes) all.add(tenants_.emplace_back(rates(cluster.volumes[id]), device));
-  if (copy != nullptr) all.add({*copy, device});
+  for (const VolumeId id : volumes) all.add(tenants_.emplace_back(tenant(cluster.volumes[id], device)));
+  if (copy != nullptr) all.add({*copy, {}, device});
   const DriveSheet& sheet = *device.sheet;
   Outlook outlook{.load = all.load()};
   double mean_load = 0;
@@ -111,10 +111,10 @@ void Forecast::learn_from_misses(const Device& device, const ClusterView& cluste
       disturbed_[device.id] == Duration() || cluster.now > disturbed_[device.id] + context_.window + context_.interval;
   if (!judged_since || std::ranges::none_of(device.volumes, missing)) return;
   Contention all;
-  for (const VolumeId id : device.volumes) all.add({rates(cluster.volumes[id]), device});
+  for (const VolumeId id : device.volumes) all.add(tenant(cluster.volumes[id], device));
   for (const VolumeId id : device.volumes) {
     const double expected =
-        missing(id) ? risk(cluster.volumes[id], {rates(cluster.volumes[id]), device}, all, device) : 1;
+        missing(id) ? risk(cluster.volumes[id], tenant(cluster.volumes[id], device), all, device) : 1;
     if (expected < 1) known_[id].caution.try_emplace(device.model, 1).first->second *= 1.2 / std::max(expected, 1e-3);
   }
 }

@@ -25,8 +25,6 @@ public:
   /// At each turn: follows the measured rates, and grows wary where an objective failed that was expected to hold.
   void observe(const ClusterView& cluster);
 
-  IoRates rates(const Volume& volume) const;
-
   struct Outlook {
     int violators = 0;
     double strain = 0;  ///< Grows smoothly as objectives come near, and past.
@@ -43,6 +41,7 @@ private:
     std::map<std::uint32_t, double> caution;  ///< By drive model.
   };
 
+  Tenant tenant(const Volume& volume, const Device& device) const;
   /// The worst of its objectives' predicted value over their limit, with headroom and caution: 1 is a miss.
   double risk(const Volume& volume, const Tenant& tenant, const Contention& all, const Device& device);
   double throughput_risk(const Objectives& slo, const Tenant& tenant, const Contention& all, const Device& device);

@@ -7,7 +7,8 @@ Judge::Judge(const Scenario& scenario, const Inventory& inventory, ClusterView& 
       view_(view),
       accounts_(accounts),
       random_(Random(scenario.seed).fork("drives")),
-      bench_(make_plane(scenario.fidelity)) {}
+      bench_(make_plane(scenario.fidelity)),
+      cases_(inventory.volumes.size()) {}
 
 Layout Judge::alone_layout(Layout layout) {
   for (Layout::Target& target : layout.targets) {
@@ -21,7 +22,7 @@ Layout Judge::alone_layout(Layout layout) {
 void Judge::start(const Volume& volume, const StreamPlan& plan) {
   const Objectives& slo = *volume.slo;
   if (!slo.p99 && !slo.mean && !slo.iops && !slo.bandwidth && !slo.bandwidth_loss && !slo.latency_loss) return;
-  Case& trial = cases_[volume.id];
+  Case& trial = *(cases_[open_.emplace_back(volume.id)] = std::make_unique<Case>());
   if (!slo.bandwidth_loss && !slo.latency_loss) return;
   StreamPlan alone = plan;
   alone.layout = alone_layout(plan.layout);
@@ -33,26 +34,25 @@ void Judge::start(const Volume& volume, const StreamPlan& plan) {
 }
 
 void Judge::moved(const Volume& volume, const Layout& layout) {
-  const auto found = cases_.find(volume.id);
-  if (found == cases_.end() || !found->second.alone || !volume.device) return;
+  Case* const found = cases_[volume.id].get();
+  if (found == nullptr || !found->alone || !volume.device) return;
   const std::uint32_t model = view_.devices[*volume.device].model;
-  if (std::exchange(found->second.alone_model, model) != model) found->second.alone->set_layout(alone_layout(layout));
+  if (std::exchange(found->alone_model, model) != model) found->alone->set_layout(alone_layout(layout));
 }
 
 void Judge::stop(const Volume& volume, Duration now) {
-  const auto found = cases_.find(volume.id);
-  if (found == cases_.end()) return;
-  found->second.over = true;
-  if (found->second.alone) found->second.alone->stop(now);
+  Case* const found = cases_[volume.id].get();
+  if (found == nullptr) return;
+  found->over = true;
+  if (found->alone) found->alone->stop(now);
 }
 
 void Judge::advance(Duration until) { bench_->advance(until); }
 
 void Judge::observe(VolumeId volume, const IoTally& step, Duration active, bool behind) {
-  if (!view_.volumes[volume].slo->any()) return;
-  const auto found = cases_.find(volume);
-  if (found == cases_.end()) return;
-  Case& trial = found->second;
+  Case* const found = cases_[volume].get();
+  if (found == nullptr) return;
+  Case& trial = *found;
   trial.window += step;
   trial.active += active;
   trial.behind |= behind;
@@ -93,7 +93,8 @@ void Judge::observe_probe(const Volume& volume, Duration interval) {
 
 std::size_t Judge::close_window() {
   std::size_t violating = 0;
-  for (auto& [id, trial] : cases_) {
+  for (const VolumeId id : open_) {
+    Case& trial = *cases_[id];
     if (trial.active > Duration()) {
       const Volume& volume = view_.volumes[id];
       const bool violated = missed(*volume.slo, trial) || (!volume.device && !trial.over);
@@ -105,8 +106,9 @@ std::size_t Judge::close_window() {
     trial.behind = false;
     trial.pending_before = trial.pending;
     if (trial.alone) trial.alone_before = trial.alone->tally();
+    if (trial.over) cases_[id].reset();
   }
-  std::erase_if(cases_, [](const auto& entry) { return entry.second.over; });
+  std::erase_if(open_, [this](VolumeId id) { return !cases_[id]; });
   return violating;
 }
 

@@ -1,7 +1,5 @@
 #pragma once
 
-#include <map>
-
 #include "sim/engine/accounts.h"
 #include "sim/scenario/inventory.h"
 
@@ -49,7 +47,8 @@ private:
   Accounts& accounts_;
   Random random_;
   std::unique_ptr<IoPlane> bench_;
-  std::map<VolumeId, Case> cases_;
+  std::vector<std::unique_ptr<Case>> cases_;  ///< By volume; null for one that is not being judged.
+  std::vector<VolumeId> open_;
 };
 
 }  // namespace iowatt

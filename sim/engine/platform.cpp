@@ -6,6 +6,7 @@
 #include <unistd.h>
 
 #include <cstring>
+#include <filesystem>
 
 #include "core/error.h"
 
@@ -22,8 +23,9 @@ PlatformMaker* load_simgrid_module() {
   if (file < 0 || write(file, module.data(), module.size()) != static_cast<ssize_t>(module.size())) {
     throw RunError(fmt::format("cannot load SimGrid: {}", std::strerror(errno)));
   }
-  // The file stays open: the loader knows the module by this name.
-  void* const library = dlopen(fmt::format("/proc/self/fd/{}", file).c_str(), RTLD_LAZY);
+  // The file stays open: the loader knows the module by this name. A debugger would take /proc/self for its own.
+  void* const library =
+      dlopen(fmt::format("{}/fd/{}", std::filesystem::canonical("/proc/self").string(), file).c_str(), RTLD_LAZY);
   void* const maker = library != nullptr ? dlsym(library, "iowatt_make_platform") : nullptr;
   if (maker == nullptr) throw RunError(fmt::format("cannot load SimGrid: {}", dlerror()));
   return reinterpret_cast<PlatformMaker*>(maker);

@@ -33,7 +33,7 @@ std::unique_ptr<sg::Engine> make_engine() {
   words.insert(words.end(), {"--cfg=contexts/factory:thread", "--cfg=contexts/stack-size:1024"});
 #else
   // The simulation itself runs on the main stack. Guard pages would use up the process's mappings.
-  words.insert(words.end(), {"--cfg=contexts/stack-size:64", "--cfg=contexts/guard-size:0"});
+  words.insert(words.end(), {"--cfg=contexts/stack-size:32", "--cfg=contexts/guard-size:0"});
 #endif
   std::vector<char*> argv;
   for (std::string& word : words) argv.push_back(word.data());
@@ -118,6 +118,9 @@ public:
 
   void direct(const Platform::Wake& wake) {
     bell = sg::Semaphore::create(0);
+    receiver_free = sg::Semaphore::create(1);
+    dismissal = sg::Semaphore::create(0);
+    receiver = sg::Actor::create("receiver", office, [this] { dismissal->acquire(); });
     Duration now;
     std::vector<FlowId> flows;
     while (true) {
@@ -190,6 +193,7 @@ private:
 
   void dismiss() {
     over = true;
+    dismissal->release();
     for (Courier& courier : couriers) {
       cancel(courier);
       courier.bell->release();
@@ -225,16 +229,32 @@ private:
     if (!machine.wanted_on && machine.host->is_on()) machine.host->turn_off();
   }
 
+  /// Comm::sendto_async would do, but it keeps all flows in one list that each completion walks. A mailbox takes its
+  /// ends from where two actors stand when the flow starts. They leave at once, since a host that goes off kills them.
+  sg::CommPtr start_comm(const Order& order, sg::Mailbox& mailbox) {
+    receiver_free->acquire();
+    receiver->set_host(machines[order.to].host);
+    sg::this_actor::set_host(machines[order.from].host);
+    sg::CommPtr comm = mailbox.put_async(this, order.size.value);
+    receiver->set_host(office);
+    receiver_free->release();
+    sg::this_actor::set_host(office);
+    return comm;
+  }
+
   void carry(Courier& courier) {
+    sg::Mailbox& mailbox = *sg::Mailbox::by_name(std::to_string(sg::this_actor::get_pid()));
+    mailbox.set_receiver(receiver);
     for (courier.bell->acquire(); !over; courier.bell->acquire()) {
       const Order order = courier.order;
-      courier.comm = sg::Comm::sendto_async(machines[order.from].host, machines[order.to].host, order.size.value);
+      courier.comm = start_comm(order, mailbox);
       try {
         courier.comm->wait();
       } catch (const simgrid::Exception&) {
         courier.cancelled = true;
       }
       courier.comm = nullptr;
+      mailbox.clear();
       busy.erase(order.flow);
       idle.push_back(&courier);
       if (courier.cancelled) continue;
@@ -244,6 +264,9 @@ private:
   }
 
   sg::SemaphorePtr bell;
+  sg::ActorPtr receiver;  ///< Of every mailbox. It only ever stands somewhere.
+  sg::SemaphorePtr receiver_free;
+  sg::SemaphorePtr dismissal;
   std::deque<Courier> couriers;
   std::vector<Courier*> idle;
   std::unordered_map<FlowId, Courier*> busy;

@@ -46,7 +46,7 @@ const charts = (() => {
       marks: [
         {type: 'line', from: {data: 'front'}, encode: {enter: {...at, stroke: {value: '#2a5db0'}, strokeDash: {value: [4, 3]}}}},
         {type: 'rule', from: {data: 'rows'}, encode: {enter: {x: at.x, y: field('y', 'low'), y2: field('y', 'high'), stroke: {value: '#8892a0'}}}},
-        {type: 'symbol', name: 'points', from: {data: 'named'}, encode: {enter: {...at, size: {value: 90}, opacity: {value: 0}}}},
+        {type: 'symbol', name: 'points', from: {data: 'named'}, encode: {enter: {...at, size: {value: rows.length > 50 ? 25 : 90}, fill: {value: 'white'}}}},
         {type: 'symbol', from: {data: 'rows'}, encode: {enter: {
           ...at, size: {value: rows.length > 50 ? 25 : 90}, fill: [{test: 'datum.front', value: '#2a5db0'}, {value: '#a9b1bd'}], tooltip}}},
         {type: 'text', from: {data: 'points'}, encode: {enter: {text: {field: 'datum.name'}, fontSize: {value: 12}, limit: {value: 150}}},

@@ -54,7 +54,7 @@ function change(group) {
   if (group.is_baseline) return 'baseline';
   if (group.change === null) return '–';
   const base = group.energy.total - group.change || 1;
-  const interval = group.change_ci === null ? '' : ` ± ${(100 * group.change_ci / base).toFixed(1)}`;
+  const interval = group.change_ci === null ? '' : ` ± ${(100 * group.change_ci / base).toFixed(2)}`;
   return `${group.change < 0 ? '−' : '+'}${Math.abs(100 * group.change / base).toFixed(1)}%${interval}`;
 }
 
@@ -62,7 +62,7 @@ function showRanking(parent, {groups, count: all}) {
   const more = all > groups.length ? ` These are the first ${groups.length} of ${all}.` : '';
   addTable(addSection(parent, 'Ranking', `Means over seeds, with 95% confidence intervals.${more}`, 'wide'),
            ['', 'Energy', 'Change', 'p99 latency', 'Violating volumes', 'Time violated', 'Hosts on', 'Drives used', 'Saturated', 'Moves', 'Rejected'],
-           groups.map(g => [g.name, energy(g.energy.total) + (g.energy_ci ? ` ± ${percent(g.energy_ci / g.energy.total)}` : ''), change(g),
+           groups.map(g => [g.name, energy(g.energy.total) + (g.energy_ci ? ` ± ${(100 * g.energy_ci / g.energy.total).toFixed(2)}%` : ''), change(g),
                             latency(g.p99_us), `${count(g.violating)} of ${count(g.volumes)}`, percent(g.violation_time),
                             count(g.hosts_on), count(g.devices), count(g.saturated), count(g.migrations), count(g.rejected)]));
 }

@@ -29,7 +29,7 @@ std::string sureness(const Json& paired, double saving, double reference) {
   const double interval = paired.at(pointer);
   const auto seeds = paired.at("difference").at("n").get<int>();
   if (interval == 0) return fmt::format("The difference was the same for all {} seeds.", seeds);
-  return fmt::format("Over {} paired seeds, the 95% confidence interval of that saving is {:.1f}% to {:.1f}%{}", seeds,
+  return fmt::format("Over {} paired seeds, the 95% confidence interval of that saving is {:.2f}% to {:.2f}%{}", seeds,
                      100 * ratio(saving - interval, reference), 100 * ratio(saving + interval, reference),
                      saving > interval ? "." : ", so it may be chance.");
 }
@@ -79,6 +79,11 @@ void judge(Verdict& verdict, const Json& groups) {
                  : fmt::format("{} and {} tie for the least energy: {}.", verdict.winner, short_name(rival), energy);
   verdict.notes.push_back(sureness(paired, saving, energy_of(rival)));
   add_costs(verdict, groups, best, rival);
+  if (const Json& second = groups.at(verdict.groups[1]); &second != &rival) {
+    verdict.notes.push_back(fmt::format("Next was {}, with {:.2f}% more energy and {:.4g} violating volumes.",
+                                        short_name(second), 100 * (ratio(energy_of(second), energy_of(best), 1) - 1),
+                                        violators_of(second)));
+  }
 }
 
 }  // namespace

@@ -23,7 +23,7 @@ auto one_of(Random& random, const Choices& choices) {
 }
 
 /// One in eight is a closed loop. The others take `load` of the drive, by its data sheet.
-Tenant draw_tenant(Random& random, const Device& device, double load) {
+Tenant draw_tenant(Random& random, const Device& device, Bytes size, double load) {
   IoRates rates{.iops = 1,
                 .read_share = one_of(random, std::array{0.0, 0.1, 0.3, 0.5, 0.7, 0.85, 1.0}),
                 .sequential_share = one_of(random, std::array{0.0, 0.0, 0.1, 0.3, 0.65, 0.9, 1.0})};
@@ -33,7 +33,7 @@ Tenant draw_tenant(Random& random, const Device& device, double load) {
     rates.depth = one_of(random, std::array{1U, 2U, 4U, 8U, 32U});
     rates.iops = std::numeric_limits<double>::infinity();
   }
-  return {rates, device};
+  return {rates, size, device};
 }
 
 std::shared_ptr<const Workload> tenant_workload(const IoRates& rates) {
@@ -47,22 +47,26 @@ std::shared_ptr<const Workload> tenant_workload(const IoRates& rates) {
 
 Table tails_of_mix(const std::shared_ptr<const DriveModel>& drive, const TailOptions& options, std::size_t mix) {
   Random random = Random(options.seed).fork(mix);
-  const Device device{.sheet = &drive->sheet()};
+  const Device device{.capacity = drive->sheet().capacity, .sheet = &drive->sheet()};
   const std::size_t count = one_of(random, std::array{1U, 1U, 2U, 2U, 3U, 4U, 6U});
-  const double load = mix % 2 == 0 ? log_uniform(random, 0.002, 1) : 0.05 + random.uniform();
-  const Bytes size = device.sheet->capacity / (1_MiB).value / (count + random.below(8)) * (1_MiB).value;
+  const double load = mix % 2 == 0 ? log_uniform(random, 0.002, 1) : 0.05 + 0.85 * random.uniform();
+  const Bytes size = device.sheet->capacity / (1_MiB).value /
+                     static_cast<std::uint64_t>(static_cast<double>(count) * log_uniform(random, 1, 30)) *
+                     (1_MiB).value;
   DriveRun run{.drive = drive, .random = random.fork("drive")};
   std::vector<Tenant> tenants;
   Contention contention;
   double iops = 0;
   for (std::size_t i = 0; i < count; ++i) {
     const Tenant& tenant = tenants.emplace_back(
-        draw_tenant(random, device, load / static_cast<double>(count) * log_uniform(random, 0.3, 2)));
+        draw_tenant(random, device, size, load / static_cast<double>(count) * log_uniform(random, 0.3, 2)));
     contention.add(tenant);
     // Large requests cost more to simulate.
     iops += tenant.alone.iops * std::max(1.0, tenant.rates.read_size / 65536);
     run.jobs.push_back({"tenant", tenant_workload(tenant.rates), {i, size, random.fork(i)}, size * i});
   }
+  // io-aware needs no model to know that a backlog grows.
+  if (contention.open_load() >= 1) return {};
   run.duration = from_seconds(options.requests / iops);
   const DriveOutcome outcome = run_on_drive(run);
   Table rows;

@@ -1,0 +1,70 @@
+"""The package, the tutorial and the generated pages."""
+import json
+import os
+import re
+import shutil
+import subprocess
+
+import jsonschema
+import yaml
+
+from harness import BUILD, DATA, IOWATT, SOURCE, ProgramTest, needs_data
+
+GENERATED = {"docs/reference.md": ["manual", "keys"], "docs/commands.md": ["manual", "commands"],
+             "scenarios/scenario.schema.json": ["schema"]}
+
+
+class Install(ProgramTest):
+    def shell(self, script, program_folder, **variables):
+        done = subprocess.run(["bash", "-euo", "pipefail", "-c", script], cwd=self.folder, capture_output=True,
+                              text=True,
+                              env={**os.environ, "PATH": f"{program_folder}:{os.environ['PATH']}", **variables})
+        self.assertEqual(done.returncode, 0, done.stdout + done.stderr)
+        return done.stdout
+
+    def test_the_deb_works_by_itself(self):
+        self.shell('cpack --config "$BUILD/CPackConfig.cmake" -B . && dpkg-deb -x iowatt_*.deb root', "",
+                   BUILD=str(BUILD))
+        self.assertIn("libsimgrid", self.shell("dpkg-deb -f iowatt_*.deb Depends", ""))
+        usr = self.folder / "root" / "usr"
+        self.assertNotIn(str(SOURCE).encode() + b"/devices/presets", (usr / "bin" / "iowatt").read_bytes())
+        self.assertIn("used the least energy",
+                      self.shell("mkdir empty; cd empty; iowatt init; iowatt run scenario.yaml", usr / "bin"))
+        self.assertTrue((self.folder / "empty/results/scenario/report.html").exists())
+        self.assertIn("\\-\\-resume", (usr / "share/man/man1/iowatt.1").read_text())
+        for words, expected in (("iowatt tr", "trace"), ("iowatt trace st", "stats"),
+                                ("iowatt run x --res", "--resume"),
+                                ("iowatt bench --device samsung-840", "samsung-840-pro")):
+            script = f"""source root/usr/share/bash-completion/completions/iowatt; COMP_WORDS=({words})
+                         COMP_CWORD=$((${{#COMP_WORDS[@]}} - 1)); _iowatt; echo "${{COMPREPLY[*]}}" """
+            self.assertEqual(self.shell(script, usr / "bin").strip(), expected)
+
+    def test_init_overwrites_nothing(self):
+        self.write("scenario.yaml", "mine")
+        self.refuses("init", saying=["scenario.yaml", "--force"])
+
+    @needs_data
+    def test_the_tutorials_commands(self):
+        shutil.copy(DATA / "msr" / "hm_0.csv", self.folder)
+        script = "\n".join(re.findall(r"```sh\n(.*?)```", (SOURCE / "docs" / "tutorial.md").read_text(), re.S))
+        output = self.shell(script, os.path.dirname(IOWATT))
+        self.assertIn("are as expected", output)
+        self.assertIn("used the least energy", (self.folder / "study" / "report.html").read_text())
+
+    def test_the_generated_pages_are_current(self):
+        for path, words in GENERATED.items():
+            self.assertTrue((SOURCE / path).read_text() == self.iowatt(*words).stdout,
+                            f"{path} is stale: iowatt {' '.join(words)} -o {path}")
+
+    def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key(self):
+        validator = jsonschema.Draft7Validator(json.loads(self.iowatt("schema").stdout))
+        for path in [*SOURCE.glob("scenarios/*.yaml"), SOURCE / "tools" / "starter.yaml"]:
+            scenario = yaml.safe_load(path.read_text().replace("idle_hosts: on", "idle_hosts: 'on'"))
+            self.assertEqual([error.message for error in validator.iter_errors(scenario)], [], path)
+        scenario["guests"][0]["volumes"][0]["slo"] = {"p98": "1ms"}
+        self.assertFalse(validator.is_valid(scenario))
+
+    def test_links_in_the_manual_lead_somewhere(self):
+        for page in [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]:
+            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
+                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")
