@@ -70,7 +70,8 @@ bool AdmissionPolicy::accepts(const Volume& volume, const Device& device, std::v
 
 std::optional<Placement> AdmissionPolicy::try_host(const Guest& guest, const Host& host, Reach reach,
                                                    const ClusterView& cluster) {
-  if (!ClusterView::fits(guest, host)) return std::nullopt;
+  const auto filling = filling_.find(host.id);
+  if (!ClusterView::fits(guest, filling != filling_.end() ? filling->second : host)) return std::nullopt;
   Placement placement{host.id, {}, {}};
   for (const VolumeId id : guest.volumes) {
     const Volume& volume = cluster.volumes[id];
@@ -166,6 +167,11 @@ bool AdmissionPolicy::settle(const Guest& guest, Unsettled& state, const Cluster
     promised_.emplace(to->devices[i], guest.volumes[i]);
     leaving_.insert(guest.volumes[i]);
   }
+  if (to->host != guest.host) {
+    Host& target = filling_.try_emplace(to->host, cluster.hosts[to->host]).first->second;
+    target.reserved_cores += guest.cores;
+    target.reserved_memory += guest.memory;
+  }
   actions.push_back(Action::move(guest.id, *to));
   return true;
 }
@@ -178,6 +184,7 @@ std::vector<Action> AdmissionPolicy::rebalance(const ClusterView& cluster) {
   }
   promised_.clear();
   leaving_.clear();
+  filling_.clear();
   return actions;
 }
 

@@ -63,6 +63,7 @@ private:
   std::map<GuestId, Unsettled> unsettled_;
   std::multimap<DeviceId, VolumeId> promised_;  ///< Moves of this turn, which the view does not show yet.
   std::set<VolumeId> leaving_;
+  std::map<HostId, Host> filling_;  ///< The hosts that those moves go to, with what they reserve.
 };
 
 }  // namespace iowatt

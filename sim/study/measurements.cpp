@@ -194,7 +194,13 @@ std::vector<FioMeasurement> read_measurements(const std::vector<std::string>& pa
 
 Simulated simulate(const FioMeasurement& measurement, const std::shared_ptr<const DriveModel>& drive, double requests) {
   DriveRun run = plan_bench(drive, measurement.jobs, Random(1).fork(measurement.label));
-  const double iops = measurement.iops();
+  // The run's length follows from the rate. A result far below what the drive can do must not make it endless.
+  const DriveSheet& sheet = drive->sheet();
+  const bool reads = measurement.read.iops > 0;
+  const double rated = std::min({reads ? sheet.read_iops : sheet.write_iops,
+                                 measurement.depth / to_seconds(reads ? sheet.read_latency : sheet.write_latency),
+                                 (reads ? sheet.read_bandwidth : sheet.write_bandwidth).value / measurement.mean_size});
+  const double iops = std::max(measurement.iops(), rated / 30);
   const double affordable = 2 * requests / iops;
   // A large request costs the simulator more, and varies less.
   requests = std::max(requests / std::sqrt(1 + measurement.mean_size / 16384), 20 * measurement.depth);
@@ -205,7 +211,7 @@ Simulated simulate(const FioMeasurement& measurement, const std::shared_ptr<cons
   }
   double length = warm_up + requests / iops;
   // A run that ended by its size is short enough to repeat whole, start included.
-  const double whole = static_cast<double>(measurement.total_bytes.value) / measurement.mean_size / iops;
+  const double whole = static_cast<double>(measurement.total_bytes.value) / measurement.mean_size / measurement.iops();
   if (whole > 0 && whole < std::max(length, affordable)) warm_up = 0, length = whole;
   run.warm_up = from_seconds(warm_up);
   run.duration = from_seconds(length) + 1_ns;

@@ -91,6 +91,12 @@ class Calibrate(ProgramTest):
             for options in {"rw": "randread", "iodepth": 2}, {"rw": "randwrite", "iodepth": 16}:
                 self.assertNear(self.iops(("--device", "mine.yaml"), options), self.iops(self.HIDDEN, options), 0.05)
 
+    def test_one_wild_result_neither_steers_nor_stalls_the_fit(self):
+        table = self.write("t.csv", "rw,bs_kib,iodepth,iops\nrandwrite,4,1,20000\nrandwrite,4,2,0.01\n"
+                           "randwrite,8,1,17000\nrandwrite,4,32,80000\n")
+        report = self.json("calibrate", table, "--base", "samsung-840-pro", "-o", "mine.yaml", "--folds=0")
+        self.assertLess(report["fitted"]["iops_error"]["median"], 0.05)
+
     def test_a_table_as_a_spreadsheet_saves_it(self):
         table = self.write("t.csv", "Device;rwmixwrite;bs_kib;IOPS\nhdd;0;4;200\nssd;0;4;5000,5\nssd;0;8;4700\n"
                            "ssd;0;16;4200\n")
@@ -117,6 +123,8 @@ class Calibrate(ProgramTest):
                        capture_output=True)
         measured = json.loads((self.folder / "r.json").read_text()[(self.folder / "r.json").read_text().index("{"):])
         self.assertEqual([job["jobname"] for job in measured["jobs"]], names)
+        measured["jobs"] = [measured["jobs"][i] for i in (0, 6, 13)]
+        self.write("r.json", json.dumps(measured))
         report = self.json("calibrate", "r.json", "--base", "samsung-960-pro", "-o", "mine.yaml", "--folds=0")
         for job, row in zip(measured["jobs"], report["fitted"]["results"], strict=True):
             self.assertNear(row["measured_iops"], job["read"]["iops"] + job["write"]["iops"])

@@ -128,6 +128,24 @@ class Policies(ProgramTest):
         self.assertNotEqual(drives[2], drives[3])
         self.assertEqual(self.simulate(scenario(policy, ios, drives=2))[0]["placement"]["placed"], 4)
 
+    def test_the_moves_of_one_turn_fit_their_hosts_together(self):
+        self.iowatt("trace", "generate", "--rw=randread", "--rate=600", "--runtime=9", "--size=8m", "--time_based",
+                    "-o", "t.csv")
+        content = scenario(learned("gray-box", staging="1s"), [{"io": {"trace": "t.csv"}}] * 6, drives=1, duration="9s")
+        content["hosts"][0].update(count=6, model={"base": "hp-ml110-g5", "memory": "2MiB"})
+        placement = self.simulate(content)[0]["placement"]
+        self.assertEqual((placement["migrations"], placement["refused"]), (3, 0))
+
+    def test_mape_k_learns_from_what_it_monitors(self):
+        # Its first model says that sharing costs nothing, so it lets a fourth tenant in unless it has learned better.
+        self.write("t.csv", "total_load,throughput_share\n0,1\n1,1\n2,1\n")
+        self.iowatt("fit", "t.csv", "--model=cart", "--target=throughput_share", "-o", "naive.json")
+        policy = {"name": "mape-k", "interval": "1s", "model": "naive.json", "training": {"repeats": 1, "windows": 3}}
+        for retrain, placed in ("1h", 4), ("1s", 3):
+            content = scenario({**policy, "retrain": retrain}, at_rates(*[6000] * 4), drives=1, duration="5s")
+            content["guests"][3]["start"] = "4s"
+            self.assertEqual(self.simulate(content)[0]["placement"]["placed"], placed)
+
     def test_mape_k_moves_what_declared_too_little(self):
         ios = [{"io": {**READS, "rate": 6000}, "expect": {**READS, "rate": 200}}] * 3
         policy = {"name": "mape-k", "interval": "1s", "cool_down": "2s", "retrain": "1s",
