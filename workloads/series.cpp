@@ -6,6 +6,11 @@ namespace iowatt {
 namespace {
 
 std::size_t sample_at(const Series& series, Duration time) {
+  // Most series are evenly spaced.
+  const std::vector<Duration>& times = series.times;
+  const auto guess =
+      static_cast<std::size_t>(times.size() > 1 && times[1] > Duration() ? time.value / times[1].value : 0);
+  if (guess < times.size() - 1 && times[guess] <= time && time < times[guess + 1]) return guess;
   const auto after = std::upper_bound(series.times.begin() + 1, series.times.end(), time);
   return static_cast<std::size_t>(after - series.times.begin()) - 1;
 }

@@ -12,8 +12,9 @@ constexpr std::size_t trend_samples = 10;
 using TrendSamples = std::array<double, trend_samples>;
 
 double median_of(std::span<double> values) {
-  std::ranges::sort(values);
-  return (values[(values.size() - 1) / 2] + values[values.size() / 2]) / 2;
+  const auto upper = values.begin() + std::ssize(values) / 2;
+  std::nth_element(values.begin(), upper, values.end());
+  return values.size() % 2 == 1 ? *upper : (*std::max_element(values.begin(), upper) + *upper) / 2;
 }
 
 double interquartile_range(std::span<double> values) {

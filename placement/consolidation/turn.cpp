@@ -27,7 +27,14 @@ public:
       if (site.overloaded) shed(site, random, leaving);
     }
     if (leaving.empty()) return;
-    choose_targets([](const Site& site) { return !site.overloaded; });
+    // Unused hosts of one model are alike, and no more of them are needed than there are guests.
+    std::unordered_map<const HostModel*, std::size_t> unused;
+    const auto used = [&](DeviceId id) { return cluster_.devices[id].failed || !cluster_.devices[id].volumes.empty(); };
+    choose_targets([&](const Site& site) {
+      const Host& host = *site.host;
+      if (host.reserved_cores > 0 || std::ranges::any_of(host.devices, used)) return !site.overloaded;
+      return ++unused[host.model] <= leaving.size();
+    });
     for (const GuestId id : by_falling_demand(std::move(leaving))) {
       if (Site* target = move(cluster_.guests[id])) shed_onto_[target].push_back(id);
     }

@@ -34,6 +34,7 @@ struct Accounts {
     std::uint64_t of_guests = 0;  ///< Those among them that changed the host.
     std::uint64_t aborted = 0;
     Duration time;
+    Duration copy_time;  ///< The part of it spent on volumes.
     Duration downtime;
     double memory_bytes = 0;
     double volume_bytes = 0;

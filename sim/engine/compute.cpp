@@ -157,14 +157,18 @@ void Compute::share(const Host& host) {
   list_slices(host);
   claims_.clear();
   double asked = 0;
+  double busiest_core = 0;
   for (const Slice& slice : load.slices) {
     const bool own = slice.part == Part::cpu_compute;
     claims_.push_back(
         {own ? slice.asked * guests_[slice.guest].pace : slice.asked,
          own ? view_.guests[slice.guest].cores * inventory_.guests[slice.guest].group->cpu_weight : system_weight});
     asked += claims_.back().demand;
+    if (own)
+      busiest_core =
+          std::max(busiest_core, claims_.back().demand / std::max(1.0, view_.guests[slice.guest].cores) / model.mips);
   }
-  load.speed_state = model.state_for(asked / model.capacity());
+  load.speed_state = model.state_for(std::max(asked / model.capacity(), busiest_core));
   const double speed = model.states[load.speed_state].speed.value;
   for (std::size_t i = 0; i < claims_.size(); ++i) {
     if (load.slices[i].part != Part::cpu_compute) continue;

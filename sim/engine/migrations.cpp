@@ -37,6 +37,7 @@ void Migrations::part_ready(GuestId guest, std::uint64_t number) {
   const auto found = moves_.find(guest);
   if (found == moves_.end() || found->second.number != number || --found->second.awaited > 0) return;
   Move& move = found->second;
+  machinery_.accounts.migrations.copy_time += machinery_.schedule.now - move.start;
   if (move.from.host == move.to.host) return commit(move);
   set_sending(move, true);
   const Guest& moving = machinery_.view.guests[guest];

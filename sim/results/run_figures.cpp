@@ -90,6 +90,7 @@ void add_migration_figures(Figures& figures, const Accounts::OfMigrations& migra
   figures.set_count("migration.of_guests", static_cast<double>(migrations.of_guests));
   figures.set_count("migration.aborted", static_cast<double>(migrations.aborted));
   figures.set("migration.time_s", to_seconds(migrations.time));
+  figures.set("migration.volume_time_s", to_seconds(migrations.copy_time));
   figures.set("migration.downtime_s", to_seconds(migrations.downtime));
   figures.set_count("migration.memory_bytes", migrations.memory_bytes);
   figures.set_count("migration.volume_bytes", migrations.volume_bytes);

@@ -46,6 +46,15 @@ void check_folder_is_free(const std::string& path, Earlier earlier) {
   }
 }
 
+/// The runs of a study that was just killed hold the lock a moment longer. A file system without locks grants it.
+bool take_lock(int folder) {
+  for (int attempt = 0; attempt < 50; ++attempt) {
+    if (flock(folder, LOCK_EX | LOCK_NB) == 0 || errno != EWOULDBLOCK) return true;
+    usleep(20'000);
+  }
+  return false;
+}
+
 bool is_complete(const std::string& folder) {
   const auto present = [&](const char* name) { return std::filesystem::exists(folder + "/" + name); };
   try {
@@ -64,9 +73,7 @@ StudyFolder::StudyFolder(std::string path, const Study& study, Earlier earlier)
   if (std::filesystem::create_directories(path_, error); error)
     throw InputError({path_}, "cannot make this folder: " + error.message());
   lock_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
-  // Some network file systems have no locks, which is no reason to stop.
-  if (flock(lock_, LOCK_EX | LOCK_NB) != 0 && errno == EWOULDBLOCK)
-    throw InputError({path_}, "another iowatt is writing a study here");
+  if (!take_lock(lock_)) throw InputError({path_}, "another iowatt is writing a study here");
   check_folder_is_free(path_, earlier);
   clear(earlier);
   write_atomically(path_ + "/" + manifest_file, json_text(manifest_of(study)));

@@ -48,6 +48,8 @@ class Hosts(SimulationTest):
         for run, watts in zip(runs, [120, 190, 76, 190, 76, 100], strict=True):
             self.assertNear(run["energy_j"]["total"], 10 * watts)
         self.assertNear(runs[-1]["slo"]["cpu_shortfall_share"], 0.4 / 0.9)
+        one_busy_core = {"hosts": [hosts(cores=16, **model)], "guests": [guest(work="10s")]}
+        self.assertNear(self.simulate(one_busy_core)["duration_s"], 10)
 
     def test_cpu_limits_and_weights(self):
         self.simulate({"duration": "1s", "overcommit": {"cpu": 3}, "hosts": [hosts(cores=1)],

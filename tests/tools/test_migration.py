@@ -55,6 +55,7 @@ class Migration(SimulationTest):
         for fidelity in ("request", "fluid"):
             run = self.simulate(self.moving([guest(volumes=[volume("2500MB")])], [SSD], fidelity=fidelity))
             self.assertNear(run["migration"]["time_s"], 20 + 8, 0.01)
+            self.assertNear(run["migration"]["volume_time_s"], 20, 0.01)
             self.assertNear(run["migration"]["volume_bytes"], 2.5e9, 0.001)
             self.assertNear(self.by_name("drives")["large/0"]["written_bytes"], 2.5e9, 0.001)
             self.assertGreater(run["energy_j"]["storage_migration"], 0)
