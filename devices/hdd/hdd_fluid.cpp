@@ -143,8 +143,12 @@ private:
     // save.
     const double of_a_track = caches() ? std::min(1.0, demand.write_size * byte_time_ / (2 * half_turn_)) : 0;
     const double saved = half_turn_ * of_a_track * of_a_track / std::sqrt(std::max(1.0, pace.write_choices));
-    const double writing = writes * ((1 - sequential) * (std::max(0.0, to_write - saved) + ragged) +
-                                     restarts * returning + demand.write_size * byte_time_);
+    // So does the run that a writer has gathered. This is the mean of min(1, tracks)^2 for exponential lengths.
+    const double tracks = std::min(100.0, of_a_track * sequential / (restarts + 1e-12)) + 1e-9;
+    const double saved_on_run = 2 * tracks * (tracks - (tracks + 1) * std::exp(-1 / tracks));
+    const double writing =
+        writes * ((1 - sequential) * (std::max(0.0, to_write - saved) + ragged) +
+                  restarts * (returning - half_turn_ * saved_on_run) + demand.write_size * byte_time_);
     return {.moves = read_moves + writes * (1 - sequential + restarts),
             .arm = reading + writing,
             .awaited = caches() ? reading : reading + writing,
