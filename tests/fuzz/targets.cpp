@@ -130,6 +130,7 @@ void parse_scenario(std::string_view input) {
 }
 
 void parse_fio_file(std::string_view input) {
+  if (to_lower(input).find("include") != std::string::npos) throw InputError("not tried: it may name any file");
   if (is_fio_json(input)) {
     for (const FioResult& result : parse_fio_results(input, "results")) {
       require(std::isfinite(result.iops()), "a rate is a number");

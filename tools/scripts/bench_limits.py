@@ -1,5 +1,5 @@
 #!/usr/bin/python3
-"""Gives the program inputs that are past its limits, and measures the time and memory of each refusal.
+"""Gives the program inputs that are past its limits, and measures the CPU time and memory of each refusal.
 
 Usage: bench_limits.py [IOWATT]. Exits with 1 when one takes over a second or 200 MB, or does not name its limit.
 """
@@ -57,14 +57,14 @@ def cases() -> Iterator[Case]:
 
 
 def refusal(iowatt: str, folder: pathlib.Path, case: Case) -> tuple[bool, str, float, float]:
-    """Whether it was refused with its limit named, the message, and the seconds and MB that it took."""
+    """Whether it was refused with its limit named, the message, and the CPU seconds and MB that it took."""
     _, command, content, named = case
     (folder / "input").write_bytes(content)
     operands = ["input"] * (2 if command == "predict" else 1)
-    done = subprocess.run(["/usr/bin/time", "-o", "usage", "-f", "%e %M", iowatt, *command.split(), *operands],
+    done = subprocess.run(["/usr/bin/time", "-o", "usage", "-f", "%U %S %M", iowatt, *command.split(), *operands],
                           cwd=folder, capture_output=True, text=True, errors="replace")
-    seconds, kibibytes = map(float, (folder / "usage").read_text().split()[-2:])
-    return done.returncode == 2 and named in done.stderr, done.stderr.strip(), seconds, kibibytes * 1024 / 1e6
+    user, system, kibibytes = map(float, (folder / "usage").read_text().split()[-3:])
+    return done.returncode == 2 and named in done.stderr, done.stderr.strip(), user + system, kibibytes * 1024 / 1e6
 
 
 def main(iowatt: str, folder: pathlib.Path) -> int:

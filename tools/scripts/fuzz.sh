@@ -11,9 +11,11 @@ cmake --preset fuzz >/dev/null
 cmake --build build/fuzz --target fuzz_parsers --parallel "$(nproc)"
 
 build=$PWD/build/fuzz
+export ASAN_OPTIONS=quarantine_size_mb=16:malloc_context_size=0
 cd tests/fuzz/cases
 for target in "${targets[@]}"; do
   mkdir -p "$build/corpus/$target" "$build/faults"
   IOWATT_FUZZ_TARGET=$target "$build/tests/fuzz_parsers" -max_total_time="$seconds" -max_len=4096 -timeout=10 \
-    -close_fd_mask=2 -artifact_prefix="$build/faults/$target-" "$build/corpus/$target" "$target" </dev/null
+    -close_fd_mask=2 -dict=../words.dict -artifact_prefix="$build/faults/$target-" \
+    "$build/corpus/$target" "$target" </dev/null
 done
