@@ -14,7 +14,7 @@ def compare(name: str, lab: Program) -> Rows:
     groups = json.loads(lab.text(*command[1:]))["groups"]
     ours = groups[0]["mean"]["energy_j"]["total"]
     rows: Rows = [["Policy", "kWh", "Against io-aware", "Violating volumes", "Time violated", "Rejected", "Moves"]]
-    for group in sorted(groups, key=lambda group: group["mean"]["energy_j"]["total"]):
+    for group in sorted(groups, key=lambda group: float(group["mean"]["energy_j"]["total"])):
         joules, slo, placement = group["mean"]["energy_j"]["total"], group["mean"]["slo"], group["mean"]["placement"]
         rows.append([group["parameters"]["policy"], f"{joules / 3.6e6:.4g}", f"{joules / ours - 1:+.1%}",
                      f"{slo['violating_volumes']:.3g} of {slo['volumes']:.3g}", f"{slo['violation_time_share']:.2%}",
