@@ -128,7 +128,7 @@ Duration parse_duration(std::string_view text) {
     start = i;
   }
   if (text.empty()) throw InputError("a time is missing, such as 10s");
-  if (std::abs(total) >= never.value / 2)
+  if (2 * std::abs(total) >= never.value)
     throw InputError(fmt::format("{} is over the limit of 73 years", quoted(text)));
   return Duration(std::llround(total));
 }

@@ -35,6 +35,11 @@ else()
   add_test(NAME fuzz_cases COMMAND fuzz_parsers WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/fuzz/cases)
 endif()
 
+# Built elsewhere. This puts them before the linter.
+add_library(linted_only OBJECT EXCLUDE_FROM_ALL fuzz/search.cpp ../examples/plugin/best_fit.cpp)
+target_link_libraries(linted_only PRIVATE iowatt_core)
+set_target_properties(linted_only PROPERTIES UNITY_BUILD OFF)
+
 # Each tools/test_*.py drives the real program. Debian's Python is the one that sees Debian's modules.
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
 file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)

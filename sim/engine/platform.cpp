@@ -20,6 +20,7 @@ namespace {
 PlatformMaker* load_simgrid_module() {
   const std::string_view module = embedded_simgrid_module();
   const int file = memfd_create("iowatt-simgrid", MFD_CLOEXEC);
+  errno = file < 0 ? errno : EFBIG;  // What a short write means here.
   if (file < 0 || write(file, module.data(), module.size()) != static_cast<ssize_t>(module.size())) {
     throw RunError(fmt::format("cannot load SimGrid: {}", std::strerror(errno)));
   }

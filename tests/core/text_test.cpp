@@ -33,11 +33,9 @@ std::string as_utf16(const std::string& ascii, bool big_endian) {
 }
 
 TEST_CASE("lines are the same however the text was saved") {
-  for (const std::string& text : Texts{"ab\nc\n", "ab\nc", "ab\r\nc\r\n", "ab\rc\r",
-                                       "\xef\xbb\xbf"
-                                       "ab\nc\n",
-                                       "ab\nc\n\x1a", "\xff\xfe" + as_utf16("ab\r\nc", false),
-                                       "\xfe\xff" + as_utf16("ab\nc", true), as_utf16("ab\nc", false)}) {
+  for (const std::string& text :
+       Texts{"ab\nc\n", "ab\nc", "ab\r\nc\r\n", "ab\rc\r", "\357\273\277ab\nc\n", "ab\nc\n\x1a",
+             "\xff\xfe" + as_utf16("ab\r\nc", false), "\xfe\xff" + as_utf16("ab\nc", true), as_utf16("ab\nc", false)}) {
     CHECK(lines_of(text) == Texts{"ab", "c"});
   }
 }
