@@ -184,7 +184,11 @@ void FluidStream::collect(Duration from, Duration to, Histogram& latencies) {
       pace_ = std::max(served, rates_.iops);
     }
     if (closed) tally_.issued += served * seconds;
-    count(served * seconds, from_seconds(to_seconds(latency_) * (1 - hit_share_) + queueing), latencies);
+    // By Little's law, a closed loop that a cap or a link holds back waits out the rest of each turn.
+    const double most = ceiling(rates_) / (1 - hit_share_);
+    const double held = closed && most > 0 && most < rates_.iops ? rates_.depth / most - to_seconds(rates_.think) : 0;
+    count(served * seconds, from_seconds(std::max(held, to_seconds(latency_) * (1 - hit_share_) + queueing)),
+          latencies);
     const auto total = static_cast<double>(plan_.facts.total_bytes.value);
     if (total > 0 && tally_.bytes() >= total * (1 - 1e-9)) {
       finished_ = std::min(to, begin + from_seconds(served * seconds / pace_));

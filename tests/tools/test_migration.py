@@ -138,6 +138,13 @@ class Storage(SimulationTest):
             self.assertNear(self.writing("local", fidelity=fidelity, max_bandwidth="30MB/s")["io"]["bytes_per_s"], 3e7,
                             0.03)
 
+    def test_a_closed_loop_waits_under_a_cap_or_for_a_link(self):
+        """By Little's law, the latency is the depth over the rate."""
+        for fidelity in ("request", "fluid"):
+            for storage, cap, iops in ("local", {"max_iops": 50}, 50), ("mirrored", {}, 125e6 / 2**20):
+                run = self.writing(storage, fidelity=fidelity, **cap)
+                self.assertNear(run["io"]["latency_us"]["mean"], 1e6 * 8 / iops, 0.03)
+
     def test_weights_share_a_full_drive(self):
         volumes = [volume("100GiB", rw="randread", iodepth=16, weight=weight) for weight in (100, 300)]
         for fidelity in ("request", "fluid"):
