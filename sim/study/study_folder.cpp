@@ -30,6 +30,22 @@ bool is_fingerprint(const std::string& name) {
   return name.size() == 16 && name.find_first_not_of("0123456789abcdef") == std::string::npos;
 }
 
+/// Not even --force replaces a file that the study reads.
+void check_inputs_are_safe(const std::string& path, const Study& study) {
+  for (const std::string& name : gathered_files()) {
+    const std::filesystem::path result = std::filesystem::path(path) / name;
+    if (!std::filesystem::exists(result)) continue;
+    const auto is_result = [&](const std::string& input) {
+      std::error_code ignored;
+      return std::filesystem::equivalent(input, result, ignored);
+    };
+    for (const std::vector<std::string>& inputs : study.input_sets) {
+      if (std::ranges::any_of(inputs, is_result))
+        throw InputError({path}, fmt::format("its {} is an input, and would be overwritten: give another -o", name));
+    }
+  }
+}
+
 void check_folder_is_free(const std::string& path, Earlier earlier) {
   if (earlier == Earlier::replace) return;
   if (std::filesystem::exists(path + "/" + manifest_file)) {
@@ -74,6 +90,7 @@ StudyFolder::StudyFolder(std::string path, const Study& study, Earlier earlier)
     throw InputError({path_}, "cannot make this folder: " + error.message());
   lock_ = open(path_.c_str(), O_RDONLY | O_DIRECTORY | O_CLOEXEC);
   if (!take_lock(lock_)) throw InputError({path_}, "another iowatt is writing a study here");
+  check_inputs_are_safe(path_, study);
   check_folder_is_free(path_, earlier);
   clear(earlier);
   write_atomically(path_ + "/" + manifest_file, json_text(manifest_of(study)));

@@ -106,6 +106,12 @@ class Results(SimulationTest):
         self.study(STUDY)
         self.assertEqual(notes.read_text(), "kept")
 
+    def test_not_even_force_overwrites_an_input(self):
+        arrivals = self.write("guests.csv", "start,lifetime\n0s,10s\n")
+        self.scenario({"hosts": [hosts()], "guests": [guest(arrivals="guests.csv")]})
+        self.refuses("run", "scenario.yaml", "-o", ".", "--force", saying=["guests.csv", "an input"])
+        self.assertEqual(arrivals.read_text(), "start,lifetime\n0s,10s\n")
+
     def test_names_stay_text_and_choose_no_path(self):
         names = ["=1+1", "../../escape", 'a,"b"\nc', "@SUM(A1)", "$(touch x)"]
         self.study({"duration": "1s", "hosts": [hosts()], "guests": [guest()], "sweep": {"guests.0.name": names}})
