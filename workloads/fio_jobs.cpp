@@ -19,7 +19,7 @@ constexpr std::pair<std::string_view, std::string_view> fio_aliases[] = {
 
 /// About the host, the files or the report. A name that ends in ! takes no value on the command line.
 constexpr std::string_view inert_fio_options =
-    "direct buffered invalidate directory filename_format nrfiles openfiles file_service_type fallocate fadvise_hint "
+    "direct buffered invalidate directory filename_format openfiles file_service_type fallocate fadvise_hint "
     "create_on_open create_serialize create_fsync allow_file_create allow_mounted_write unlink overwrite end_fsync "
     "fsync_on_close refill_buffers! scramble_buffers zero_buffers! buffer_pattern buffer_compress_percentage "
     "buffer_compress_chunk dedupe_percentage mem iomem iomem_align mem_align hugepage_size lockmem thread! "
@@ -38,13 +38,14 @@ constexpr std::string_view inert_fio_options =
 /// They would change the I/O, and are not simulated. Each is accepted with the value that turns it off.
 constexpr std::string_view refused_fio_options =
     "verify read_iolog zonemode zonesize zonerange zoneskip latency_target latency_window flow rw_sequencer "
-    "bs_unaligned bs_is_seq_rand wait_for fill_device trim_percentage sync_file_range write_barrier";
+    "bs_unaligned bs_is_seq_rand wait_for fill_device trim_percentage sync_file_range write_barrier kb_base";
 
 /// The options that the generator does not know, or reads in another way.
 struct FioExtras {
   FioJob job;
   std::string engine;
   std::optional<Bytes> file_size;
+  std::uint32_t files = 1;
   std::uint32_t loops = 1;
   std::uint32_t flush_every = 0;
   bool sync = false;
@@ -59,6 +60,11 @@ void read_fio_bandwidth(FioExtras& extras, const Node& node) {
     const std::string_view part = trim(parts[std::min(side, parts.size() - 1)]);
     if (!part.empty()) extras.bandwidth[side] = static_cast<double>(parse_fio_size(part).value);
   }
+}
+
+void read_fio_sync(FioExtras& extras, const Node& node) {
+  const std::string word = to_lower(node.as_text());
+  extras.sync = word == "sync" || word == "dsync" || (word != "none" && Value<bool>::read(node));
 }
 
 const Params<FioExtras>& fio_extra_params() {
@@ -80,11 +86,12 @@ const Params<FioExtras>& fio_extra_params() {
                   [](X& x, const Node& node) { x.job.offset_increment = parse_fio_size(node.as_text()); })
           .custom("filesize", "size", "Span of the addresses, when it is not size",
                   [](X& x, const Node& node) { x.file_size = parse_fio_size(node.as_text()); })
+          .add("nrfiles", &X::files, "Files of that filesize, side by side", between(1, 1e6))
           .custom("rate", "size", "Cap on bytes a second; with a profile, requests a second", read_fio_bandwidth)
           .add("ioengine", &X::engine, "A synchronous engine, such as psync, keeps iodepth at 1")
           .add("loops", &X::loops, "Times to repeat the job", between(1, 1e6))
           .add("fsync", &X::flush_every, "Flush the drive's cache after so many writes")
-          .add("sync", &X::sync, "Flush it after every write")
+          .custom("sync", "text", "Flush it after every write: 1, sync or dsync", read_fio_sync)
           .add("thinktime_blocks", &X::think_blocks, "Requests between pauses", positive)
           .custom("thinktime_iotime", "duration", "Time between pauses; needs rate_iops",
                   [](X& x, const Node& node) { x.io_time = parse_fio_time(node.as_text(), 1_s); });
@@ -164,7 +171,7 @@ void sort_fio_options(const Node& options, bool quiet, Node& generated, Node& ex
     if (fio_list_holds(inert_fio_options, key)) {
       if (!quiet) warn(fmt::format("fio's option '{}' means nothing to a simulated drive, and is ignored", key));
     } else if (fio_list_holds(refused_fio_options, key)) {
-      if (option.text != "0" && option.text != "none")
+      if (key == "kb_base" ? option.text != "1024" : option.text != "0" && option.text != "none")
         option.fail(fmt::format("'{}' is not simulated: leave it out", key));
     } else if (fio_extra_params().find(key) != nullptr && (key != "rate" || options.find("profile") == nullptr)) {
       extra.set(key, std::move(option));
@@ -189,7 +196,9 @@ std::uint64_t take_fio_skip(Node& generated) {
 
 void apply_fio_pace(const FioExtras& extras, Job& job) {
   for (std::size_t side = 0; side < 2; ++side) {
-    if (extras.bandwidth[side] > 0) job.rate_iops[side] = extras.bandwidth[side] / job.sizes[side].mean();
+    if (extras.bandwidth[side] == 0) continue;
+    if (job.rate_iops[side] > 0) throw InputError(job.where, "as in fio, give 'rate' or 'rate_iops', and not both");
+    job.rate_iops[side] = extras.bandwidth[side] / job.sizes[side].mean();
   }
   const bool synchronous = extras.engine.find("sync") != std::string::npos || extras.engine == "mmap";
   if (synchronous && job.iodepth > 1U) {
@@ -215,13 +224,18 @@ void apply_fio_pace(const FioExtras& extras, Job& job) {
 
 void apply_fio_extent(FioExtras& extras, Job& job) {
   if (extras.file_size) {
+    extras.file_size = std::min(*extras.file_size, Bytes((1ULL << 60) / extras.files)) * extras.files;
     if (job.size && !job.io_size) job.io_size = job.size;
     if (!job.size || job.size->bytes > *extras.file_size) job.size = VolumePart{*extras.file_size};
   }
+  // In fio, number_ios can only end a job sooner.
+  if (job.size && job.number_ios && !job.io_size) job.io_size = VolumePart{.share = 1};
   if (extras.loops > 1) {
     const VolumePart once = job.io_size.value_or(VolumePart{.share = 1});
     job.io_size =
         VolumePart{std::min(once.bytes, Bytes((1ULL << 60) / extras.loops)) * extras.loops, once.share * extras.loops};
+    if (job.number_ios)
+      job.number_ios = std::min<std::uint64_t>(*job.number_ios, (1ULL << 60) / extras.loops) * extras.loops;
   }
   if (job.runtime < never) job.runtime += extras.job.ramp_time;
   if (job.size && job.size->share == 0 && job.offset.share == 0)
@@ -236,7 +250,7 @@ std::vector<FioOption> fio_options() {
        {static_cast<const ParamTable*>(&job_params()), static_cast<const ParamTable*>(&fio_extra_params())}) {
     for (const Param& param : table->params()) {
       std::erase_if(options, [&](const FioOption& earlier) { return earlier.name == param.name; });
-      options.push_back({param.name, param.help, param.type == "boolean" && param.name != "sync"});
+      options.push_back({param.name, param.help, param.type == "boolean"});
     }
   }
   for (const auto& [alias, name] : fio_aliases) options.push_back({std::string(alias), "", name == "stonewall"});

@@ -19,6 +19,22 @@ class Bench(ProgramTest):
         run = self.bench("--rw=read", "--size=1m", "--io_size=3m", "--numjobs=2", "--loops=2")
         self.assertEqual([job["io"]["bytes_read"] for job in run["jobs"]], [6 << 20] * 2)
 
+    @unittest.skipUnless(shutil.which("fio"), "fio is not installed")
+    def test_a_job_ends_where_fio_ends_it(self):
+        for words in ("--size=1m --number_ios=1000", "--size=1m --number_ios=10 --loops=3", "--size=0x100000",
+                      "--nrfiles=4 --filesize=1m", "--size=4m --io_size=50%", "--size=1m --kb_base=1024 --sync=none"):
+            with self.subTest(words):
+                done = subprocess.run(["fio", "--name=j", "--ioengine=null", "--output-format=json", *words.split()],
+                                      cwd=self.folder, capture_output=True, check=True)
+                self.assertEqual(self.bench(*words.split())["io"]["bytes_read"],
+                                 json.loads(done.stdout)["jobs"][0]["read"]["io_bytes"])
+
+    def test_other_spellings(self):
+        self.assertEqual(self.bench("--size=1m", "--io_size=300%")["io"]["bytes_read"], 3 << 20)
+        words = ("--rw=write", "--size=64k")
+        self.assertEqual(self.bench(*words, "--sync=dsync"), self.bench(*words, "--fsync=1"))
+        self.assertIn("means 0.7%", self.iowatt("bench", *SSD, "--rw=rw", "--size=64k", "--rwmixread=0.7").stderr)
+
     def test_time_and_pace(self):
         run = self.bench("--rw=randread", "--rate_iops=1000", "--runtime=2", "--ramp_time=1")
         self.assertNear(run["duration_s"], 2, 0.001)
@@ -59,6 +75,9 @@ class Bench(ProgramTest):
         self.refuses("bench", *SSD, self.write("b.fio", "[a]\nverify=md5\n"), saying=["b.fio:2", "not simulated"])
         self.refuses("bench", *SSD, self.write("c.fio", "bs=4k\n"), saying=["c.fio:1", "section"])
         self.refuses("bench", *SSD, "--size=200g", "--numjobs=2", saying=["the drive has"])
+        self.refuses("bench", *SSD, "--rate=1m", "--rate_iops=10", saying=["not both"])
+        self.refuses("bench", *SSD, "--name=a", "--rw=read", "--name=b", "--rw=write", saying=["job file"])
+        self.refuses("bench", *SSD, "--kb_base=1000", saying=["not simulated"])
         self.refuses("bench", *SSD, "--state=old", saying=["--state", "steady"])
 
 

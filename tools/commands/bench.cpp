@@ -14,6 +14,8 @@ namespace {
 
 /// The jobs of the file, or one job; options on the command line go over those of every job.
 std::vector<FioJob> jobs_to_bench(const Arguments& arguments) {
+  if (arguments.has("name") && arguments.all("name").size() > 1)
+    throw InputError({"--name"}, "the command line describes one job: put several in a job file");
   std::vector<Node> sections = {Node::map()};
   sections[0].set("name", Node::scalar("job"));
   if (!arguments.positional.empty()) {

@@ -153,6 +153,21 @@ VolumePart parse_amount(const Node& node) {
   return part;
 }
 
+/// Unlike a span, it may be over 100%.
+VolumePart parse_io_size(const Node& node) {
+  if (!node.as_text().ends_with('%')) return parse_amount(node);
+  const double percent = parse_number(node.text.substr(0, node.text.size() - 1));
+  if (percent <= 0 || percent > 1e5) node.fail("'io_size' must be above 0% and at most 100000%");
+  return {.share = percent / 100};
+}
+
+/// Every other share may be written 0.7 for 70%, but fio's are percentages.
+void note_fraction(const Node& node, double share) {
+  if (share <= 0 || share >= 0.01 || node.text.ends_with('%')) return;
+  warn(fmt::format("{}: {} is a percentage, as in fio, so {} means {}%", to_text(node.where), quoted(node.key),
+                   node.text, node.text));
+}
+
 void ignore(const Node& node, std::string_view reason) {
   warn(fmt::format("{}: {} has no effect {}, as in fio", to_text(node.where), quoted(node.key), reason));
 }
@@ -161,6 +176,7 @@ Params<Job>& declare_mix(Params<Job>& params) {
   const auto mix = [](bool reads) {
     return [reads](Job& job, const Node& node) {
       const double share = parse_percentage(node.as_text());
+      note_fraction(node, share);
       if (job.read_share == 0 || job.read_share == 1) return ignore(node, "unless rw is rw or randrw");
       job.read_share = reads ? share : 1 - share;
     };
@@ -178,6 +194,7 @@ Params<Job>& declare_mix(Params<Job>& params) {
               [](Job& job, const Node& node) {
                 if (!job.may_seek) return ignore(node, "unless rw is random");
                 read_by_direction(node, job.random_share, parse_percentage);
+                if (is_bare_number(node.text)) note_fraction(node, job.random_share[0]);
               })
       .custom("bs", "integer or text", "Size of a request, or READS,WRITES; 4k unless given", sizes(parse_one_size))
       .custom("bsrange", "text", "Range of sizes, in multiples of the least: 4k-32k", sizes(parse_size_range))
@@ -195,7 +212,7 @@ Params<Job>& declare_extent(Params<Job>& params) {
       .custom("size", "integer or size or share", "Span of the addresses; the job ends after as many bytes",
               [](Job& job, const Node& node) { job.size = parse_amount(node); })
       .custom("io_size", "integer or size or share", "Bytes after which the job ends, in place of size",
-              [](Job& job, const Node& node) { job.io_size = parse_amount(node); })
+              [](Job& job, const Node& node) { job.io_size = parse_io_size(node); })
       .add("number_ios", &Job::number_ios, "Requests after which the job ends", positive)
       .custom("runtime", "number or duration", "Time after which the job ends; a bare number is seconds",
               [](Job& job, const Node& node) {
@@ -240,6 +257,9 @@ Params<Job>& declare_pace(Params<Job>& params) {
 
 Bytes parse_fio_size(std::string_view text) {
   std::string word = to_lower(trim(text));
+  const bool hexadecimal = word.starts_with("0x") && word.size() > 2 && word.size() <= 17 &&
+                           word.find_first_not_of("0123456789abcdef", 2) == std::string::npos;
+  if (hexadecimal) return Bytes(std::stoull(word, nullptr, 16));
   if (is_bare_number(word)) return parse_bytes(word + "B");
   for (const std::string_view unit : {"kb", "mb", "gb", "tb"}) {
     if (word.ends_with(unit)) return parse_bytes(word.substr(0, word.size() - 1));
