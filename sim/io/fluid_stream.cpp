@@ -40,7 +40,8 @@ FluidStream::FluidStream(StreamPlan plan, std::vector<FluidPort>& ports)
     : ports_(ports), plan_(std::move(plan)), source_(plan_.workload->open_rates(plan_.context)) {}
 
 Duration FluidStream::time_limit() const {
-  return std::min(never, plan_.start + std::min(plan_.facts.length, plan_.facts.pacing.stop));
+  // A trace whose requests are all due at once still needs an interval to count them in.
+  return std::min(never, plan_.start + std::min(std::max(plan_.facts.length, 1_ns), plan_.facts.pacing.stop));
 }
 
 Duration FluidStream::expected_end(Duration now) const {

@@ -58,6 +58,12 @@ class Replay(ProgramTest):
         self.assertEqual(self.iowatt("replay", "-", *words, input=text).stdout, first)
         self.assertNotEqual(self.iowatt("replay", "t.csv", *words, "--seed=2").stdout, first)
 
+    def test_the_fluid_fidelity_counts_a_trace_to_its_last_request(self):
+        for seconds in [0, 0], [0, 1, 1], [0, 3, 10, 25]:
+            rows = "".join(f"{128166372000000000 + second * 10**7},h,0,Read,0,4096,0\n" for second in seconds)
+            io = self.json("replay", self.write("few.csv", rows), *SSD, "--fidelity=fluid")["io"]
+            self.assertEqual((io["issued"], io["completed"]), (len(seconds),) * 2)
+
     def test_a_steady_drive_cleans_and_the_fluid_fidelity_agrees(self):
         trace = self.write("t.csv", msr(random_rows(20000, 1000)))
         fresh, steady, fluid = (self.json("replay", trace, *SSD, "--set=capacity=513MiB", *words)

@@ -82,16 +82,18 @@ private:
 /// The rates of the requests that fall due in each interval.
 class CountedRates : public RateSource {
 public:
-  CountedRates(std::unique_ptr<RequestSource> source, Bytes footprint)
-      : source_(std::move(source)), footprint_(footprint) {}
+  CountedRates(std::unique_ptr<RequestSource> source, Bytes footprint, Duration length)
+      : source_(std::move(source)), footprint_(footprint), length_(length) {}
 
   IoRates over(Duration from, Duration to) override {
+    // The last requests are due at the very end, and no interval comes after it.
+    const Duration end = to == length_ ? to + 1_ns : to;
     for (;; ++taken_) {
       if (taken_ == count_) {
         count_ = source_->read(batch_);
         taken_ = 0;
       }
-      if (count_ == 0 || batch_[taken_].due >= to) break;
+      if (count_ == 0 || batch_[taken_].due >= end) break;
       if (batch_[taken_].due >= from) sum_.add(batch_[taken_]);
     }
     IoRates rates = sum_.take(to - from);
@@ -102,6 +104,7 @@ public:
 private:
   std::unique_ptr<RequestSource> source_;
   Bytes footprint_;
+  Duration length_;
   RateSum sum_;
   std::array<Request, 64> batch_;
   std::size_t count_ = 0;
@@ -159,7 +162,7 @@ public:
       return open_interval_rates({slice.volume, &slice.volume->intervals}, timeline_for(context), context);
     }
     if (slice.depth > 0) return std::make_unique<ClosedLoopRates>(slice.mix, timeline_for(context).delay);
-    return std::make_unique<CountedRates>(open(context), slice.extent);
+    return std::make_unique<CountedRates>(open(context), slice.extent, facts(context).length);
   }
 
 private:
