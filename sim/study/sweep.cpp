@@ -10,6 +10,7 @@
 #include "core/limits.h"
 #include "core/params.h"
 #include "core/strings.h"
+#include "placement/catalog.h"
 
 namespace iowatt {
 namespace {
@@ -181,8 +182,12 @@ void Sweep::add_replications() {
 
 void Sweep::check_baseline(const Node& baseline) const {
   const auto axis = std::ranges::find(axes_, "policy", &Node::key);
-  if (axis == axes_.end() || axis->items.size() == 1) return;
   std::vector<std::string> names;
+  if (axis == axes_.end() || axis->items.size() == 1) {
+    for (const PolicyKind& kind : policy_kinds()) names.push_back(kind.name);
+    if (std::ranges::count(names, baseline.text) == 0) baseline.fail(unknown_name("policy", baseline.text, names));
+    return;
+  }
   for (const Node& policy : axis->items) names.push_back(name_within(policy));
   // The baseline may have been left out by --set.
   if (std::ranges::count(names, baseline.text) == 0 && axis->where.file == baseline.where.file)

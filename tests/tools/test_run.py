@@ -35,6 +35,7 @@ class Run(SimulationTest):
                  ("{trace: trace.csv}", '{trace: "${NOT_SET}/x"}', ["NOT_SET"]),
                  ("policy: first-fit", "sweep: {hosts.rock.count: [1]}", ["bad.yaml:13", "rack"]),
                  ("policy: first-fit", "sweep: {policy: [spread, sprad]}", ["bad.yaml:13", "sprad"]),
+                 ("policy: first-fit", "baseline: sprad", ["bad.yaml:13", "spread"]),
                  ("policy: first-fit", "sweep: {seed: [1, 1]}", ["twice"])]
         for old, new, saying in cases:
             with self.subTest(new=new):

@@ -13,7 +13,7 @@ const digits = (value, count = 3) => Number(value.toPrecision(count)).toLocaleSt
 const count = value => value === null ? '–' : (Math.round(value * 10) / 10).toLocaleString('en-US');
 const percent = share => share === null ? '–' : `${digits(100 * share)}%`;
 const unitFor = (value, units) => units.filter(([size]) => size <= value).pop() || units[0];
-const energyUnits = [[1, 'J'], [3.6e3, 'Wh'], [3.6e6, 'kWh'], [3.6e9, 'MWh']];
+const energyUnits = [[3.6e3, 'Wh'], [3.6e6, 'kWh'], [3.6e9, 'MWh']];
 const timeUnits = [[1, 's'], [60, 'min'], [3600, 'h'], [86400, 'days']];
 
 function quantity(value, units, precision) {

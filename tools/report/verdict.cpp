@@ -89,10 +89,10 @@ void judge(Verdict& verdict, const Json& groups) {
 }  // namespace
 
 std::string watt_hours(Joules energy) {
-  for (const auto& [size, unit] : {std::pair{3.6e9, "MWh"}, {3.6e6, "kWh"}, {3.6e3, "Wh"}}) {
+  for (const auto& [size, unit] : {std::pair{3.6e9, "MWh"}, {3.6e6, "kWh"}}) {
     if (energy.value >= size) return fmt::format("{:.4g} {}", energy.value / size, unit);
   }
-  return fmt::format("{:.4g} J", energy.value);
+  return fmt::format("{:.4g} Wh", energy.value / 3.6e3);
 }
 
 std::string short_name(const Json& group) {
