@@ -62,6 +62,7 @@ public:
   struct Keeper {
     sg::SemaphorePtr bell;
     std::vector<HostId> changed;
+    double delay = 0;
   };
   struct Order {
     FlowId flow = 0;
@@ -176,7 +177,10 @@ private:
       courier.bell->release();
     }
     orders.clear();
+    // The solver's time is quadratic in the loads that change at one instant, so keepers act nanoseconds apart.
+    double delay = 0;
     for (Keeper* keeper : keepers_to_ring) {
+      keeper->delay = std::exchange(delay, delay + 2e-9);
       if (!keeper->bell) {
         keeper->bell = sg::Semaphore::create(0);
         sg::Actor::create("keeper", office, [this, keeper] { keep(*keeper); });
@@ -205,6 +209,7 @@ private:
 
   void keep(Keeper& keeper) {
     for (keeper.bell->acquire(); !over; keeper.bell->acquire()) {
+      if (keeper.delay > 0) sg::this_actor::sleep_for(keeper.delay);
       for (const HostId host : keeper.changed) apply(machines[host]);
       keeper.changed.clear();
     }

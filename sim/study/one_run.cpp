@@ -1,20 +1,43 @@
 #include "sim/study/one_run.h"
 
+#include <malloc.h>
+#include <sys/mman.h>
+
 #include <filesystem>
+#include <limits>
 
 #include "core/files.h"
 #include "sim/engine/simulation.h"
 #include "sim/results/run_detail.h"
 #include "sim/results/run_figures.h"
 #include "sim/results/run_sheets.h"
+#include "sim/scenario/feasibility.h"
 #include "sim/study/training.h"
 
 namespace iowatt {
+namespace {
+
+/// A step visits all of a large fleet's small objects, and misses the TLB at most of them. This grows the heap ahead of
+/// need and asks for huge pages there. It takes no memory until it is used, and changes nothing if it is refused.
+void prefer_huge_pages(Bytes size) {
+  constexpr int default_most_mappings = 65'536;
+  mallopt(M_TRIM_THRESHOLD, std::numeric_limits<int>::max());
+  mallopt(M_MMAP_MAX, 0);
+  if (void* room = std::aligned_alloc((2_MiB).value, size.value)) {
+    madvise(room, size.value, MADV_HUGEPAGE);
+    std::free(room);
+  }
+  mallopt(M_MMAP_MAX, default_most_mappings);
+}
+
+}  // namespace
 
 void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
                  const std::function<void(double)>& progress) {
   const std::string name = sweep.name(run);
   const Scenario scenario = read_scenario(sweep.scenario(run));
+  if (const Bytes least = check_size(scenario); least > 64_MiB)
+    prefer_huge_pages(std::min(1536_MiB, 8_MiB * (least.value >> 21)));
   const Inventory inventory = take_inventory(scenario);
   PolicyContext context{.random = Random(scenario.seed).fork("policy"),
                         .interval = scenario.turn_interval(),
