@@ -68,9 +68,9 @@ class Results(SimulationTest):
     def test_resume_after_a_full_disk(self):
         def small_disk():
             signal.signal(signal.SIGXFSZ, signal.SIG_IGN)
-            resource.setrlimit(resource.RLIMIT_FSIZE, (1_000_000, 1_000_000))
+            resource.setrlimit(resource.RLIMIT_FSIZE, (2_000_000, 2_000_000))
 
-        scenario = {**STUDY, "replications": 1, "sweep": {"window": ["10s", "5ms"]}}
+        scenario = {**STUDY, "replications": 1, "sweep": {"window": ["10s", "2ms"]}}
         whole = self.study(scenario, output="whole")
         self.assertIn("File too large",
                       self.iowatt("run", "scenario.yaml", "-o", "out", code=1, preexec_fn=small_disk).stderr)
