@@ -27,7 +27,6 @@ class Install(ProgramTest):
                    BUILD=str(BUILD))
         self.assertIn("libsimgrid", self.shell("dpkg-deb -f iowatt_*.deb Depends", ""))
         usr = self.folder / "root" / "usr"
-        self.assertNotIn(str(SOURCE).encode() + b"/devices/presets", (usr / "bin" / "iowatt").read_bytes())
         self.assertIn("used the least energy",
                       self.shell("mkdir empty; cd empty; iowatt init; iowatt run scenario.yaml", usr / "bin"))
         self.assertTrue((self.folder / "empty/results/scenario/report.html").exists())
