@@ -11,7 +11,8 @@ include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/libraries.cmake)
 
-iowatt_library(core PUBLIC fmt::fmt PRIVATE yaml-cpp LibArchive::LibArchive ZLIB::ZLIB Boost::filesystem)
+iowatt_library(core PUBLIC fmt::fmt PRIVATE yaml-cpp LibArchive::LibArchive ZLIB::ZLIB Boost::filesystem
+                    OpenSSL::Crypto)
 iowatt_library(devices PUBLIC iowatt_core)
 iowatt_library(workloads PUBLIC iowatt_core PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 iowatt_library(learn PUBLIC iowatt_core
@@ -20,9 +21,8 @@ iowatt_library(energy PUBLIC iowatt_devices iowatt_workloads iowatt_learn)
 iowatt_library(placement PUBLIC iowatt_energy
                PRIVATE Boost::filesystem nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 iowatt_library(sim PUBLIC iowatt_placement
-               PRIVATE TBB::tbb Eigen3::Eigen Boost::filesystem nlohmann_json::nlohmann_json
-                       OpenSSL::Crypto ${CMAKE_DL_LIBS})
-iowatt_module(iowatt_sim embedded_simgrid_module sim/engine/simgrid_platform.cpp PkgConfig::SimGrid fmt::fmt)
+               PRIVATE TBB::tbb Eigen3::Eigen Boost::filesystem nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
+iowatt_module(iowatt_sim iowatt-simgrid sim/engine/simgrid_platform.cpp PkgConfig::SimGrid fmt::fmt)
 add_subdirectory(tools)
 include(cmake/install.cmake)
 

@@ -1,3 +1,15 @@
+# iowatt_batch_by_folder(TARGET SOURCES...): in a unity build, the sources of a folder are compiled as one. A new file
+# then changes no other folder's batch.
+function(iowatt_batch_by_folder target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
+  foreach(source IN LISTS ARGN)
+    get_filename_component(folder ${source} DIRECTORY)
+    file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+    string(MAKE_C_IDENTIFIER ${folder} batch)
+    set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${batch})
+  endforeach()
+endfunction()
+
 # iowatt_library(FOLDER link-arguments...): the static library iowatt_FOLDER, of every source below FOLDER.
 # Files in FOLDER/presets are built in as embedded_FOLDER_presets().
 function(iowatt_library folder)
@@ -7,6 +19,7 @@ function(iowatt_library folder)
     file(CONFIGURE OUTPUT ${sources} CONTENT "")
   endif()
   add_library(iowatt_${folder} STATIC ${sources})
+  iowatt_batch_by_folder(iowatt_${folder} ${sources})
   target_include_directories(iowatt_${folder} PUBLIC ${PROJECT_SOURCE_DIR})
   target_compile_options(iowatt_${folder} PRIVATE ${IOWATT_WARNINGS})
   target_link_libraries(iowatt_${folder} ${ARGN})
@@ -36,28 +49,15 @@ function(iowatt_embed target function)
   set_source_files_properties(${source} PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
 endfunction()
 
-# iowatt_module(TARGET FUNCTION SOURCE libraries...): takes SOURCE out of TARGET and makes a shared object of it, whose
-# bytes `std::string_view iowatt::FUNCTION()` gives. Only a process that loads it loads its libraries.
-function(iowatt_module target function source)
+# iowatt_module(TARGET MODULE SOURCE libraries...): takes SOURCE out of TARGET and makes the shared object MODULE.so of
+# it, beside the program. Only a process that loads it loads its libraries.
+function(iowatt_module target module source)
   get_target_property(sources ${target} SOURCES)
   list(REMOVE_ITEM sources ${PROJECT_SOURCE_DIR}/${source})
   set_target_properties(${target} PROPERTIES SOURCES "${sources}")
-  add_library(${function} MODULE ${source})
-  set_target_properties(${function} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/embedded)
-  target_include_directories(${function} PRIVATE ${PROJECT_SOURCE_DIR})
-  target_compile_options(${function} PRIVATE ${IOWATT_WARNINGS})
-  target_link_libraries(${function} PRIVATE ${ARGN})
-
-  set(stem ${PROJECT_BINARY_DIR}/embedded/${function})
-  file(CONFIGURE OUTPUT ${stem}.cpp @ONLY CONTENT [=[
-#include <string_view>
-asm(".pushsection .rodata\n@function@_begin: .incbin \"@stem@.so\"\n@function@_end:\n.popsection");
-extern "C" [[gnu::visibility("hidden")]] const char @function@_begin[], @function@_end[];
-namespace iowatt {
-std::string_view @function@() { return {@function@_begin, @function@_end}; }
-}
-]=])
-  target_sources(${target} PRIVATE ${stem}.cpp)
-  add_dependencies(${target} ${function})
-  set_source_files_properties(${stem}.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON OBJECT_DEPENDS ${stem}.so)
+  add_library(${module} MODULE ${source})
+  set_target_properties(${module} PROPERTIES PREFIX "" LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR})
+  target_include_directories(${module} PRIVATE ${PROJECT_SOURCE_DIR})
+  target_compile_options(${module} PRIVATE ${IOWATT_WARNINGS})
+  target_link_libraries(${module} PRIVATE ${ARGN})
 endfunction()

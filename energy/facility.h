@@ -3,7 +3,7 @@
 #include <memory>
 
 #include "core/params.h"
-#include "workloads/series.h"
+#include "workloads/series/series.h"
 
 namespace iowatt {
 

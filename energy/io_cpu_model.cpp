@@ -62,7 +62,7 @@ public:
   double load(const IoRates& /*rates*/, DriveKind /*kind*/) const override { return 0; }
 };
 
-/// Our fit to the measurements of Ouarnoughi et al. tools/scripts/fit_io_cpu.py makes it.
+/// Our fit to the measurements of Ouarnoughi et al. tools/validation/fit_io_cpu.py makes it.
 std::shared_ptr<const IoCpuModel> default_io_cpu_model() {
   static const auto model = [] {
     const EmbeddedFile& file = *std::ranges::find(embedded_energy_presets(), "io-cpu.json", &EmbeddedFile::name);

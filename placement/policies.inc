@@ -1,4 +1,4 @@
-// A line for each file in policies/. POLICIES(x) is `std::vector<PolicyKind> x_policies()` there.
+// A line for each file of policies in the folders below. POLICIES(x) is `std::vector<PolicyKind> x_policies()` there.
 POLICIES(packing)
 POLICIES(random)
 POLICIES(power_aware)

@@ -1,5 +1,7 @@
 #include "placement/training_options.h"
 
+#include "workloads/catalog/catalog.h"
+
 namespace iowatt {
 
 const Params<MixOptions>& mix_params() {

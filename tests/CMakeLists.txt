@@ -7,11 +7,12 @@ target_link_libraries(test_support PUBLIC iowatt_core doctest::doctest rapidchec
 target_compile_options(test_support PUBLIC -O0)
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
-set(environment IOWATT=$<TARGET_FILE:iowatt> IOWATT_SOURCE=${PROJECT_SOURCE_DIR} IOWATT_BUILD=${PROJECT_BINARY_DIR})
+set(environment IOWATT=$<TARGET_FILE:iowatt> IOWATT_SOURCE=${PROJECT_SOURCE_DIR} IOWATT_BUILD=${PROJECT_BINARY_DIR}
+                PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support)
 
 # The C++ tests of a folder are one program, FOLDER_tests.
 foreach(folder core devices workloads learn energy placement sim)
-  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
+  file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${folder}/*_test.cpp)
   if(sources)
     add_executable(${folder}_tests ${sources})
     target_link_libraries(${folder}_tests PRIVATE iowatt_${folder} test_support)
@@ -19,7 +20,7 @@ foreach(folder core devices workloads learn energy placement sim)
   endif()
 endforeach()
 
-add_executable(simgrid_reference reference/simgrid_reference.cpp)
+add_executable(simgrid_reference sim/engine/simgrid_reference.cpp)
 target_link_libraries(simgrid_reference PRIVATE PkgConfig::SimGrid)
 target_compile_options(simgrid_reference PRIVATE -O0)
 
@@ -40,11 +41,12 @@ add_library(linted_only OBJECT EXCLUDE_FROM_ALL fuzz/search.cpp ../examples/plug
 target_link_libraries(linted_only PRIVATE iowatt_core)
 set_target_properties(linted_only PROPERTIES UNITY_BUILD OFF)
 
-# Each tools/test_*.py drives the real program. Debian's Python is the one that sees Debian's modules.
+# Each test_*.py drives the real program. Debian's Python is the one that sees Debian's modules.
 find_program(PYTHON python3 HINTS /usr/bin REQUIRED)
-file(GLOB scripts CONFIGURE_DEPENDS tools/test_*.py)
+file(GLOB_RECURSE scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
-  add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest -v ${name} WORKING_DIRECTORY ${CMAKE_CURRENT_SOURCE_DIR}/tools)
+  get_filename_component(folder ${script} DIRECTORY)
+  add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest -v ${name} WORKING_DIRECTORY ${folder})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()

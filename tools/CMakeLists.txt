@@ -1,5 +1,7 @@
-file(GLOB sources CONFIGURE_DEPENDS *.cpp commands/*.cpp manual/*.cpp report/*.cpp)
+file(GLOB_RECURSE sources CONFIGURE_DEPENDS cli/*.cpp manual/*.cpp report/*.cpp)
 add_executable(iowatt ${sources})
+iowatt_batch_by_folder(iowatt ${sources})
+add_dependencies(iowatt iowatt-simgrid)
 target_compile_options(iowatt PRIVATE ${IOWATT_WARNINGS})
 target_link_libraries(iowatt PRIVATE iowatt_sim Boost::program_options nlohmann_json::nlohmann_json)
 set_target_properties(iowatt PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}
@@ -12,4 +14,4 @@ endif()
 
 include(report/vega.cmake)
 iowatt_embed(iowatt embedded_report_files report/page.html report/page.css report/page.js report/charts.js ${vega_bundle})
-iowatt_embed(iowatt embedded_starter starter.yaml)
+iowatt_embed(iowatt embedded_starter cli/starter.yaml)

@@ -11,8 +11,6 @@
 
 namespace iowatt {
 
-class ParamTable;
-
 /// Which of the volumes that share a workload a stream is for.
 struct StreamContext {
   std::size_t instance = 0;  ///< Among the guests of a group. They take a trace's files or volumes in turn.
@@ -54,20 +52,5 @@ public:
   /// The files that it reads.
   virtual std::vector<std::string> files() const = 0;
 };
-
-/// From a map with `trace:`, with `profile:`, or of fio's words. Checks the keys and that files exist, but reads none.
-std::shared_ptr<const Workload> load_workload(const Node& io);
-
-/// The keys of `io:`: those of a trace (with `trace` itself), and those of a generator.
-const ParamTable& workload_params();
-const ParamTable& trace_params();
-const ParamTable& generator_params();
-
-struct Described {
-  std::string name;
-  std::string description;
-};
-std::vector<Described> list_formats();
-std::vector<Described> list_profiles();
 
 }  // namespace iowatt

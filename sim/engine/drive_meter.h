@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/engine/host_power.h"
+#include "sim/io/plane.h"
 
 namespace iowatt {
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/engine/accounts.h"
+#include "sim/io/plane.h"
 #include "sim/scenario/inventory.h"
 
 namespace iowatt {

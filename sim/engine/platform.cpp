@@ -2,31 +2,28 @@
 
 #include <dlfcn.h>
 #include <fmt/core.h>
-#include <sys/mman.h>
-#include <unistd.h>
 
-#include <cstring>
 #include <filesystem>
 
 #include "core/error.h"
 
 namespace iowatt {
-
-/// simgrid_platform.cpp as a shared object. It is built in, so that the program needs no file beside it.
-std::string_view embedded_simgrid_module();
-
 namespace {
 
+/// simgrid_platform.cpp is a shared object. It lies beside the program in a build folder, and in lib/iowatt once
+/// installed.
+std::filesystem::path find_simgrid_module() {
+  const std::filesystem::path folder = std::filesystem::read_symlink("/proc/self/exe").parent_path();
+  const std::filesystem::path built = folder / "iowatt-simgrid.so";
+  const std::filesystem::path installed = folder.parent_path() / "lib/iowatt/iowatt-simgrid.so";
+  if (std::filesystem::exists(built)) return built;
+  if (std::filesystem::exists(installed)) return installed;
+  throw RunError(fmt::format("cannot load SimGrid: there is neither {} nor {}. Copy that file along with the program",
+                             built.string(), installed.string()));
+}
+
 PlatformMaker* load_simgrid_module() {
-  const std::string_view module = embedded_simgrid_module();
-  const int file = memfd_create("iowatt-simgrid", MFD_CLOEXEC);
-  errno = file < 0 ? errno : EFBIG;  // What a short write means here.
-  if (file < 0 || write(file, module.data(), module.size()) != static_cast<ssize_t>(module.size())) {
-    throw RunError(fmt::format("cannot load SimGrid: {}", std::strerror(errno)));
-  }
-  // The file stays open: the loader knows the module by this name. A debugger would take /proc/self for its own.
-  void* const library =
-      dlopen(fmt::format("{}/fd/{}", std::filesystem::canonical("/proc/self").string(), file).c_str(), RTLD_LAZY);
+  void* const library = dlopen(find_simgrid_module().c_str(), RTLD_LAZY);
   void* const maker = library != nullptr ? dlsym(library, "iowatt_make_platform") : nullptr;
   if (maker == nullptr) throw RunError(fmt::format("cannot load SimGrid: {}", dlerror()));
   return reinterpret_cast<PlatformMaker*>(maker);

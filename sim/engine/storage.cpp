@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sim/results/figures.h"
+#include "core/ratio.h"
 #include "sim/scenario/shared_inputs.h"
 
 namespace iowatt {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim/io/plane.h"
 #include "sim/scenario/inventory.h"
 
 namespace iowatt {

@@ -7,14 +7,13 @@
 
 #include "core/histogram.h"
 #include "devices/drive_model.h"
-#include "sim/io/fit.h"
 #include "sim/io/layout.h"
 #include "sim/io/tally.h"
+#include "sim/scenario/fidelity.h"
+#include "workloads/fit.h"
 #include "workloads/workload.h"
 
 namespace iowatt {
-
-enum class Fidelity : std::uint8_t { request, fluid };
 
 /// The most that a stream may take. Requests over a cap wait, and the wait counts in their latency.
 struct Throttle {

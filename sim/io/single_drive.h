@@ -5,8 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "core/ratio.h"
 #include "sim/io/plane.h"
-#include "sim/results/figures.h"
 
 namespace iowatt {
 
@@ -61,9 +61,6 @@ struct DriveOutcome {
 
 /// Fails when a job does not fit its volume or the drive, or when nothing would end the run.
 DriveOutcome run_on_drive(const DriveRun& run);
-
-/// The figures of a RUN. With no host, the energy is the drive's alone.
-Figures figures_of(const DriveOutcome& outcome);
 
 /// What a drive did after `earlier`.
 DriveCounters since(const DriveCounters& later, const DriveCounters& earlier);

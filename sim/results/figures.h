@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/histogram.h"
+#include "core/ratio.h"
 #include "sim/io/tally.h"
 
 namespace iowatt {
@@ -31,9 +32,6 @@ public:
 private:
   std::vector<Figure> figures_;
 };
-
-/// `part` over `whole`, and `otherwise` when that is 0.
-inline double ratio(double part, double whole, double otherwise = 0) { return whole > 0 ? part / whole : otherwise; }
 
 /// Sets PREFIX.mean, p50, p90, p95, p99, p999 and max, in microseconds.
 void set_latency(Figures& figures, const std::string& prefix, const Histogram& latencies);

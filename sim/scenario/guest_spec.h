@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "placement/cluster.h"
-#include "sim/io/fit.h"
 #include "sim/scenario/delay.h"
-#include "workloads/series.h"
+#include "workloads/fit.h"
+#include "workloads/series/series.h"
 #include "workloads/workload.h"
 
 namespace iowatt {

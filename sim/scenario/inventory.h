@@ -6,7 +6,9 @@
 
 namespace iowatt {
 
-/// A physical drive. Its index is its DriveIndex.
+/// A physical drive, by its place in Inventory::drives.
+using DriveIndex = std::uint32_t;
+
 struct DrivePlan {
   std::string name;
   std::shared_ptr<const DriveModel> model;

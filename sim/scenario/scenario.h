@@ -7,7 +7,7 @@
 
 #include "energy/facility.h"
 #include "placement/catalog.h"
-#include "sim/io/plane.h"
+#include "sim/scenario/fidelity.h"
 #include "sim/scenario/guest_spec.h"
 
 namespace iowatt {

@@ -2,6 +2,8 @@
 
 #include <map>
 
+#include "workloads/catalog/catalog.h"
+
 namespace iowatt {
 
 std::shared_ptr<const Workload> shared_workload(const Node& io) {

@@ -2,7 +2,7 @@
 
 #include <memory>
 
-#include "workloads/series.h"
+#include "workloads/series/series.h"
 #include "workloads/workload.h"
 
 namespace iowatt {

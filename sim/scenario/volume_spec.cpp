@@ -1,6 +1,7 @@
 #include "sim/scenario/volume_spec.h"
 
 #include "sim/scenario/shared_inputs.h"
+#include "workloads/catalog/catalog.h"
 
 namespace iowatt {
 namespace {

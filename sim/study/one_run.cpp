@@ -8,11 +8,11 @@
 
 #include "core/files.h"
 #include "sim/engine/simulation.h"
+#include "sim/profiling/training.h"
 #include "sim/results/run_detail.h"
 #include "sim/results/run_figures.h"
 #include "sim/results/run_sheets.h"
 #include "sim/scenario/feasibility.h"
-#include "sim/study/training.h"
 
 namespace iowatt {
 namespace {

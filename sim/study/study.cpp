@@ -4,9 +4,9 @@
 #include <filesystem>
 #include <set>
 
+#include "core/digest.h"
 #include "core/strings.h"
 #include "sim/scenario/feasibility.h"
-#include "sim/study/digest.h"
 
 namespace iowatt {
 namespace {

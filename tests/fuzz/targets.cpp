@@ -13,8 +13,8 @@
 #include "placement/external/protocol.h"
 #include "sim/scenario/feasibility.h"
 #include "sim/study/sweep.h"
-#include "workloads/fio_jobs.h"
-#include "workloads/fio_results.h"
+#include "workloads/fio/jobs.h"
+#include "workloads/fio/results.h"
 #include "workloads/trace/scan.h"
 
 namespace iowatt::test {

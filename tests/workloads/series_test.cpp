@@ -1,4 +1,4 @@
-#include "workloads/series.h"
+#include "workloads/series/series.h"
 
 #include <doctest/doctest.h>
 

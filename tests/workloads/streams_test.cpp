@@ -3,7 +3,8 @@
 
 #include "core/node.h"
 #include "tests/support/scratch.h"
-#include "workloads/features.h"
+#include "workloads/analysis/features.h"
+#include "workloads/catalog/catalog.h"
 #include "workloads/workload.h"
 
 namespace iowatt {

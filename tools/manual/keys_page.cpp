@@ -3,8 +3,8 @@
 #include <map>
 
 #include "core/strings.h"
+#include "sim/profiling/profiling.h"
 #include "sim/scenario/scenario.h"
-#include "sim/study/profiling.h"
 #include "tools/manual/manual.h"
 
 namespace iowatt {

@@ -4,11 +4,8 @@
 
 namespace iowatt {
 
-// All are made from the declarations of parameters and commands.
+// Both are made from the declarations of parameters.
 std::string scenario_schema();
 std::string keys_page();
-std::string commands_page();
-std::string man_page();
-std::string bash_completion();
 
 }  // namespace iowatt

@@ -12,7 +12,7 @@
 #include "sim/study/one_run.h"
 #include "sim/study/statistics.h"
 #include "sim/study/study_folder.h"
-#include "tools/markup.h"
+#include "tools/report/markup.h"
 #include "tools/report/verdict.h"
 
 namespace iowatt {

@@ -1,6 +1,6 @@
 #include <algorithm>
 
-#include "workloads/timed_table.h"
+#include "workloads/series/timed_table.h"
 #include "workloads/trace/column_header.h"
 
 namespace iowatt {

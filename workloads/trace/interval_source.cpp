@@ -4,7 +4,7 @@
 #include <cmath>
 
 #include "workloads/generator/generator.h"
-#include "workloads/rate_sum.h"
+#include "workloads/trace/rate_sum.h"
 
 namespace iowatt {
 namespace {

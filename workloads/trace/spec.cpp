@@ -7,7 +7,7 @@
 
 #include "core/input.h"
 #include "core/strings.h"
-#include "workloads/timed_table.h"
+#include "workloads/series/timed_table.h"
 #include "workloads/trace/formats.h"
 
 namespace iowatt {

@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "core/strings.h"
-#include "workloads/timed_table.h"
+#include "workloads/series/timed_table.h"
 #include "workloads/trace/column_header.h"
 
 namespace iowatt {

@@ -5,8 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "workloads/rate_sum.h"
 #include "workloads/trace/interval_source.h"
+#include "workloads/trace/rate_sum.h"
 #include "workloads/trace/store.h"
 
 namespace iowatt {

@@ -8,8 +8,8 @@
 
 #include "core/fields.h"
 #include "core/limits.h"
-#include "workloads/merged_source.h"
-#include "workloads/rate_sum.h"
+#include "workloads/trace/merged_source.h"
+#include "workloads/trace/rate_sum.h"
 
 namespace iowatt {
 namespace {

@@ -1,0 +1,21 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "sim/io/single_drive.h"
+#include "sim/results/drive_figures.h"
+#include "workloads/fio/jobs.h"
+
+namespace iowatt {
+
+/// The run that fio would make of `jobs` on a drive: their clones, their files side by side from the start of the
+/// drive, their delays and the ramp. A job after a stonewall starts when those before it have ended, which are
+/// simulated to find that time unless they are time-based.
+DriveRun plan_bench(std::shared_ptr<const DriveModel> drive, std::span<const FioJob> jobs, Random random,
+                    Fidelity fidelity = Fidelity::request);
+
+/// The figures of one job: its rates and latencies, in all and for reads and writes.
+Figures figures_of(const JobOutcome& job);
+
+}  // namespace iowatt

@@ -1,0 +1,52 @@
+"""The folders include each other in one direction only, as docs/architecture.md lists them."""
+import graphlib
+import pathlib
+import re
+import unittest
+
+from harness import SOURCE
+
+# From the top down. A folder may include itself and the rows below it.
+ROWS = [["tools"], ["sim/study"], ["sim/calibration", "sim/profiling"], ["sim/results"], ["sim/engine"], ["sim/io"],
+        ["sim/scenario"], ["placement"], ["energy"], ["devices", "workloads", "learn"], ["core"]]
+ROW_OF = {folder: number for number, row in enumerate(ROWS) for folder in row}
+
+
+def includes():
+    """Each pair of a source file and a file of ours that it includes, as paths from the top."""
+    for top in sorted({folder.split("/")[0] for folder in ROW_OF}):
+        for path in sorted((SOURCE / top).rglob("*")):
+            if path.suffix in (".h", ".cpp"):
+                for name in re.findall(r'^#include "([^"]+)"', path.read_text(), re.MULTILINE):
+                    yield path.relative_to(SOURCE), pathlib.Path(name)
+
+
+def layer(path):
+    (folder,) = (folder for folder in ROW_OF if path.is_relative_to(folder))
+    return folder
+
+
+def where_they_part(one, other):
+    """The folders of two files, each cut off just below the folder that holds both."""
+    shared = next(folder for folder in one.parents if other.is_relative_to(folder))
+    return [pathlib.Path(*path.parent.parts[:len(shared.parts) + 1]) for path in (one, other)]
+
+
+class Layout(unittest.TestCase):
+    def test_a_folder_includes_only_the_rows_below_it(self):
+        upward = [f"{file} includes {header}" for file, header in includes()
+                  if layer(file) != layer(header) and ROW_OF[layer(header)] <= ROW_OF[layer(file)]]
+        self.assertEqual(upward, [])
+
+    def test_no_folders_include_each_other(self):
+        needs = {}
+        for file, header in includes():
+            user, used = where_they_part(file, header)
+            if user != used:
+                needs.setdefault(user, set()).add(used)
+        self.assertIn(pathlib.Path("sim/io"), needs[pathlib.Path("sim/engine")])
+        graphlib.TopologicalSorter(needs).prepare()  # Raises CycleError, which names the folders.
+
+    def test_simgrid_stays_in_the_engine(self):
+        users = {layer(file) for file, _ in includes() if "#include <simgrid" in (SOURCE / file).read_text()}
+        self.assertEqual(users, {"sim/engine"})

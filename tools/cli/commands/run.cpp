@@ -1,0 +1,60 @@
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "core/strings.h"
+#include "sim/study/interruption.h"
+#include "tools/cli/comparison.h"
+#include "tools/cli/study_running.h"
+#include "tools/report/report.h"
+
+namespace iowatt {
+namespace {
+
+/// results/NAME, then results/NAME-2 and so on: a new one for a new study, and the last one otherwise.
+std::string default_folder(const std::string& scenario, Earlier earlier) {
+  const std::string first = "results/" + std::filesystem::path(scenario).stem().string();
+  std::string last = first;
+  for (int number = 1;; ++number) {
+    std::string folder = number == 1 ? first : fmt::format("{}-{}", first, number);
+    if (!std::filesystem::exists(folder)) return earlier == Earlier::refuse ? folder : last;
+    last = folder;
+  }
+}
+
+int run_study(const Arguments& arguments) {
+  if (arguments.has("force") && arguments.has("resume")) throw InputError("give --force or --resume, not both");
+  const Earlier earlier = arguments.has("force")    ? Earlier::replace
+                          : arguments.has("resume") ? Earlier::resume
+                                                    : Earlier::refuse;
+  Study study = load_study(arguments);
+  const std::string folder = arguments.get<std::string>("output", default_folder(study.source.file, earlier));
+  Json summary;
+  try {
+    summary = conduct_study(study, folder, earlier, arguments);
+  } catch (const Interrupted&) {
+    throw RunError(fmt::format("interrupted; the finished runs are kept in {}, and --resume performs the others",
+                               printable(folder)));
+  }
+  write_report(folder);
+  warn_of_trouble(summary);
+  fmt::print("{}", arguments.has("json") ? json_text(summary) : comparison_table(summary));
+  std::fflush(stdout);
+  fmt::print(stderr, "Results and report.html are in {}\n", printable(folder));
+  if (summary.at("failed").empty()) return 0;
+  throw RunError(
+      fmt::format("{} of {} runs failed; --resume tries them again", summary.at("failed").size(), study.sweep.size()));
+}
+
+}  // namespace
+
+Command run_command() {
+  return {"run", "SCENARIO", "Simulate a scenario, or repeat the study of a manifest.json",
+          execution_options({{"output,o", "DIR", "Folder for the results. Default: a new one in results/"},
+                             {"resume", "", "Perform only the runs that are missing from the folder or out of date"},
+                             {"force", "", "Replace an earlier study in the folder"},
+                             {"json", "", "Print the summary in place of the table"}}),
+          run_study};
+}
+
+}  // namespace iowatt

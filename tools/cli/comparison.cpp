@@ -1,0 +1,76 @@
+#include "tools/cli/comparison.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "core/strings.h"
+#include "core/text_table.h"
+#include "tools/report/verdict.h"
+
+namespace iowatt {
+namespace {
+
+Figures part_of(const Json& group, const char* pointer) {
+  return figures_of(group.value(Json::json_pointer(pointer), Json::object()));
+}
+
+std::string count_text(double count) {
+  return count == std::round(count) ? fmt::format("{:.0f}", count) : fmt::format("{:.1f}", count);
+}
+
+std::string energy_text(const Json& group) {
+  const std::optional<double> interval = part_of(group, "/ci95").find("energy_j.total");
+  const double mean = part_of(group, "/mean")["energy_j.total"];
+  return watt_hours(Joules(mean)) + (interval ? fmt::format(" +-{:.1f}%", 100 * ratio(*interval, mean)) : "");
+}
+
+std::string difference_text(const Json& group) {
+  const std::optional<double> change = part_of(group, "/difference/mean").find("energy_j.total");
+  if (!change) return "-";
+  const double baseline = part_of(group, "/mean")["energy_j.total"] - *change;
+  const std::optional<double> interval = part_of(group, "/difference/ci95").find("energy_j.total");
+  return fmt::format("{:+.1f}%", 100 * ratio(*change, baseline)) +
+         (interval ? fmt::format(" +-{:.1f}", 100 * ratio(*interval, baseline)) : "");
+}
+
+}  // namespace
+
+std::string comparison_table(const Json& summary) {
+  TextTable table(
+      {"runs", "energy", "vs baseline", "of it I/O", "p99", "violating", "hosts", "drives", "moves", "rejected"});
+  for (const Json& group : summary.at("groups")) {
+    const Figures mean = part_of(group, "/mean");
+    const std::string name = group.at("name").get<std::string>().empty() ? summary.at("name") : group.at("name");
+    const double io = mean["energy_j.cpu_io"] + mean["energy_j.storage_idle"] + mean["energy_j.storage_active"];
+    table.add({group.at("n") > 1 ? fmt::format("{} (x{})", name, group.at("n").get<int>()) : name, energy_text(group),
+               difference_text(group), fmt::format("{:.1f}%", 100 * ratio(io, mean["energy_j.total"])),
+               mean["io.completed"] > 0 ? rounded(from_seconds(mean["io.latency_us.p99"] / 1e6)) : "-",
+               count_text(mean["slo.violating_volumes"]) + "/" + count_text(mean["slo.volumes"]),
+               count_text(mean["placement.hosts_used"]), count_text(mean["placement.devices_used"]),
+               count_text(mean["placement.migrations"]), count_text(mean["placement.rejected"])});
+  }
+  const std::vector<Verdict> verdicts = verdicts_of(summary.at("groups"));
+  const bool one_answer = verdicts.size() == 1 && verdicts.front().groups.size() > 1;
+  return table.text() + (one_answer ? "\n" + printable(verdicts.front().headline) + "\n" : "");
+}
+
+void warn_of_trouble(const Json& summary) {
+  constexpr std::array troubles = {std::pair{"io.saturated_devices", "a drive was saturated"},
+                                   std::pair{"io.failed", "requests failed"},
+                                   std::pair{"placement.rejected", "guests were rejected, and cost no energy"},
+                                   std::pair{"placement.refused", "the policy asked for what did not fit"}};
+  std::vector<Figures> runs;
+  for (const Json& run : summary.at("runs")) runs.push_back(figures_of(run));
+  for (const auto& [path, trouble] : troubles) {
+    const auto has_it = [key = path](const Figures& run) { return run[key] > 0; };
+    const auto count = std::ranges::count_if(runs, has_it);
+    if (count == 0) continue;
+    const Json& first =
+        summary.at("runs").at(static_cast<std::size_t>(std::ranges::find_if(runs, has_it) - runs.begin()));
+    warn(fmt::format("in {}{}, {} ({})", quoted(first.at("name").get<std::string>()),
+                     count > 1 ? fmt::format(" and {} more", count - 1) : "", trouble, path));
+  }
+}
+
+}  // namespace iowatt

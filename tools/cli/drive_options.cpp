@@ -1,0 +1,35 @@
+#include "tools/cli/drive_options.h"
+
+#include <fmt/core.h>
+
+#include "core/strings.h"
+#include "devices/drive_model.h"
+
+namespace iowatt {
+
+std::vector<Option> with_drive_overrides(std::vector<Option> options) {
+  options.push_back({"state", "STATE", "How an SSD starts: fresh, transition or steady"});
+  options.push_back({"set", "KEY=VALUE", "Change a key of the drive; may be repeated"});
+  return options;
+}
+
+Node drive_reference(const Arguments& arguments, std::string_view name) {
+  const Node given = arguments.node(name);
+  Node drive = Node::map(given.where);
+  drive.set("base", given.text.starts_with('{') ? parse_yaml(given.text, given.where.file) : given);
+  if (arguments.has("state")) {
+    if (load_drive(drive)->sheet().kind == DriveKind::ssd) {
+      drive.set("state", arguments.node("state"));
+    } else {
+      warn("--state has no effect on an HDD");
+    }
+  }
+  for (const std::string& change : arguments.all("set")) {
+    const std::size_t equals = change.find('=');
+    if (equals == std::string::npos) throw InputError({"--set"}, fmt::format("{} is not KEY=VALUE", quoted(change)));
+    drive.set(change.substr(0, equals), Node::scalar(change.substr(equals + 1), {"--set"}));
+  }
+  return drive;
+}
+
+}  // namespace iowatt

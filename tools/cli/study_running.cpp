@@ -1,0 +1,89 @@
+#include "tools/cli/study_running.h"
+
+#include <fmt/core.h>
+
+#include <filesystem>
+
+#include "core/strings.h"
+#include "sim/scenario/feasibility.h"
+#include "sim/study/interruption.h"
+#include "sim/study/manifest.h"
+#include "sim/study/slurm_executor.h"
+#include "tools/cli/progress_bar.h"
+
+namespace iowatt {
+namespace {
+
+struct Execution {
+  bool slurm = false;
+  std::size_t jobs = 0;  ///< 0 leaves it to the executor, as do 0 threads.
+  std::size_t threads = 0;
+  std::vector<std::string> sbatch;
+};
+
+Execution execution_of(const Arguments& arguments) {
+  const std::string executor = arguments.get<std::string>("executor", "local");
+  const std::vector<std::string> executors = {"local", "slurm"};
+  if (executor != "local" && executor != "slurm")
+    throw InputError({"--executor"}, unknown_name("executor", executor, executors));
+  if (executor == "local" && arguments.has("sbatch")) throw InputError({"--sbatch"}, "this needs --executor slurm");
+  if (executor == "slurm") check_slurm_is_installed();
+  return {executor == "slurm", arguments.get<std::uint32_t>("jobs", 0, between(1, 100'000)),
+          arguments.get<std::uint32_t>("threads", 0, between(1, 4'096)), arguments.all("sbatch")};
+}
+
+RunFailures execute(const Study& study, const std::string& folder, const std::vector<Task>& tasks,
+                    const Execution& execution) {
+  if (tasks.empty()) return {};
+  ProgressBar bar(tasks.size());
+  const StudyProgress progress = [&](double done) { bar.show(done); };
+  if (execution.slurm)
+    return execute_on_slurm(folder, tasks, {execution.sbatch, execution.jobs, execution.threads}, progress);
+  const std::size_t fitting = std::max<std::size_t>(1, usable_memory().value / study.least_memory.value);
+  const std::size_t jobs = std::min({execution.jobs > 0 ? execution.jobs : usable_cores(), fitting, tasks.size()});
+  return execute_locally(study.sweep, tasks, jobs,
+                         execution.threads > 0 ? execution.threads : std::max<std::size_t>(1, usable_cores() / jobs),
+                         progress);
+}
+
+}  // namespace
+
+Option set_option() {
+  return {"set", "KEY=VALUE", "Set a key of the scenario by its dotted path, or pin a swept one. May be repeated"};
+}
+
+std::vector<Option> execution_options(std::vector<Option> options) {
+  options.insert(options.end(),
+                 {set_option(),
+                  {"jobs,j", "N", "Runs at a time. Default: one for each core"},
+                  {"threads", "N", "Threads of each run. Default: the cores that the jobs leave"},
+                  {"executor", "local|slurm", "Where the runs are performed. Default: local"},
+                  {"sbatch", "OPTION", "Passed on to sbatch, as in --sbatch=--time=10. May be repeated"}});
+  return options;
+}
+
+Study load_study(const Arguments& arguments) {
+  const std::string& path = arguments.positional.front();
+  if (!path.ends_with(manifest_file)) return Study(StudySource::load(path, arguments.all("set")));
+  if (arguments.has("set"))
+    throw InputError({"--set"}, "a manifest is repeated as it is; run its scenario to change it");
+  const Manifest manifest = read_manifest(path);
+  Study study(manifest.source);
+  check_same_inputs(study, manifest);
+  return study;
+}
+
+Json conduct_study(Study& study, const std::string& folder, Earlier earlier, const Arguments& arguments) {
+  const Execution execution = execution_of(arguments);
+  study.take_fingerprints();
+  const StudyFolder results(folder, study, earlier);
+  const std::vector<Task> tasks = results.missing();
+  if (earlier == Earlier::resume)
+    fmt::print(stderr, "{} of {} runs are up to date\n", study.sweep.size() - tasks.size(), study.sweep.size());
+  const RunFailures failures = execute(study, folder, tasks, execution);
+  for (const auto& [run, cause] : failures)
+    fmt::print(stderr, "iowatt: the run {} failed: {}\n", quoted(study.sweep.name(run)), printable(cause));
+  return results.gather(failures);
+}
+
+}  // namespace iowatt

@@ -1,0 +1,18 @@
+#pragma once
+
+#include "sim/study/study_folder.h"
+#include "tools/cli/command.h"
+
+namespace iowatt {
+
+Option set_option();
+/// `options`, and those that say how runs are performed.
+std::vector<Option> execution_options(std::vector<Option> options);
+
+/// The checked study of the first operand, which is a scenario or a manifest.
+Study load_study(const Arguments& arguments);
+
+/// Performs the runs that `folder` lacks, says which failed, and returns the summary.
+Json conduct_study(Study& study, const std::string& folder, Earlier earlier, const Arguments& arguments);
+
+}  // namespace iowatt

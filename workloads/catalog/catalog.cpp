@@ -1,0 +1,77 @@
+#include "workloads/catalog/catalog.h"
+
+#include <fmt/core.h>
+
+#include "core/strings.h"
+#include "workloads/generator/generator.h"
+#include "workloads/generator/profiles.h"
+#include "workloads/generator/varied.h"
+#include "workloads/trace/formats.h"
+#include "workloads/trace/trace_workload.h"
+
+namespace iowatt {
+namespace {
+
+struct AnyWorkload {
+  TraceSpec trace;
+  Job job;
+};
+
+}  // namespace
+
+std::shared_ptr<const Workload> load_workload(const Node& io) {
+  if (!io.is_map())
+    io.fail("'io' needs a map, such as {trace: FILE}, {profile: web, rate: 100} or {rw: randread, bs: 4k}");
+  const bool traced = io.find("trace") != nullptr;
+  if (const Node* vary = io.find("vary")) {
+    if (traced) vary->fail("'vary' is for generated I/O, and does not go with 'trace'");
+    return make_varied_generator(io);
+  }
+  for (const Node& item : io.items) {
+    const bool of_trace = trace_params().find(item.key) != nullptr;
+    const bool of_job = job_params().find(item.key) != nullptr;
+    if (traced && of_job && !equal_ignoring_case(item.key, "iodepth")) {
+      item.fail(fmt::format("{} is for generated I/O, and does not go with 'trace'", quoted(item.key)));
+    }
+    if (!traced && of_trace) item.fail(fmt::format("{} needs a 'trace'", quoted(item.key)));
+    if (traced || of_job) continue;
+    std::vector<std::string> names = {"trace", "vary"};
+    for (const Param& param : job_params().params()) names.push_back(param.name);
+    item.fail(unknown_name("key", item.key, names));
+  }
+  return traced ? make_trace_workload(read_trace_spec(io)) : make_generator(read_job(io));
+}
+
+const ParamTable& workload_params() {
+  static const auto params =
+      Params<AnyWorkload>()
+          .include(&AnyWorkload::trace, trace_spec_params())
+          .include(&AnyWorkload::job, job_params())
+          .custom("vary", "map",
+                  "Keys that each guest draws for itself, from a list or a range LOW..HIGH; and their 'seed'",
+                  [](AnyWorkload&, const Node&) {});
+  return params;
+}
+
+const ParamTable& trace_params() { return trace_spec_params(); }
+const ParamTable& generator_params() { return job_params(); }
+
+std::vector<Described> list_formats() {
+  std::vector<Described> formats;
+  for (const TraceFormat& format : trace_formats())
+    formats.push_back({std::string(format.name), std::string(format.description)});
+  formats.push_back({"planetlab", "PlanetLab, for 'cpu': a percentage a line, a line per 300 s"});
+  return formats;
+}
+
+std::vector<Described> list_profiles() {
+  std::vector<Described> profiles;
+  for (const Profile& profile : application_profiles) {
+    profiles.push_back(
+        {std::string(profile.name), fmt::format("{}: {}% reads, {}% sequential, sizes {}", profile.application,
+                                                profile.read_percent, profile.sequential_percent, profile.sizes)});
+  }
+  return profiles;
+}
+
+}  // namespace iowatt
