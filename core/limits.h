@@ -2,7 +2,7 @@
 
 #include <cstddef>
 
-/// Bounds on input, far above real use. docs/limits.md lists them for users.
+/// Bounds on input, far above real use. docs/reference/limits.md lists them for users.
 namespace iowatt::limits {
 
 inline constexpr std::size_t yaml_bytes = 1 << 20;

@@ -1,5 +1,5 @@
 # The experiment of Ravandi and Papapanagiotou, "A Self-Learning Scheduling in Cloud Software Defined Block Storage":
-# volumes come and go on nine back ends. docs/bsds.md explains the results.
+# volumes come and go on nine back ends. docs/papers/bsds.md explains the results.
 version: 1
 name: Self-learning scheduling of block volumes
 step: 20s

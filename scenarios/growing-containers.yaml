@@ -1,5 +1,5 @@
 # Containers that start quiet and grow until they would saturate a shared SSD. A policy that places once cannot know
-# that; mape-k notices and moves them. docs/mape-k.md explains the results.
+# that; mape-k notices and moves them. docs/papers/mape-k.md explains the results.
 version: 1
 name: Containers whose I/O grows
 duration: 200s

@@ -1,5 +1,5 @@
 # Six volumes of the MSR Cambridge traces, four times each, on hosts that have an HDD and an SSD.
-# It needs IOWATT_DATA. docs/policies.md explains the results.
+# It needs IOWATT_DATA. docs/guides/policies.md explains the results.
 version: 1
 name: Placement policies on MSR traces
 step: 10s

@@ -1,5 +1,5 @@
 # Guests come and go for three hours on large hosts that take two minutes to boot. It needs no outside data.
-# docs/io-aware.md explains the results.
+# docs/models/io-aware.md explains the results.
 version: 1
 name: Guests that come and go
 duration: 3h

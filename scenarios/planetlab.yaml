@@ -1,5 +1,5 @@
 # The consolidation benchmark of Beloglazov and Buyya, as CloudSim 3.0.3 runs it. It needs IOWATT_DATA.
-# docs/consolidation.md sets the results beside CloudSim's.
+# docs/papers/consolidation.md sets the results beside CloudSim's.
 version: 1
 name: The PlanetLab consolidation benchmark
 duration: 24h5min

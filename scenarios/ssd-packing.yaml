@@ -1,5 +1,5 @@
 # Packs 1,000 generated workloads onto as few SSDs as keep each within 5% of the bandwidth that it gets alone.
-# The policies train themselves on first use. docs/gray-box.md explains the results.
+# The policies train themselves on first use. docs/papers/gray-box.md explains the results.
 version: 1
 name: Packing workloads onto SSDs
 duration: 2s

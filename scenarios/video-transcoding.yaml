@@ -1,5 +1,5 @@
 # Section 5.2 of Ouarnoughi et al., "Integrating I/Os in Cloudsim for Performance and Energy Estimation".
-# It needs IOWATT_DATA. docs/video-transcoding.md explains the results.
+# It needs IOWATT_DATA. docs/papers/video-transcoding.md explains the results.
 version: 1
 name: Video transcoding, with and without I/O
 fidelity: fluid

@@ -1,4 +1,4 @@
-"""The folders include each other in one direction only, as docs/architecture.md lists them."""
+"""The folders include each other in one direction only, as docs/reference/architecture.md lists them."""
 import graphlib
 import pathlib
 import re

@@ -1,4 +1,4 @@
-// A policy as a shared library. It chooses as the built-in best-fit does. docs/plug-ins.md explains it.
+// A policy as a shared library. It chooses as the built-in best-fit does. docs/guides/plug-ins.md explains it.
 #include <algorithm>
 
 #include "placement/plugin.h"

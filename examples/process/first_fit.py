@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""A policy as a program. It chooses as the built-in first-fit does. docs/plug-ins.md explains it."""
+"""A policy as a program. It chooses as the built-in first-fit does. docs/guides/plug-ins.md explains it."""
 import json
 import sys
 from typing import Any

@@ -1,4 +1,4 @@
-"""The claims of docs/validation.md, through the experiments of tools/validation/validate_drives.py."""
+"""The claims of docs/models/validation.md, through the experiments of tools/validation/validate_drives.py."""
 import sys
 
 from harness import IOWATT, SOURCE, ProgramTest, needs_data

@@ -10,7 +10,7 @@ import yaml
 
 from harness import BUILD, DATA, IOWATT, SOURCE, ProgramTest, needs_data
 
-GENERATED = {"docs/reference.md": ["manual", "keys"], "docs/commands.md": ["manual", "commands"],
+GENERATED = {"docs/reference/keys.md": ["manual", "keys"], "docs/reference/commands.md": ["manual", "commands"],
              "scenarios/scenario.schema.json": ["schema"]}
 
 
@@ -64,6 +64,6 @@ class Install(ProgramTest):
         self.assertFalse(validator.is_valid(scenario))
 
     def test_links_in_the_manual_lead_somewhere(self):
-        for page in [SOURCE / "README.md", *SOURCE.glob("docs/*.md")]:
+        for page in [SOURCE / "README.md", *SOURCE.glob("docs/**/*.md")]:
             for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
                 self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")

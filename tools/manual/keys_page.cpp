@@ -63,7 +63,8 @@ private:
 std::string keys_page() {
   KeysWriter writer;
   writer.text =
-      "# Reference: keys\n\nWritten by `iowatt manual keys`. [Scenarios](scenarios.md) explains how they work "
+      "# Reference: keys\n\nWritten by `iowatt manual keys`. [Scenarios](../guides/scenarios.md) explains how they "
+      "work "
       "together.\n\n"
       "A quantity needs its unit: `10ms`, `1h30min`, `4KiB`, `1GB` (10^9 bytes), `540MB/s`, `1Gbit/s`, `5.9W`, `3kJ`. "
       "A share is\n"

@@ -6,8 +6,8 @@ iowatt=$(realpath "${1:-$root/build/dev/iowatt}")
 IOWATT_DATA=$(realpath "${IOWATT_DATA:?set it to the folder of public traces}")
 cd "$root"
 
-"$iowatt" manual keys -o docs/reference.md
-"$iowatt" manual commands -o docs/commands.md
+"$iowatt" manual keys -o docs/reference/keys.md
+"$iowatt" manual commands -o docs/reference/commands.md
 "$iowatt" schema -o scenarios/scenario.schema.json
 for expected in scenarios/expected/*.json; do
   # A long scenario is checked at the reduced size that its file records.

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Runs io-aware and the other policies on the scenarios of docs/io-aware.md, and prints that page's tables."""
+"""Runs io-aware and the other policies on the scenarios of docs/models/io-aware.md, and prints that page's tables."""
 import functools
 import json
 import pathlib

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Repeats the experiments of Jaliminche et al. on simulated drives: the figures of docs/gray-box.md.
+"""Repeats the experiments of Jaliminche et al. on simulated drives: the figures of docs/papers/gray-box.md.
 
 The sections trace-accuracy and trace-packing read $IOWATT_DATA.
 """

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Repeats the experiments of Dartois et al. on simulated drives: the figures of docs/mape-k.md."""
+"""Repeats the experiments of Dartois et al. on simulated drives: the figures of docs/papers/mape-k.md."""
 import pathlib
 import statistics
 import sys

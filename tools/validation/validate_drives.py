@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Measures the figures of docs/validation.md, and prints them as Markdown tables.
+"""Measures the figures of docs/models/validation.md, and prints them as Markdown tables.
 
 The sections sweep, presets and depths read fio's results from $IOWATT_DATA/fio.
 """

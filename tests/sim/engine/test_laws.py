@@ -1,4 +1,4 @@
-"""The seven laws of docs/architecture.md."""
+"""The seven laws of docs/reference/architecture.md."""
 import os
 import random
 import subprocess
