@@ -1,7 +1,11 @@
 # tools/scripts/packages.txt names the Debian package of each.
 find_package(PkgConfig REQUIRED)
-pkg_check_modules(SimGrid REQUIRED IMPORTED_TARGET simgrid>=3.32)
-find_package(Boost REQUIRED COMPONENTS filesystem program_options)
+pkg_check_modules(SimGrid REQUIRED IMPORTED_TARGET simgrid)
+if(SimGrid_VERSION VERSION_LESS 3.32 OR SimGrid_VERSION VERSION_GREATER_EQUAL 4.2)
+  message(FATAL_ERROR "iowatt needs SimGrid 3.32 to 4.1, and this is ${SimGrid_VERSION}. "
+                      "Install one of those, and name the folder of its simgrid.pc in PKG_CONFIG_PATH.")
+endif()
+find_package(Boost CONFIG REQUIRED COMPONENTS filesystem program_options)
 find_package(Eigen3 REQUIRED NO_MODULE)
 find_package(fmt REQUIRED)
 find_package(LibArchive REQUIRED)

@@ -16,12 +16,15 @@ namespace iowatt {
 namespace {
 
 void* xgboost_symbol(const char* name) {
-  static void* const library = [] {
-    void* const found = dlopen("libxgboost.so.0", RTLD_NOW);
-    return found != nullptr ? found : dlopen("libxgboost.so", RTLD_NOW);
+  static void* const library = []() -> void* {
+    // Debian keeps the version 0 in the name. XGBoost's own builds have their major version there, or none.
+    for (const char* version : {".0", ".3", ".2", ".1", ""}) {
+      if (void* const found = dlopen(fmt::format("libxgboost.so{}", version).c_str(), RTLD_NOW)) return found;
+    }
+    return nullptr;
   }();
   void* const symbol = library != nullptr ? dlsym(library, name) : nullptr;
-  if (symbol == nullptr) throw RunError("gbdt needs XGBoost 1.6 or later: install Debian's libxgboost0");
+  if (symbol == nullptr) throw RunError("gbdt needs XGBoost 1.7 to 3: install Debian's libxgboost0");
   return symbol;
 }
 

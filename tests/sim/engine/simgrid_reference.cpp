@@ -1,6 +1,7 @@
 // Runs VMs on one host in plain SimGrid, for the tests to compare iowatt with.
 // Operands: the host's cores, then CORES SHARE for each VM. It prints each VM's MIPS, then the host's joules in 100 s.
 #include <simgrid/plugins/energy.h>
+#include <simgrid/version.h>
 
 #include <cstdio>
 #include <simgrid/s4u.hpp>
@@ -41,10 +42,16 @@ int main(int argc, char** argv) {
   const std::vector<std::string> words(argv, argv + argc);
   sg_host_energy_plugin_init();
   sg::Engine engine(&argc, argv);
+#if SIMGRID_VERSION_MAJOR >= 4
+  sg::NetZone* zone = engine.get_netzone_root();
+  sg::Host* host = zone->add_host("host", core_flops);
+#else
   sg::NetZone* zone = sg::create_full_zone("zone");
-  sg::Host* host = zone->create_host("host", core_flops)->set_core_count(std::stoi(words.at(1)));
+  sg::Host* host = zone->create_host("host", core_flops);
+#endif
+  host->set_core_count(std::stoi(words.at(1)));
   host->set_property("wattage_per_state", "100:100:200")->set_property("wattage_off", "0")->seal();
   zone->seal();
-  sg::Actor::create("observer", host, [&] { measure(host, words); });
+  sg::Actor::init("observer", host)->start([&] { measure(host, words); });
   engine.run();
 }
