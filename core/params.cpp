@@ -17,10 +17,29 @@ std::string canonical_name(std::string_view name) {
   return canonical;
 }
 
+/// A bound as a person would write it: 1PB/s for 1000000000MB/s. `exact` is the text of a value, which gives its unit.
+std::string bound_text(double bound, const std::string& exact) {
+  const auto scaled = [&](std::initializer_list<const char*> units) {
+    const auto* unit = units.begin();
+    for (; bound >= 1000 && unit + 1 != units.end(); ++unit) bound /= 1000;
+    return fmt::format("{:g}{}", bound, *unit);
+  };
+  if (bound == 0) return "0";
+  if (exact.ends_with("B/s")) return scaled({"B/s", "kB/s", "MB/s", "GB/s", "TB/s", "PB/s"});
+  if (exact.ends_with('W')) return scaled({"W", "kW", "MW"});
+  if (exact.ends_with('s') || exact.ends_with('h'))
+    return bound < 864e11 ? exact : fmt::format("{:.0f} days", std::floor(bound / 864e11));
+  const bool plain = exact.find_first_not_of("0123456789e+") == std::string::npos;
+  return plain && bound >= 1e6 ? scaled({"", "", " million", " billion", " trillion"}) : exact;
+}
+
 std::string range_text(const Range& range, const std::function<std::string(double)>& text) {
-  const char* low = range.above_low ? "above" : "at least";
-  if (std::isinf(range.high)) return std::isinf(range.low) ? "" : fmt::format("{} {}", low, text(range.low));
-  return fmt::format("{} {} and at most {}", low, text(range.low), text(range.high));
+  if (std::isinf(range.low) && std::isinf(range.high)) return "";
+  const std::string low =
+      fmt::format("{} {}", range.above_low ? "above" : "at least", bound_text(range.low, text(range.low)));
+  // No time can be written that is as late as `never`.
+  if (range.high >= static_cast<double>(never.value)) return low;
+  return fmt::format("{} and at most {}", low, bound_text(range.high, text(range.high)));
 }
 
 bool parse_flag(const std::string& text) {

@@ -30,11 +30,11 @@ constexpr Unit size_units[] = {{"PiB", 0x1p50L}, {"TiB", 0x1p40L}, {"GiB", 0x1p3
                                {"B", 1},         {"PB", 1e15L},    {"TB", 1e12L},    {"GB", 1e9L},     {"MB", 1e6L},
                                {"kB", 1e3L},     {"k", kibi},      {"m", 0x1p20L},   {"g", 0x1p30L},   {"t", 0x1p40L},
                                {"Ki", kibi},     {"Mi", 0x1p20L},  {"Gi", 0x1p30L},  {"Ti", 0x1p40L},  {"bytes", 1}};
-constexpr Unit rate_units[] = {{"B/s", 1},         {"kB/s", 1e3L},     {"MB/s", 1e6L},     {"GB/s", 1e9L},
-                               {"KiB/s", kibi},    {"MiB/s", 0x1p20L}, {"GiB/s", 0x1p30L}, {"kbit/s", 125},
-                               {"Mbit/s", 125e3L}, {"Gbit/s", 125e6L}, {"kb/s", 125},      {"Mb/s", 125e3L},
-                               {"Gb/s", 125e6L},   {"kbps", 125},      {"Mbps", 125e3L},   {"Gbps", 125e6L},
-                               {"kBps", 1e3L},     {"MBps", 1e6L},     {"GBps", 1e9L}};
+constexpr Unit rate_units[] = {
+    {"B/s", 1},         {"kB/s", 1e3L},  {"MB/s", 1e6L},     {"GB/s", 1e9L},     {"KiB/s", kibi}, {"MiB/s", 0x1p20L},
+    {"GiB/s", 0x1p30L}, {"kbit/s", 125}, {"Mbit/s", 125e3L}, {"Gbit/s", 125e6L}, {"kb/s", 125},   {"Mb/s", 125e3L},
+    {"Gb/s", 125e6L},   {"kbps", 125},   {"Mbps", 125e3L},   {"Gbps", 125e6L},   {"kBps", 1e3L},  {"MBps", 1e6L},
+    {"GBps", 1e9L},     {"TB/s", 1e12L}, {"PB/s", 1e15L}};
 constexpr Unit power_units[] = {{"W", 1}, {"kW", 1e3L}, {"MW", 1e6L}, {"mW", 1e-3L}, {"uW", 1e-6L}};
 constexpr Unit energy_units[] = {{"GJ", 1e9L},  {"MJ", 1e6L},  {"kJ", 1e3L},  {"J", 1},     {"mJ", 1e-3L},
                                  {"uJ", 1e-6L}, {"nJ", 1e-9L}, {"µJ", 1e-6L}, {"Wh", 3600}, {"kWh", 3.6e6L}};

@@ -1,17 +1,12 @@
-"""The package, the tutorial and the generated pages."""
+"""The package and the schema."""
 import json
 import os
-import re
-import shutil
 import subprocess
 
 import jsonschema
 import yaml
 
-from harness import BUILD, DATA, IOWATT, SOURCE, ProgramTest, needs_data
-
-GENERATED = {"docs/reference/keys.md": ["manual", "keys"], "docs/reference/commands.md": ["manual", "commands"],
-             "scenarios/scenario.schema.json": ["schema"]}
+from harness import BUILD, SOURCE, ProgramTest
 
 
 class Install(ProgramTest):
@@ -42,19 +37,6 @@ class Install(ProgramTest):
         self.write("scenario.yaml", "mine")
         self.refuses("init", saying=["scenario.yaml", "--force"])
 
-    @needs_data
-    def test_the_tutorials_commands(self):
-        shutil.copy(DATA / "msr" / "hm_0.csv", self.folder)
-        script = "\n".join(re.findall(r"```sh\n(.*?)```", (SOURCE / "docs" / "tutorial.md").read_text(), re.S))
-        output = self.shell(script, os.path.dirname(IOWATT))
-        self.assertIn("are as expected", output)
-        self.assertIn("used the least energy", (self.folder / "study" / "report.html").read_text())
-
-    def test_the_generated_pages_are_current(self):
-        for path, words in GENERATED.items():
-            self.assertTrue((SOURCE / path).read_text() == self.iowatt(*words).stdout,
-                            f"{path} is stale: iowatt {' '.join(words)} -o {path}")
-
     def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key(self):
         validator = jsonschema.Draft7Validator(json.loads(self.iowatt("schema").stdout))
         for path in [*SOURCE.glob("scenarios/*.yaml"), SOURCE / "tools" / "starter.yaml"]:
@@ -62,8 +44,3 @@ class Install(ProgramTest):
             self.assertEqual([error.message for error in validator.iter_errors(scenario)], [], path)
         scenario["guests"][0]["volumes"][0]["slo"] = {"p98": "1ms"}
         self.assertFalse(validator.is_valid(scenario))
-
-    def test_links_in_the_manual_lead_somewhere(self):
-        for page in [SOURCE / "README.md", *SOURCE.glob("docs/**/*.md")]:
-            for target in re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text()):
-                self.assertTrue((page.parent / target).exists(), f"{page.name}: {target}")

@@ -15,8 +15,8 @@ int put_page(const Arguments& arguments, const std::string& text) {
 }
 
 int run_manual(const Arguments& arguments) {
-  const std::vector<std::string> names = {"keys", "commands", "man", "bash"};
-  const std::vector writers = {keys_page, commands_page, man_page, bash_completion};
+  const std::vector<std::string> names = {"keys", "commands", "results", "man", "bash"};
+  const std::vector writers = {keys_page, commands_page, results_page, man_page, bash_completion};
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (names[i] == arguments.positional.front()) return put_page(arguments, writers[i]());
   }
@@ -29,7 +29,7 @@ const Option page_output{"output,o", "FILE", "Write it to this file"};
 
 Command manual_command() {
   return {"manual",
-          "keys|commands|man|bash",
+          "keys|commands|results|man|bash",
           "Print a reference page, the man page or bash completion",
           {page_output},
           run_manual};
