@@ -47,6 +47,10 @@ public:
 
   /// Up to the time of the last `advance`.
   virtual DriveCounters counters() const = 0;
+
+  /// Its power has come back at `now`, which is no later than `next_event()`. It is ready, and its idle timeouts count
+  /// from then. What starting up costs is the host's to bill.
+  virtual void restart(Duration /*now*/) {}
 };
 
 /// What one stream got from a FluidDrive.
@@ -60,10 +64,15 @@ class FluidDrive {
 public:
   virtual ~FluidDrive() = default;
 
-  /// Runs for `interval` under `demands` (none when idle), and fills the entry of `served` for each.
+  /// Runs for `interval` under `demands` (none when idle), and fills the entry of `served` for each. The
+  /// counters do not depend on how a stretch of steady demands is cut into intervals. An interval of 0 changes nothing,
+  /// and only asks what the streams would get now.
   virtual void serve(std::span<const IoRates> demands, Duration interval, std::span<FluidService> served) = 0;
 
   virtual DriveCounters counters() const = 0;
+
+  /// As Drive::restart.
+  virtual void restart() {}
 };
 
 }  // namespace iowatt

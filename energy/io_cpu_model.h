@@ -1,5 +1,6 @@
 #pragma once
 
+#include <limits>
 #include <memory>
 
 #include "core/request.h"
@@ -9,7 +10,7 @@ namespace iowatt {
 
 struct Node;
 
-/// The CPU load that a stream of I/O causes in its host. Immutable. It is asked once a step for each volume.
+/// The CPU load that a stream of I/O causes in its host. Immutable. It is asked often, so it must be quick.
 class IoCpuModel {
 public:
   virtual ~IoCpuModel() = default;
@@ -19,6 +20,9 @@ public:
 
   /// The speed of such a core.
   virtual double reference_mips() const { return 3700; }
+
+  /// The most cores of its host that one stream can keep busy.
+  virtual double most_cores() const { return std::numeric_limits<double>::infinity(); }
 };
 
 /// By its name, or from a file that `iowatt fit` wrote. A file was measured on cores of `host_mips`, unless it is given

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <cmath>
 #include <vector>
 
 #include "core/units.h"
@@ -11,10 +12,12 @@ namespace iowatt {
 /// eleven are a SPECpower result.
 struct PowerCurve {
   std::vector<Watts> points;
+  double exponent = 1;  ///< The points are evenly spaced in the load to this power: 0.5 makes two a square root.
 
   Watts idle() const { return points.front(); }
   Watts at(double load) const {
-    const double position = std::clamp(load, 0.0, 1.0) * static_cast<double>(points.size() - 1);
+    load = std::clamp(load, 0.0, 1.0);
+    const double position = (exponent == 1 ? load : std::pow(load, exponent)) * static_cast<double>(points.size() - 1);
     const std::size_t below = std::min(static_cast<std::size_t>(position), points.size() - 2);
     return points[below] + (points[below + 1] - points[below]) * (position - static_cast<double>(below));
   }
