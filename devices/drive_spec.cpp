@@ -44,6 +44,7 @@ const Params<DriveIdentity>& drive_identity_params() {
 
 void check_idle_powers(const IdleSpec& idle, const Node& map) {
   if (idle.doze_after && idle.doze_power > idle.idle_power) map.fail("doze_power must be at most idle_power");
+  if (idle.low_rpm_after && idle.low_rpm_power > idle.idle_power) map.fail("low_rpm_power must be at most idle_power");
   if (idle.sleep_after && idle.sleep_power > idle.idle_power) {
     map.fail("the power asleep or in standby must be at most idle_power");
   }

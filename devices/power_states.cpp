@@ -6,75 +6,124 @@
 namespace iowatt {
 namespace {
 
-struct LowPowerTime {
-  Duration dozing;
-  Duration sleeping;
-};
+using LowPowerTime = ByLowPowerState<Duration>;
 
 LowPowerTime low_power_within(const IdleSpec& spec, Duration quiet) {
-  const Duration sleeping = std::max(quiet - spec.sleep_timeout(), Duration());
-  return {std::max(quiet - spec.doze_timeout(), Duration()) - sleeping, sleeping};
+  LowPowerTime times = spec.timeouts();
+  for (Duration& time : times) time = std::max(quiet - time, Duration());
+  return {times[0] - times[1], times[1] - times[2], times[2]};
 }
 
-Joules idle_energy_of(const IdleSpec& spec, Duration total, LowPowerTime low) {
-  return spec.idle_power * (total - low.dozing - low.sleeping) + spec.doze_power * low.dozing +
-         spec.sleep_power * low.sleeping;
+LowPowerTime operator+(const LowPowerTime& a, const LowPowerTime& b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
+LowPowerTime operator-(const LowPowerTime& a, const LowPowerTime& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
+
+Joules idle_energy_of(const IdleSpec& spec, Duration total, const LowPowerTime& low) {
+  return spec.idle_power * (total - low[0] - low[1] - low[2]) + spec.doze_power * low[0] + spec.low_rpm_power * low[1] +
+         spec.sleep_power * low[2];
 }
 
 }  // namespace
 
+LowPowerTime PowerStates::latest_rest(Duration quiet_since, Duration now) const {
+  return low_power_within(*spec_, std::max(now - std::max(quiet_since, restarted_at_), Duration()));
+}
+
 void PowerStates::leave_low_power(Duration quiet_since, Duration now) {
-  const LowPowerTime low = low_power_within(*spec_, now - quiet_since);
-  dozed_ += low.dozing;
-  slept_ += low.sleeping;
-  if (low.sleeping > Duration()) {
-    ++wake_ups_;
-    ready_at_ = woken_at_ = now + spec_->sleep_exit;
-  } else {
-    ready_at_ = now + spec_->doze_exit;
+  const LowPowerTime rest = latest_rest(quiet_since, now);
+  rested_ = rested_ + rest;
+  for (std::size_t state = 0; state < rest.size(); ++state) {
+    if (rest[state] > Duration()) ready_at_ = now + spec_->exits()[state];
   }
+  if (rest.back() > Duration()) {
+    ++wake_ups_;
+    woken_at_ = ready_at_;
+  }
+}
+
+void PowerStates::restart(Duration quiet_since, Duration now) {
+  rested_ = rested_ + latest_rest(quiet_since, now);
+  restarted_at_ = now;
 }
 
 void PowerStates::report(Duration quiet_since, Duration now, DriveCounters& counters) const {
-  const LowPowerTime low = low_power_within(*spec_, std::max(now - quiet_since, Duration()));
+  const LowPowerTime rest = latest_rest(quiet_since, now);
   const Duration waking =
       spec_->sleep_exit * static_cast<std::int64_t>(wake_ups_) - std::max(woken_at_ - now, Duration());
-  counters.idle_energy = idle_energy_of(*spec_, now, {dozed_ + low.dozing, slept_ + low.sleeping});
-  counters.active_energy += std::max(spec_->wake_power - spec_->idle_power, Watts()) * waking;
-  counters.asleep = slept_ + low.sleeping;
-  counters.sleeping = low.sleeping > Duration();
+  counters.idle_energy = idle_energy_of(*spec_, now, rested_ + rest);
+  counters.active_energy += spec_->waking_power() * waking;
+  counters.asleep = rested_.back() + rest.back();
+  counters.sleeping = rest.back() > Duration();
   counters.wake_ups = wake_ups_;
 }
 
-double FluidPowerStates::pass(Duration interval, double iops, double busy_share, DriveCounters& counters) {
+double FluidPowerStates::pass(Duration interval, const Work& work, DriveCounters& counters) {
   const IdleSpec& spec = *spec_;
-  LowPowerTime low;
-  double wake_ups = 0;
-  double wait = 0;
-  if (iops <= 0) {
-    const LowPowerTime before = low_power_within(spec, quiet_);
-    const LowPowerTime after = low_power_within(spec, quiet_ += interval);
-    low = {after.dozing - before.dozing, after.sleeping - before.sleeping};
-  } else if (spec.doze_timeout() < never) {
-    // A gap outlasts a timeout T with probability exp(-iops T), and then by a mean gap again.
-    const double seconds = to_seconds(interval);
-    const double exit = to_seconds(spec.sleep_exit);
-    const double past_doze = std::exp(-iops * to_seconds(spec.doze_timeout()));
-    const double past_sleep = std::exp(-iops * to_seconds(spec.sleep_timeout()));
-    const double gaps = std::max(1 - busy_share, 0.0) * seconds / (1 + iops * past_sleep * exit);
-    low = {from_seconds(gaps * (past_doze - past_sleep)), from_seconds(gaps * past_sleep)};
-    wake_ups = std::max(gaps * iops * past_sleep, quiet_ > spec.sleep_timeout() ? std::min(iops * seconds, 1.0) : 0.0);
-    wait = std::min(wake_ups * exit * (1 + iops * exit / 2) / (iops * seconds), exit) +
-           (past_doze - past_sleep) * to_seconds(spec.doze_exit);
-    quiet_ = {};
+  if (spec.timeouts().front() == never) {
+    counters.idle_energy += spec.idle_power * interval;
+    return 0;
   }
-  wake_ups_ += wake_ups;
+  if (work.iops > 0) {
+    if (interval > Duration()) return pass_at_work(interval, work, counters);
+    DriveCounters unused;
+    return FluidPowerStates(*this).pass_at_work(1_ns, work, unused);
+  }
+  // An exit from sleep runs to its end, and the timeouts count from there.
+  const Duration waking = std::min(interval, waking_left_);
+  const Joules paid = std::min(waking_unpaid_, spec.waking_power() * interval);
+  waking_left_ -= waking;
+  waking_unpaid_ -= paid;
+  const LowPowerTime before = low_power_within(spec, quiet_);
+  const LowPowerTime low = low_power_within(spec, quiet_ += interval - waking) - before;
   counters.idle_energy += idle_energy_of(spec, interval, low);
-  counters.active_energy += spec.wake_energy() * wake_ups;
-  counters.asleep += low.sleeping;
+  counters.active_energy += paid;
+  counters.asleep += low.back();
   counters.sleeping = quiet_ > spec.sleep_timeout();
-  counters.wake_ups = static_cast<std::uint64_t>(wake_ups_);
-  return wait;
+  return 0;
+}
+
+double FluidPowerStates::pass_at_work(Duration interval, const Work& work, DriveCounters& counters) {
+  const IdleSpec& spec = *spec_;
+  const double seconds = to_seconds(interval);
+  const double exit = to_seconds(spec.sleep_exit);
+  // A gap outlasts a timeout T with probability exp(-iops T), and then by a mean gap again.
+  ByLowPowerState<double> past{};
+  for (std::size_t i = 0; i < past.size(); ++i) past[i] = std::exp(-work.iops * to_seconds(spec.timeouts()[i]));
+  const double gaps = std::max(1 - work.busy_share, 0.0) / (1 + work.iops * past.back() * exit);
+  const double wake_rate = gaps * work.iops * past.back();
+  const LowPowerTime low{from_seconds(seconds * gaps * (past[0] - past[1])),
+                         from_seconds(seconds * gaps * (past[1] - past[2])), from_seconds(seconds * gaps * past[2])};
+
+  // Work that finds the drive asleep wakes it, as far as the gaps of that work would not have it asleep anyway.
+  if (quiet_ > spec.sleep_timeout()) {
+    const double surprise = 1 - past.back();
+    wake_ups_ += surprise;
+    waking_left_ = from_seconds(exit * surprise);
+    waking_unpaid_ += spec.waking_power() * waking_left_;
+  }
+  quiet_ = {};
+  // A real drive does the work after it has woken. Here both go on at once, so waking is billed more slowly.
+  const Watts steadily = spec.waking_power() * (wake_rate * exit);
+  const Watts room = spec.waking_power() - steadily - work.power;
+  const Joules paid = std::min(waking_unpaid_, (room > Watts() ? room : spec.waking_power()) * interval);
+  const Duration waking = std::min(interval, waking_left_);
+  const double first_wait = waking / interval * to_seconds(waking_left_ - waking / 2);
+  waking_unpaid_ -= paid;
+  waking_left_ -= waking;
+
+  wake_ups_ += wake_rate * seconds;
+  counters.idle_energy += idle_energy_of(spec, interval, low);
+  counters.active_energy += steadily * interval + paid;
+  counters.asleep += low.back();
+  counters.sleeping = false;
+  counters.wake_ups = static_cast<std::uint64_t>(std::llround(wake_ups_));
+  return std::min(first_wait + gaps * past.back() * exit * (1 + work.iops * exit / 2), exit) +
+         (past[0] - past[1]) * to_seconds(spec.doze_exit) + (past[1] - past[2]) * to_seconds(spec.low_rpm_exit);
+}
+
+void FluidPowerStates::restart(DriveCounters& counters) {
+  quiet_ = waking_left_ = {};
+  waking_unpaid_ = {};
+  counters.sleeping = false;
 }
 
 }  // namespace iowatt

@@ -34,7 +34,7 @@ sweep:
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/2-vms-per-host/hdd-vm*.csv
     - name: 2-ssd
       hosts.0.model.memory: 2GB
-      hosts.0.devices: [samsung-840-pro]
+      hosts.0.devices: [{base: samsung-840-pro, idle_power: 0.07W}]
       guests.0.cpu.trace: ${IOWATT_DATA}/video-transcoding/2-vms-per-host/host-cpu.txt
       guests.0.cpu.factor: 4
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/2-vms-per-host/ssd-vm*.csv
@@ -46,7 +46,7 @@ sweep:
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/4-vms-per-host/hdd-vm*.csv
     - name: 4-ssd
       hosts.0.model.memory: 4GB
-      hosts.0.devices: [samsung-840-pro]
+      hosts.0.devices: [{base: samsung-840-pro, idle_power: 0.07W}]
       guests.0.cpu.trace: ${IOWATT_DATA}/video-transcoding/4-vms-per-host/host-cpu.txt
       guests.0.cpu.factor: 2
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/4-vms-per-host/ssd-vm*.csv
@@ -58,7 +58,7 @@ sweep:
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/6-vms-per-host/hdd-vm*.csv
     - name: 6-ssd
       hosts.0.model.memory: 6GB
-      hosts.0.devices: [samsung-840-pro]
+      hosts.0.devices: [{base: samsung-840-pro, idle_power: 0.07W}]
       guests.0.cpu.trace: ${IOWATT_DATA}/video-transcoding/6-vms-per-host/host-cpu.txt
       guests.0.cpu.factor: 1.33333
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/6-vms-per-host/ssd-vm*.csv
@@ -70,7 +70,7 @@ sweep:
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/8-vms-per-host/hdd-vm*.csv
     - name: 8-ssd
       hosts.0.model.memory: 8GB
-      hosts.0.devices: [samsung-840-pro]
+      hosts.0.devices: [{base: samsung-840-pro, idle_power: 0.07W}]
       guests.0.cpu.trace: ${IOWATT_DATA}/video-transcoding/8-vms-per-host/host-cpu.txt
       guests.0.cpu.factor: 1
       guests.0.volumes.0.io.trace: ${IOWATT_DATA}/video-transcoding/8-vms-per-host/ssd-vm*.csv

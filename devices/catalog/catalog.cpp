@@ -35,7 +35,7 @@ Node without_timeouts_off(Node map) {
     std::string key = to_lower(item.key);
     std::replace(key.begin(), key.end(), '-', '_');
     const std::string word = to_lower(item.text);
-    return (key == "spin_down" || key == "sleep_after" || key == "doze_after") &&
+    return (key == "spin_down" || key == "sleep_after" || key == "doze_after" || key == "low_rpm_after") &&
            (item.kind == Node::Kind::null || word == "off" || word == "never" || word == "false" || word == "no");
   });
   return map;

@@ -49,8 +49,15 @@ std::size_t Arm::next_in_sweep(std::span<const Access> waiting) {
   }
 }
 
-void Arm::occupy(Duration now, Duration end, std::uint64_t offset) {
-  worked_ += end - now;
+Joules Arm::energy_until(Duration now) const {
+  return energy_ - design_.positioning_power(writes_) * std::max(arrival_ - now, Duration()) -
+         design_.transfer_power(writes_) * std::max(free_at_ - std::max(arrival_, now), Duration());
+}
+
+void Arm::occupy(Duration now, Duration arrival, Duration end, bool write, std::uint64_t offset) {
+  energy_ += design_.positioning_power(write) * (arrival - now) + design_.transfer_power(write) * (end - arrival);
+  arrival_ = arrival;
+  writes_ = write;
   free_at_ = end;
   offset_ = offset;
   head_ = design_.locate(offset);

@@ -32,11 +32,12 @@ public:
   /// Which of `waiting`, in order of arrival, the scheduler serves next.
   std::size_t choose(std::span<const Access> waiting, Duration now);
 
-  /// Works from `now` until `end`, and is then above the byte before `offset`.
-  void occupy(Duration now, Duration end, std::uint64_t offset);
+  /// Travels from `now` until `arrival`, reads or writes until `end`, and is then above the byte before `offset`.
+  void occupy(Duration now, Duration arrival, Duration end, bool write, std::uint64_t offset);
 
   Duration free_at() const { return free_at_; }
-  Duration worked_until(Duration now) const { return worked_ - std::max(free_at_ - now, Duration()); }
+  /// What its work has added to the idle energy.
+  Joules energy_until(Duration now) const;
 
 private:
   std::size_t next_in_sweep(std::span<const Access> waiting);
@@ -46,7 +47,9 @@ private:
   Spot head_;
   std::uint64_t offset_ = ~std::uint64_t{0};
   Duration free_at_;
-  Duration worked_;
+  Duration arrival_;  ///< Of its latest work, as is the next.
+  bool writes_ = false;
+  Joules energy_;  ///< Until `free_at_`.
   bool inwards_ = true;
 };
 

@@ -10,10 +10,13 @@ const Params<IdleSpec>& hdd_idle_params() {
   using I = IdleSpec;
   static const auto params =
       Params<I>()
-          .add("idle_power", &I::idle_power, "Power when spinning and ready")
-          .add("doze_after", &I::doze_after, "Idle time before the heads are parked; off unless given")
+          .add("idle_power", &I::idle_power, "Power when spinning and ready (Idle A)")
+          .add("doze_after", &I::doze_after, "Idle time before the heads are parked (Idle B); off unless given")
           .add("doze_power", &I::doze_power, "Power with parked heads")
           .add("doze_exit", &I::doze_exit, "Time to load the heads again", between(0_s, 600_s))
+          .add("low_rpm_after", &I::low_rpm_after, "Idle time before the platters slow down (Idle C); off unless given")
+          .add("low_rpm_power", &I::low_rpm_power, "Power at that speed")
+          .add("low_rpm_exit", &I::low_rpm_exit, "Time to regain full speed", between(0_s, 600_s))
           .add("spin_down", &I::sleep_after, "Idle time before the platters stop; off unless given")
           .add("standby_power", &I::sleep_power, "Power when spun down")
           .add("spin_up_time", &I::sleep_exit, "Time to spin up", between(0_s, 600_s))
@@ -56,7 +59,11 @@ const Params<HddSpec>& HddDesign::params() {
           .add("destage_slice", &H::destage_slice, "How long they may then keep reads waiting", between(0_s, 60_s))
           .add("destage_hold", &H::destage_hold, "Least time that the arm stays with writes, in wait for more", delay)
           .add("destage_gather", &H::destage_gather, "Amount written at which that wait is dropped")
-          .add("active_power", &H::active_power, "Power while the arm seeks, waits for a sector or transfers")
+          .add("active_power", &H::active_power, "Power while the arm works, unless one of the next four is given")
+          .add("seek_power", &H::seek_power, "Power while the arm seeks and waits for its sector")
+          .add("write_seek_power", &H::write_seek_power, "The same before a write; seek_power unless given")
+          .add("read_power", &H::read_power, "Power while it reads sectors")
+          .add("write_power", &H::write_power, "Power while it writes sectors")
           .include(&H::idle, hdd_idle_params());
   return params;
 }

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <memory>
+#include <optional>
 #include <vector>
 
 #include "devices/drive_spec.h"
@@ -41,9 +42,15 @@ struct HddSpec {
   Bytes destage_gather = 256_KiB;
 
   Watts active_power = 8_W;
+  std::optional<Watts> seek_power;
+  std::optional<Watts> write_seek_power;
+  std::optional<Watts> read_power;
+  std::optional<Watts> write_power;
   IdleSpec idle{.idle_power = 5_W,
                 .doze_power = 3.5_W,
                 .doze_exit = 500_ms,
+                .low_rpm_power = 2.5_W,
+                .low_rpm_exit = 4_s,
                 .sleep_power = 0.8_W,
                 .sleep_exit = 10_s,
                 .wake_power = 20_W};
@@ -79,7 +86,18 @@ public:
   /// The most that one entry of the write cache grows to.
   std::uint64_t segment_bytes() const { return std::max<std::uint64_t>(write_cache.value / write_segments, 1 << 20); }
 
+  /// What the arm's work adds to the idle power: to reach a sector, and while sectors pass.
+  Watts positioning_power(bool write) const {
+    const Watts for_reads = seek_power.value_or(active_power);
+    return above_idle(write ? write_seek_power.value_or(for_reads) : for_reads);
+  }
+  Watts transfer_power(bool write) const {
+    return above_idle((write ? write_power : read_power).value_or(active_power));
+  }
+
 private:
+  Watts above_idle(Watts power) const { return std::max(power - idle.idle_power, Watts()); }
+
   struct Zone {
     double first_byte;
     double byte_ns;

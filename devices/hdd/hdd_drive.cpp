@@ -40,13 +40,18 @@ public:
   }
 
   DriveCounters counters() const override {
-    DriveCounters counters{.active_energy = (d_.active_power - d_.idle.idle_power) *
-                                            (arm_.worked_until(now_) + reads_.useful_read_ahead()),
-                           .busy = requests_.busy_until(now_),
-                           .host_bytes_written = host_bytes_written_,
-                           .media_bytes_written = media_bytes_written_};
+    DriveCounters counters{
+        .active_energy = arm_.energy_until(now_) + d_.transfer_power(false) * reads_.useful_read_ahead(),
+        .busy = requests_.busy_until(now_),
+        .host_bytes_written = host_bytes_written_,
+        .media_bytes_written = media_bytes_written_};
     power_.report(quiet_since(), now_, counters);
     return counters;
+  }
+
+  void restart(Duration now) override {
+    run_until(now);
+    power_.restart(quiet_since(), now);
   }
 
 private:
@@ -148,7 +153,9 @@ private:
     reads_.stop(now);
     const auto [seek, rotation] = arm_.approach(access, now);
     const double merge = access.ragged ? d_.turn_ns() : 0;
-    arm_.occupy(now, now + nanoseconds(seek + rotation + merge + passing_ns(access) + 1), access.end);
+    const double approach = seek + rotation + merge;
+    arm_.occupy(now, now + nanoseconds(approach), now + nanoseconds(approach + passing_ns(access) + 1), true,
+                access.end);
     return arm_.free_at();
   }
 
@@ -177,7 +184,8 @@ private:
     if (reads_.on_the_way(access, now)) {
       const Duration done = std::max(now, reads_.read_through(access));
       // The head has been reading since it was last counted as working.
-      arm_.occupy(std::max(arm_.free_at(), std::min(now, done - nanoseconds(passing_ns(access)))), done, access.end);
+      const Duration since = std::max(arm_.free_at(), std::min(now, done - nanoseconds(passing_ns(access))));
+      arm_.occupy(since, since, done, false, access.end);
       return done;
     }
     reads_.stop(now);
@@ -188,7 +196,8 @@ private:
     const auto passed = static_cast<std::uint64_t>(rotation / access.spot.byte_ns);
     reads_.start_run(access.begin - std::min(passed, access.begin), access, arrival, access.end + extra);
     const Duration done = arrival + nanoseconds(passing_ns(access) + 1);
-    arm_.occupy(now, done + nanoseconds(static_cast<double>(extra) * access.spot.byte_ns), access.end + extra);
+    arm_.occupy(now, arrival, done + nanoseconds(static_cast<double>(extra) * access.spot.byte_ns), false,
+                access.end + extra);
     return done;
   }
 

@@ -12,6 +12,7 @@ struct HddCost {
   double arm = 0;      ///< Its whole time on the arm.
   double awaited = 0;  ///< The part of that before it completes.
   double overhead = 0;
+  double energy = 0;  ///< In joules, above the idle power.
 };
 
 /// What the costs of requests depend on, and the load that they cause decides in turn.
@@ -28,6 +29,7 @@ struct HddPace {
 struct HddLoad {
   double iops = 0;
   double arm = 0;  ///< Its utilization.
+  double power = 0;
   double awaited = 0;
   double moves = 0;
   double reads = 0;
@@ -54,7 +56,8 @@ public:
     const double delay = streams_ > 0 ? share(demands, costs, served, load) : 0;
     const double seconds = to_seconds(interval);
     const double working = std::min(load.arm, 1.0);
-    const double waking = power_.pass(interval, load.iops, working, counters_);
+    const Watts power(load.power / std::max(load.arm, 1.0));
+    const double waking = power_.pass(interval, {load.iops, working, power}, counters_);
     double in_drive = 0;
     for (std::size_t i = 0; i < demands.size(); ++i) {
       const IoRates& demand = demands[i];
@@ -67,11 +70,12 @@ public:
       counters_.host_bytes_written += writes * demand.write_size;
       counters_.media_bytes_written += writes * std::max(demand.write_size, sector());
     }
-    counters_.active_energy += (d_.active_power - d_.idle.idle_power) * interval * working;
+    counters_.active_energy += power * interval;
     counters_.busy += from_seconds(seconds * std::max(1 - std::exp(-in_drive), std::min(working, in_drive)));
   }
 
   DriveCounters counters() const override { return counters_; }
+  void restart() override { power_.restart(counters_); }
 
 private:
   double sector() const { return static_cast<double>(d_.sector_size.value); }
@@ -149,11 +153,17 @@ private:
     const double writing =
         writes * ((1 - sequential) * (std::max(0.0, to_write - saved) + ragged) +
                   restarts * (returning - half_turn_ * saved_on_run) + demand.write_size * byte_time_);
+    const double passing = writes * demand.write_size * byte_time_;
+    const double energy = d_.positioning_power(false).value * read_moves * to_read +
+                          d_.transfer_power(false).value * (reading - read_moves * to_read) +
+                          d_.positioning_power(true).value * (writing - passing) +
+                          d_.transfer_power(true).value * passing;
     return {.moves = read_moves + writes * (1 - sequential + restarts),
             .arm = reading + writing,
             .awaited = caches() ? reading : reading + writing,
             .overhead = to_seconds(d_.command_overhead) + writes * demand.write_size / d_.link.value +
-                        reads * writes * to_seconds(d_.turnaround)};
+                        reads * writes * to_seconds(d_.turnaround),
+            .energy = energy};
   }
 
   double latency_of(const IoRates& demand, const HddCost& cost, double delay, bool saturated) const {
@@ -172,6 +182,7 @@ private:
       load.limited |= iops < demand.iops;
       load.iops += iops;
       load.arm += iops * costs[i].arm;
+      load.power += iops * costs[i].energy;
       load.awaited += iops * costs[i].awaited;
       load.moves += iops * costs[i].moves;
       load.reads += iops * demand.read_share;

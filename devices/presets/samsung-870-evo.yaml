@@ -24,7 +24,10 @@ slc_cache: 78GB
 slc_program_time: 300us
 over_provisioning: 10%
 command_energy: 5uJ
-transfer_energy: 6uJ
+transfer_energy: 4uJ
 read_energy: 12uJ
 program_energy: 17uJ
-idle_power: 0.035W
+doze_power: 0.035W
+
+# Assumed: the idle power of a drive that stays ready, as in a server. Tom's Hardware measured 0.28 W on the 850 PRO.
+idle_power: 0.3W

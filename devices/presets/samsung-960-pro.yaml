@@ -15,10 +15,10 @@ program_time: 890us
 endurance: 5400
 command_energy: 3uJ
 transfer_energy: 1.5uJ
-read_energy: 4.5uJ
-program_energy: 8.5uJ
+read_energy: 3.1uJ
+program_energy: 6.2uJ
 
-# Assumed: the flash and the idle power.
+# Assumed: the flash and the power when it dozes.
 queue_depth: 1024
 write_link: 3200MB/s
 planes: 4
@@ -26,4 +26,7 @@ channel_rate: 800MB/s
 read_time: 40us
 write_buffer: 32MiB
 over_provisioning: 7.4%
-idle_power: 0.04W
+doze_power: 0.04W
+
+# Assumed: the idle power of a drive that stays ready, as in a server. The 980 PRO measures 1.75 W.
+idle_power: 1.2W

@@ -12,8 +12,11 @@ Duration FlashArray::read_among_writes(Die& die, Duration start, Duration length
     const bool erasing = start < die.erase_end && start >= die.erase_end - d.erase_time;
     const Duration into_program((start - die.writes_begin).value % d.program_time.value);
     wait = erasing ? die.erase_end - start : std::min(d.program_time - into_program, die.writes_end - start);
-    suspends = wait > d.suspend_time && (erasing ? d.erase_suspend : d.program_suspend && may_suspend_programs);
-    if (suspends) wait = d.suspend_time;
+    if (erasing ? d.erase_suspend : d.program_suspend && (may_suspend_programs || d.suspend_when_full)) {
+      const Duration suspending = jittered(d.suspend_time, d.suspend_jitter, random_);
+      suspends = wait > suspending;
+      if (suspends) wait = suspending;
+    }
   }
   const Duration delay = suspends ? wait + length : length;
   if (die.erase_end > start + wait) die.erase_end += delay;
@@ -45,10 +48,11 @@ Duration FlashArray::program(const Program& program, Duration now, Duration read
   if (++next_die_ == d.dies) next_die_ = 0;
   const Duration transfer = d.page_transfer * (d.program_pages + program.merges);
   const Duration moves_transfer = nanoseconds(2 * program.pages_moved * in_nanoseconds(d.page_transfer));
+  const Duration programming = varied(program.time);
   const Duration length =
-      transfer + program.time + d.partial_read_time * program.merges + nanoseconds(program.pages_moved * d.move_ns);
+      transfer + programming + d.partial_read_time * program.merges + nanoseconds(program.pages_moved * d.move_ns);
   const Duration end = std::max(book_write(dies_[die], ready, length),
-                                book_channel(die % d.channels, now, transfer + moves_transfer) + program.time);
+                                book_channel(die % d.channels, now, transfer + moves_transfer) + programming);
   erase_for(d.program_pages + program.pages_moved, ready);
   return end;
 }

@@ -11,7 +11,8 @@ namespace iowatt {
 /// no event. Programs and erases queue up on a die; a read goes ahead of all but the one in progress, and delays them.
 class FlashArray {
 public:
-  explicit FlashArray(const SsdDesign& design) : design_(design), dies_(design.dies), channels_(design.channels) {}
+  FlashArray(const SsdDesign& design, Random random)
+      : design_(design), dies_(design.dies), channels_(design.channels), random_(random) {}
 
   struct ReadTimes {
     Duration first;  ///< When the first flash page has reached the controller.
@@ -24,11 +25,12 @@ public:
     std::uint64_t flash_page = page >> d.flash_page_shift;
     auto die = static_cast<std::uint32_t>(flash_page % d.dies);
     std::uint32_t channel = die % d.channels;
-    const Duration sense = end - page == 1 ? d.partial_read_time : d.read_time;
+    const Duration mean_sense = end - page == 1 ? d.partial_read_time : d.read_time;
     ReadTimes times{never, now};
     while (page < end) {
       const std::uint64_t next = std::min(end, ++flash_page << d.flash_page_shift);
       const Duration transfer = d.page_transfer * static_cast<std::int64_t>(next - page);
+      const Duration sense = varied(mean_sense);
       const Duration sensed = book_read(dies_[die], now, sense + transfer, may_suspend_programs);
       const Duration done = std::max(sensed, book_channel(channel, now, transfer) + sense);
       times = {std::min(times.first, done), std::max(times.last, done)};
@@ -62,6 +64,11 @@ private:
     Duration erase_end;
   };
 
+  /// A cell's lower, middle and upper bits take different times to sense and to program.
+  Duration varied(Duration mean) {
+    const double spread = design_.flash_spread.value;
+    return spread > 0 ? nanoseconds(in_nanoseconds(mean) * (1 + spread * (2 * random_.uniform() - 1))) : mean;
+  }
   Duration book_read(Die& die, Duration now, Duration length, bool may_suspend_programs) {
     const Duration start = std::max(now, die.reads_end);
     if (start < die.writes_end) return read_among_writes(die, start, length, may_suspend_programs);
@@ -82,6 +89,7 @@ private:
   std::uint32_t next_die_ = 0;
   std::uint32_t next_erase_die_ = 0;
   double unerased_pages_ = 0;
+  Random random_;
 };
 
 }  // namespace iowatt

@@ -1,6 +1,8 @@
 #pragma once
 
 #include <memory>
+#include <optional>
+#include <vector>
 
 #include "devices/drive_spec.h"
 #include "devices/ssd/flash_map.h"
@@ -20,6 +22,7 @@ struct SsdSpec {
   Bandwidth write_link{530e6};
   Duration read_command = 10_us;
   Duration write_command = 11_us;
+  Duration scattered_read;
   Duration turnaround;
   Share command_jitter{0};
   Duration read_overhead = 15_us;
@@ -37,9 +40,12 @@ struct SsdSpec {
   Share partial_read{1};
   Duration program_time = 1_ms;
   Duration erase_time = 4_ms;
+  Share flash_spread{0};
   bool program_suspend = false;
   bool erase_suspend = false;
+  bool suspend_when_full = false;
   Duration suspend_time = 30_us;
+  Share suspend_jitter{0};
 
   Bytes write_buffer = 16_MiB;
   bool power_loss_protection = false;
@@ -47,9 +53,13 @@ struct SsdSpec {
   bool writes_stop_read_ahead = false;
   Bytes slc_cache;
   Duration slc_program_time = 250_us;
+  Duration journal_time;
+  std::uint32_t journal_every = 64;
 
   Share over_provisioning{0.074};
   Cleaning cleaning = Cleaning::greedy;
+  Duration cleaning_burst;
+  Bytes cleaning_headroom = 1_MiB;
   Share idle_cleaning{0};
   Duration background_after = 100_ms;
   std::uint32_t wear_gap = 50;
@@ -59,7 +69,13 @@ struct SsdSpec {
   Joules transfer_energy{5e-6};
   Joules read_energy{8e-6};
   Joules program_energy{15e-6};
+  std::optional<Joules> slc_program_energy;
   Joules erase_energy{200e-6};
+  Watts activity_power;
+  Duration activity_hold = 2_ms;
+  std::uint32_t power_state = 0;
+  std::vector<Watts> power_caps;
+  std::vector<Watts> read_power_caps;
   IdleSpec idle{
       .idle_power = 0.5_W, .doze_power = 0.05_W, .doze_exit = 100_us, .sleep_power = 0.005_W, .sleep_exit = 10_ms};
 };
@@ -70,6 +86,7 @@ struct SsdWork {
   double link_bytes = 0;
   double pages_read = 0;
   double pages_programmed = 0;
+  double pages_cached = 0;  ///< Those of the programmed pages that went to the SLC cache.
 };
 
 /// A checked spec, and what follows from it.
@@ -81,7 +98,10 @@ struct SsdDesign : SsdSpec {
   Duration coalescing(double others) const {
     return nanoseconds(in_nanoseconds(coalesce_time) * std::min(others / coalesce_count, 1.0));
   }
-  Joules energy_of(const SsdWork& work) const;
+  Joules energy_of(const SsdWork& work) const {
+    return command_energy * work.commands + link_byte_energy * work.link_bytes + read_energy * work.pages_read +
+           page_write_energy * work.pages_programmed - caching_saves * work.pages_cached;
+  }
   /// The share of the endurance that programming so many pages uses, if wear is even.
   double life_used_by(double pages_programmed) const;
 
@@ -94,9 +114,21 @@ struct SsdDesign : SsdSpec {
   Duration partial_read_time;
   double read_link_ns;  ///< For each byte.
   double write_link_ns;
-  double move_ns;  ///< A die's time for each mapping page that cleaning or folding moves.
+  double move_ns;      ///< A die's time for each mapping page that cleaning or folding moves.
+  double burst_pages;  ///< Mapping pages that a burst of cleaning moves; 0 when it is spread evenly.
+  Joules link_byte_energy;
+  Joules page_write_energy;          ///< To program a mapping page, with its share of an erase.
+  Joules caching_saves;              ///< Of that, when the page goes to the SLC cache.
+  std::optional<Watts> work_budget;  ///< What the power state leaves for requests and cleaning.
+  std::optional<Watts> read_budget;  ///< And for reads alone.
   FlashLayout layout;
 };
+
+/// A time with that mean, of which the share `jitter` is exponentially distributed.
+inline Duration jittered(Duration mean, Share jitter, Random& random) {
+  if (jitter.value == 0) return mean;
+  return nanoseconds(in_nanoseconds(mean) * (1 - jitter.value + random.exponential(jitter.value)) + 1);
+}
 
 std::unique_ptr<Drive> make_drive(std::shared_ptr<const SsdDesign> design, Random random);
 std::unique_ptr<FluidDrive> make_fluid_drive(std::shared_ptr<const SsdDesign> design);

@@ -2,6 +2,7 @@
 #include <utility>
 
 #include "devices/in_flight.h"
+#include "devices/ssd/ssd_power.h"
 #include "devices/ssd/write_path.h"
 
 namespace iowatt {
@@ -37,7 +38,10 @@ public:
   SsdDrive(std::shared_ptr<const SsdDesign> design, Random random)
       : d_(*design),
         power_(d_.idle),
-        flash_(d_),
+        activity_(d_.activity_hold),
+        budget_(d_.work_budget.value_or(Watts())),
+        read_budget_(d_.read_budget.value_or(Watts())),
+        flash_(d_, random.fork("flash")),
         writes_(d_, flash_, work_, random.fork("map")),
         random_(random.fork("controller")),
         owner_(std::move(design)) {}
@@ -49,18 +53,23 @@ public:
     Duration start = now;
     if (requests_.empty()) {
       work_idly_until(now);
-      start = power_.wake(quiet_since(), now);
+      const Duration quiet = quiet_since();
+      activity_.wake(quiet, now);
+      start = power_.wake(quiet, now);
     } else {
       send_ready_reads(now);
     }
     requests_.admit(now);
     work_.commands += 1;
+    if (d_.work_budget) start = std::max(start, budget_.next_start());
+    if (d_.read_budget && request.op == Op::read) start = std::max(start, read_budget_.next_start());
     controller_free_ = std::max(controller_free_, start) + command_time(request.op);
     if (request.op == Op::read && request.size > 0) {
       read(request);
     } else {
       requests_.complete_at(perform(request, start) + coalescing(), request.tag);
     }
+    if (d_.work_budget || d_.read_budget) pay_for_new_work(request.op, start);
     find_next_event();
   }
 
@@ -75,14 +84,21 @@ public:
 
   DriveCounters counters() const override {
     const double uneven_wear = (writes_.map().most_erases() - 1.0) / d_.endurance;
-    DriveCounters counters{.active_energy = d_.energy_of(work_),
+    const Duration quiet = requests_.empty() ? quiet_since() : never;
+    DriveCounters counters{.active_energy = energy_drawn() + d_.activity_power * activity_.active_until(quiet, now_),
                            .busy = requests_.busy_until(std::max(now_, requests_.empty_since())),
                            .host_bytes_written = host_bytes_written_,
                            .media_bytes_written = work_.pages_programmed * map_page_bytes,
                            .life_used = std::max(d_.life_used_by(work_.pages_programmed), uneven_wear),
                            .state = name_of(writes_.map().state())};
-    power_.report(requests_.empty() ? quiet_since() : never, now_, counters);
+    power_.report(quiet, now_, counters);
     return counters;
+  }
+
+  void restart(Duration now) override {
+    if (!requests_.empty()) return;
+    work_idly_until(now);
+    power_.restart(quiet_since(), now);
   }
 
 private:
@@ -97,9 +113,19 @@ private:
     const bool reads = op == Op::read;
     const bool turns_round = std::exchange(last_was_read_, reads) != reads;
     const Duration mean = (reads ? d_.read_command : d_.write_command) + (turns_round ? d_.turnaround : Duration());
-    const double jitter = d_.command_jitter.value;
-    return jitter > 0 ? nanoseconds(in_nanoseconds(mean) * (1 - jitter + random_.exponential(jitter)) + 1) : mean;
+    return jittered(mean, d_.command_jitter, random_);
   }
+
+  /// Charges the budgets of the power state with all work since the last call.
+  void pay_for_new_work(Op op, Duration now) {
+    const Joules energy = std::max(d_.energy_of(work_) - paid_, Joules());
+    paid_ += energy;
+    if (d_.work_budget) budget_.spend(energy, now);
+    if (d_.read_budget && op == Op::read) read_budget_.spend(energy, now);
+  }
+
+  /// Work is booked when it arrives. Under a cap, its energy is drawn no faster than the cap allows.
+  Joules energy_drawn() const { return d_.work_budget ? paid_ - budget_.undrawn(now_) : d_.energy_of(work_); }
 
   Duration coalescing() const {
     return d_.coalesce_time > Duration() ? d_.coalescing(requests_.count() - 1) : Duration();
@@ -117,6 +143,8 @@ private:
       page = whole_pages(request.offset) << d_.flash_page_shift;
       end_page = whole_pages(end) << d_.flash_page_shift;
       head_start = d_.read_time + d_.page_transfer * (1 << d_.flash_page_shift);
+    } else if (writes_.map().state() != WearState::fresh) {
+      controller_free_ += d_.scattered_read * static_cast<std::int64_t>(end_page - page - 1);
     }
     const Duration transfer = nanoseconds(request.size * d_.read_link_ns);
     Duration ready = start;
@@ -124,7 +152,8 @@ private:
       const auto [first, last] = flash_.read(page, end_page, start, !writes_.full(start));
       // The interface sends the first flash pages while the last are still being read.
       const auto tail = static_cast<double>(std::min<std::uint64_t>(request.size, d_.page_size.value));
-      ready = std::max(start, std::max(first, last - transfer + nanoseconds(tail * d_.read_link_ns)) - head_start);
+      ready = std::max(controller_free_,
+                       std::max(first, last - transfer + nanoseconds(tail * d_.read_link_ns)) - head_start);
     }
     work_.pages_read += static_cast<double>(end_page - page);
     work_.link_bytes += request.size;
@@ -176,7 +205,12 @@ private:
   void work_idly_until(Duration now) {
     if (!writes_.has_idle_work()) return;
     idle_turn_ = std::max(idle_turn_, requests_.empty_since() + d_.background_after);
-    while (idle_turn_ < now && writes_.has_idle_work()) idle_turn_ = writes_.work_idly(idle_turn_);
+    while (idle_turn_ < now && writes_.has_idle_work()) {
+      const Duration start = std::exchange(idle_turn_, writes_.work_idly(idle_turn_));
+      if (!d_.work_budget && !d_.read_budget) continue;
+      pay_for_new_work(Op::write, start);
+      idle_turn_ = std::max(idle_turn_, budget_.next_start());
+    }
   }
 
   const SsdDesign& d_;
@@ -193,6 +227,10 @@ private:
   double host_bytes_written_ = 0;
   ReadStreams streams_;
   PowerStates power_;
+  ActivityClock activity_;
+  PowerBudget budget_;
+  PowerBudget read_budget_;
+  Joules paid_;
   FlashArray flash_;
   WritePath writes_;
   Random random_;

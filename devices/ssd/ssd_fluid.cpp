@@ -9,7 +9,18 @@ namespace iowatt {
 namespace {
 
 /// The parts of an SSD that requests compete for. `writing_dies` is the part of `all_dies` that programs and erases.
-enum SsdPart : std::uint8_t { controller, link_out, link_in, all_dies, all_channels, writing_dies, ssd_parts };
+enum SsdPart : std::uint8_t {
+  controller,
+  link_out,
+  link_in,
+  all_dies,
+  all_channels,
+  writing_dies,
+  journal,
+  power_budget,
+  read_power_budget,
+  ssd_parts
+};
 using SsdLoad = std::array<double, ssd_parts>;
 
 /// The mean request of a stream. Times are in seconds.
@@ -17,9 +28,9 @@ struct SsdCost {
   SsdLoad demand{};    ///< On each part, taken as a single server.
   double latency = 0;  ///< On an idle drive.
   double dies_read = 0;
-  double pages_read = 0;  ///< Without cleaning, as is the next.
-  double pages_written = 0;
-  double amplification = 1;
+  double pages_written = 0;  ///< Without cleaning.
+  double pages_moved = 0;
+  SsdWork work;  ///< With cleaning.
 };
 
 /// Mapping pages that a request touches. One of an odd size is taken to start at a multiple of its size.
@@ -40,29 +51,24 @@ public:
     }
   }
 
+  /// Writing changes the drive, so a long interval is served in pieces, each of which ends at the next change.
   void serve(std::span<const IoRates> demands, Duration interval, std::span<FluidService> served) override {
-    // Shared by the drives of a thread, which keeps a fleet's drives small.
-    thread_local std::vector<SsdCost> costs;
-    costs.resize(demands.size());
-    for (std::size_t i = 0; i < demands.size(); ++i) costs[i] = cost_of(demands[i]);
-    const double delay = share(demands, costs, served);
-
-    const double seconds = to_seconds(interval);
-    double iops = 0;
-    double in_drive = 0;
-    for (std::size_t i = 0; i < demands.size(); ++i) {
-      iops += served[i].iops;
-      in_drive += served[i].iops * latency_of(demands[i], costs[i], delay);
+    const Duration shortest = interval / 1024 + 1_ns;
+    Duration done = serve_piece(demands, shortest, interval, served);
+    thread_local std::vector<FluidService> later;
+    later.resize(demands.size());
+    while (done < interval) {
+      const Duration piece = serve_piece(demands, shortest, interval - done, later);
+      done += piece;
+      for (std::size_t i = 0; i < demands.size(); ++i) {
+        served[i].iops = std::lerp(served[i].iops, later[i].iops, piece / done);
+        const double weight = served[i].iops > 0 ? later[i].iops / served[i].iops * (piece / done) : 0;
+        served[i].mean_latency += nanoseconds(in_nanoseconds(later[i].mean_latency - served[i].mean_latency) * weight);
+      }
     }
-    const double busy = share_of_others(demands) < 1 ? std::min(in_drive, 1.0) : 1 - std::exp(-in_drive);
-    const double waking = power_.pass(interval, iops, busy, counters_);
-    for (std::size_t i = 0; i < demands.size(); ++i) {
-      served[i].mean_latency = from_seconds(latency_of(demands[i], costs[i], delay) + waking);
-    }
-    account(demands, costs, served, seconds);
-    if (slc_pages_ > 0) fold(seconds * (1 - busy) * std::exp(-iops * to_seconds(d_.background_after)));
-    counters_.busy += from_seconds(busy * seconds);
   }
+
+  void restart() override { power_.restart(counters_); }
 
   DriveCounters counters() const override {
     DriveCounters counters = counters_;
@@ -73,6 +79,60 @@ public:
   }
 
 private:
+  /// Returns how much of `longest` it has served.
+  Duration serve_piece(std::span<const IoRates> demands, Duration shortest, Duration longest,
+                       std::span<FluidService> served) {
+    // Shared by the drives of a thread, which keeps a fleet's drives small.
+    thread_local std::vector<SsdCost> costs;
+    costs.resize(demands.size());
+    for (std::size_t i = 0; i < demands.size(); ++i) costs[i] = cost_of(demands[i]);
+    const double delay = share(demands, costs, served);
+
+    double iops = 0;
+    double in_drive = 0;
+    double page_rate = 0;
+    Watts power;
+    for (std::size_t i = 0; i < demands.size(); ++i) {
+      iops += served[i].iops;
+      in_drive += served[i].iops * latency_of(demands[i], costs[i], delay);
+      page_rate += served[i].iops * costs[i].pages_written;
+      power += Watts(served[i].iops * d_.energy_of(costs[i].work).value);
+    }
+    const Duration steady_for = page_rate > 0 ? from_seconds(pages_until_change(demands) / page_rate) + 1_ns : never;
+    const Duration interval = std::min(std::max(steady_for, shortest), longest);
+    const double busy = share_of_others(demands) < 1 ? std::min(in_drive, 1.0) : 1 - std::exp(-in_drive);
+    const double waking = power_.pass(interval, {iops, busy, power}, counters_);
+    for (std::size_t i = 0; i < demands.size(); ++i) {
+      served[i].mean_latency = from_seconds(latency_of(demands[i], costs[i], delay) + waking);
+    }
+    if (interval == Duration()) return interval;
+
+    const double seconds = to_seconds(interval);
+    account(demands, costs, served, seconds);
+    const double idle = seconds * (1 - busy);
+    const double folding = fold(idle * std::exp(-iops * to_seconds(d_.background_after)));
+    const double resting = std::max(idle * std::exp(-iops * to_seconds(d_.activity_hold)) - folding, 0.0);
+    counters_.active_energy += Joules(d_.activity_power.value * (seconds - resting));
+    counters_.busy += from_seconds(busy * seconds);
+    return interval;
+  }
+
+  /// The pages that may be written before a write costs something else.
+  double pages_until_change(std::span<const IoRates> demands) const {
+    double pages = erased_pages_ > 0 ? erased_pages_ : INFINITY;
+    if (caching()) pages = std::min(pages, static_cast<double>(d_.slc_cache.value) / map_page_bytes - slc_pages_);
+    double footprint = 0;
+    for (const IoRates& demand : demands) {
+      if (demand.iops <= 0 || demand.read_share >= 1) continue;
+      footprint += footprint_of(demand);
+      const double first_pass = footprint_of(demand) - written_pages_;
+      if (demand.sequential_share > 0 && first_pass >= 0) pages = std::min(pages, first_pass + 1);
+    }
+    footprint = std::min(footprint, static_cast<double>(d_.layout.logical_pages));
+    const bool filling = erased_pages_ <= 0 && footprint > 1.0005 * valid_at_update_;
+    return filling ? std::min(pages, footprint / 64) : pages;
+  }
+
   bool caching() const {
     return amplification_ == 1 && slc_pages_ * map_page_bytes < static_cast<double>(d_.slc_cache.value);
   }
@@ -82,7 +142,11 @@ private:
   SsdCost cost_of(const IoRates& demand) const {
     SsdCost cost;
     if (demand.read_share > 0) add_reads(demand, cost);
+    if (d_.read_budget) {
+      cost.demand[read_power_budget] = d_.energy_of(cost.work).value / d_.read_budget->value;
+    }
     if (demand.read_share < 1) add_writes(demand, cost);
+    if (d_.work_budget) cost.demand[power_budget] = d_.energy_of(cost.work).value / d_.work_budget->value;
     if (d_.interface == SsdInterface::sata) cost.demand[link_out] += std::exchange(cost.demand[link_in], 0);
     return cost;
   }
@@ -101,14 +165,19 @@ private:
     const double access = sense + std::min(pages, per_flash_page) * page_transfer;
     const double flash = std::max(die_time / d_.dies, pages * page_transfer / d_.channels);
 
-    cost.demand[controller] += share * to_seconds(d_.read_command);
+    const double gathering = scattered_ ? (1 - ahead) * std::max(pages - 1, 0.0) * to_seconds(d_.scattered_read) : 0;
+    // The slowest of the pages that are sensed at once decides.
+    const double at_once = std::min<double>(senses, d_.dies);
+    const double slowest = sense * d_.flash_spread.value * std::max(at_once - 1, 0.0) / (at_once + 1);
+
+    cost.demand[controller] += share * (to_seconds(d_.read_command) + gathering);
     cost.demand[link_out] += share * link_time;
     cost.demand[all_dies] += share * die_time / d_.dies;
     cost.demand[all_channels] += share * pages * page_transfer / d_.channels;
-    cost.latency +=
-        share * (to_seconds(d_.read_command + d_.read_overhead) + (1 - ahead) * access + std::max(link_time, flash));
-    cost.dies_read = std::min<double>(senses, d_.dies);
-    cost.pages_read += share * pages;
+    cost.latency += share * (to_seconds(d_.read_command + d_.read_overhead) +
+                             (1 - ahead) * std::max(access + slowest, gathering) + std::max(link_time, flash));
+    cost.dies_read = at_once;
+    cost.work = {.commands = share, .link_bytes = share * demand.read_size, .pages_read = share * pages};
   }
 
   void add_writes(const IoRates& demand, SsdCost& cost) const {
@@ -121,8 +190,8 @@ private:
     const double jumps_per_block = (1 - sequential) * d_.layout.block_pages / std::max(pages, 1e-3);
     const bool by_age = d_.cleaning == Cleaning::fifo && d_.state != WearState::fresh;
     const double in_order = by_age ? 0 : sequential / (1 + jumps_per_block);
-    cost.amplification = std::lerp(amplification_, 1.0, written_pages_ > footprint_of(demand) ? in_order : 0);
-    const double moved = pages * (cost.amplification - 1);
+    const double amplification = std::lerp(amplification_, 1.0, written_pages_ > footprint_of(demand) ? in_order : 0);
+    const double moved = pages * (amplification - 1);
 
     const double programs = d_.buffer_slots > 0 ? pages / d_.program_pages : std::ceil(pages / d_.program_pages);
     const double one_program = program_seconds() + d_.program_pages * page_transfer;
@@ -132,13 +201,19 @@ private:
 
     cost.demand[controller] += share * (to_seconds(d_.write_command) + merges * to_seconds(d_.read_command));
     cost.demand[link_in] += share * link_time;
+    cost.demand[journal] = share * to_seconds(d_.journal_time) / d_.journal_every;
     cost.demand[writing_dies] = share * die_time / std::min(d_.dies, d_.buffer_slots > 0 ? d_.buffer_slots : d_.dies);
     cost.demand[all_dies] += cost.demand[writing_dies];
     cost.demand[all_channels] += share * (pages + merges + 2 * moved) * page_transfer / d_.channels;
-    cost.latency += share * (to_seconds(d_.write_command + d_.write_overhead) + link_time +
-                             (d_.buffer_slots > 0 ? 0 : one_program));
-    cost.pages_read += share * merges;
+    cost.latency += cost.demand[journal] + share * (to_seconds(d_.write_command + d_.write_overhead) + link_time +
+                                                    (d_.buffer_slots > 0 ? 0 : one_program));
     cost.pages_written = share * pages;
+    cost.pages_moved = share * moved;
+    cost.work.commands += share;
+    cost.work.link_bytes += share * demand.write_size;
+    cost.work.pages_read += share * (merges + moved);
+    cost.work.pages_programmed = share * (pages + moved);
+    cost.work.pages_cached = caching() ? share * pages : 0;
   }
 
   double footprint_of(const IoRates& demand) const {
@@ -149,10 +224,39 @@ private:
   /// With the wait of a read for the programs in progress on its dies: the longest of several uniform waits.
   double latency_of(const IoRates& demand, const SsdCost& cost, double delay) const {
     const double met = cost.dies_read * writing_share_;
+    delay += (1 - demand.read_share) * write_stall_;
     if (met <= 0) return cost.latency + delay;
     const double longest = d_.program_suspend ? to_seconds(d_.suspend_time) * std::min(met, 1.0)
                                               : program_seconds() * met / (2 + met - writing_share_);
     return cost.latency + delay + demand.read_share * longest;
+  }
+
+  /// The mean wait of a write for the journal, and for bursts of cleaning that outlast the headroom.
+  double write_stall(std::span<const IoRates> demands, std::span<const SsdCost> costs,
+                     std::span<const FluidService> served) const {
+    if (d_.journal_time == Duration() && d_.burst_pages == 0) return 0;
+    double pages = 0;
+    double moved = 0;
+    double writes = 0;
+    for (std::size_t i = 0; i < demands.size(); ++i) {
+      pages += served[i].iops * costs[i].pages_written;
+      moved += served[i].iops * costs[i].pages_moved;
+      writes += served[i].iops * (1 - demands[i].read_share);
+    }
+    if (pages <= 0) return 0;
+    // The seconds that all writes together wait in a stall. A closed loop has only so many to send into it.
+    const auto waited_in = [&](double stall, double already_waiting) {
+      double waiting = 0;
+      for (std::size_t i = 0; i < demands.size(); ++i) {
+        const double arriving = served[i].iops * (1 - demands[i].read_share) * stall / 2;
+        waiting += demands[i].depth > 0 ? std::min(arriving, demands[i].depth - already_waiting) : arriving;
+      }
+      return waiting * stall;
+    };
+    const double for_journal = waited_in(to_seconds(d_.journal_time), 1) / d_.journal_every;
+    const double headroom = static_cast<double>(d_.cleaning_headroom.value) / map_page_bytes;
+    const double stall = to_seconds(d_.cleaning_burst) - headroom / pages;
+    return for_journal + (stall > 0 ? waited_in(stall, 0) * moved / d_.burst_pages / writes : 0);
   }
 
   /// Sets the rate of each stream, and returns the queueing delay that all see.
@@ -183,10 +287,11 @@ private:
       return iops > 0 ? queueing_delay(load, others) / iops + to_seconds(d_.coalescing(held * others)) : 0;
     };
 
-    writing_share_ = 0;
+    writing_share_ = write_stall_ = 0;
     double delay = caused_by(0);
     if (!limited && highest <= 1) {
       writing_share_ = next_writing_share_;
+      write_stall_ = write_stall(demands, costs, served);
       delay = caused_by(delay);
       if (!limited) return delay;
     }
@@ -195,7 +300,11 @@ private:
     for (int round = 0; round < 5; ++round) {
       delay = least_delay(1e-5, settles);
       caused_by(delay);
-      if (round == 4 || std::abs(next_writing_share_ - writing_share_) < 0.005) break;
+      const double stall = write_stall(demands, costs, served);
+      const bool settled =
+          std::abs(next_writing_share_ - writing_share_) < 0.005 && std::abs(stall - write_stall_) <= 0.02 * stall;
+      if (round == 4 || settled) break;
+      write_stall_ = std::lerp(write_stall_, stall, 0.7);
       writing_share_ = std::lerp(writing_share_, next_writing_share_, round == 0 ? 1 : 0.7);
     }
     return delay;
@@ -219,10 +328,12 @@ private:
     for (std::size_t i = 0; i < demands.size(); ++i) {
       const double requests = served[i].iops * seconds;
       const double pages = requests * costs[i].pages_written;
-      work_.commands += requests;
-      work_.link_bytes += requests * demands[i].mean_size();
-      work_.pages_read += requests * costs[i].pages_read + pages * (costs[i].amplification - 1);
-      work_.pages_programmed += pages * costs[i].amplification;
+      const SsdWork& each = costs[i].work;
+      work_.commands += requests * each.commands;
+      work_.link_bytes += requests * each.link_bytes;
+      work_.pages_read += requests * each.pages_read;
+      work_.pages_programmed += requests * each.pages_programmed;
+      work_.pages_cached += requests * each.pages_cached;
       counters_.host_bytes_written += requests * (1 - demands[i].read_share) * demands[i].write_size;
       written += pages;
       if (pages > 0) footprint += footprint_of(demands[i]);
@@ -244,15 +355,23 @@ private:
   }
 
   void update_amplification() {
+    scattered_ = true;
     valid_at_update_ = valid_pages_;
     amplification_ = 1 / (1 - fifo_valid_share(d_.layout.physical_pages() / valid_pages_));
   }
 
-  void fold(double idle_seconds) {
-    const double pages = std::min(slc_pages_, idle_seconds * d_.dies / (d_.move_ns * 1e-9));
+  /// Empties the SLC cache for up to so many seconds, and returns how many it took.
+  double fold(double idle_seconds) {
+    if (slc_pages_ <= 0) return 0;
+    double rate = d_.dies / (d_.move_ns * 1e-9);
+    if (d_.work_budget) {
+      rate = std::min(rate, d_.work_budget->value / d_.energy_of({.pages_read = 1, .pages_programmed = 1}).value);
+    }
+    const double pages = std::min(slc_pages_, idle_seconds * rate);
     slc_pages_ -= pages;
     work_.pages_read += pages;
     work_.pages_programmed += pages;
+    return pages / rate;
   }
 
   std::shared_ptr<const SsdDesign> owner_;
@@ -268,6 +387,8 @@ private:
   double amplification_ = 1;
   double writing_share_ = 0;  ///< Of a die's time.
   double next_writing_share_ = 0;
+  double write_stall_ = 0;  ///< Mean seconds for a write.
+  bool scattered_ = false;  ///< It has begun to clean.
 };
 
 }  // namespace

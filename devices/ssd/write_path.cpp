@@ -21,10 +21,13 @@ WritePath::Buffered WritePath::write(const Request& request, Duration now, Durat
     work_.pages_read += merges;
   }
   const std::uint64_t pages = end_page - page;
+  const Duration stalled = stalls_.admit(pages, std::max(last_byte, room_at_));
+  if (stalled > std::max(last_byte, room_at_)) first_byte = last_byte = stalled;
   if (pages == 0) return {std::max(last_byte, room_at_), merges};
 
   map_.write(page, pages);
   work_.pages_programmed += static_cast<double>(pages);
+  if (debt_ <= 0 && slc_takes(design_.program_pages)) work_.pages_cached += static_cast<double>(pages);
   Duration admitted = room_at_;
   for (std::uint64_t left = pages; left > 0;) {
     admitted = room_at_;
@@ -59,16 +62,29 @@ void WritePath::count_moves(double pages) {
   work_.pages_programmed += pages;
 }
 
+void WritePath::save_for_burst(double pages, Duration now) {
+  saved_up_ += pages;
+  if (saved_up_ < design_.burst_pages) return;
+  count_moves(saved_up_);
+  flash_.move(std::exchange(saved_up_, 0), now);
+  stalls_.start_burst(now);
+}
+
 void WritePath::program_slot(Duration now, Duration ready) {
   const SsdDesign& d = design_;
   const std::uint32_t pages = std::exchange(slot_pages_, 0);
   FlashArray::Program program{.time = d.program_time, .merges = std::exchange(slot_merges_, 0)};
   if (map_.pages_freed() != freed_seen_) note_cleaning();
   if (debt_ > 0) {
-    program.pages_moved = credit_ > pages ? debt_ * pages / credit_ : debt_;
-    debt_ -= program.pages_moved;
-    count_moves(program.pages_moved);
-  } else if ((slc_pages_ + pages) * map_page_bytes <= d.slc_cache.value) {
+    const double payment = credit_ > pages ? debt_ * pages / credit_ : debt_;
+    debt_ -= payment;
+    if (d.burst_pages > 0) {
+      save_for_burst(payment, std::max(ready, room_at_));
+    } else {
+      program.pages_moved = payment;
+      count_moves(payment);
+    }
+  } else if (slc_takes(pages)) {
     slc_pages_ += pages;
     program.time = d.slc_program_time;
   }

@@ -49,11 +49,14 @@ std::vector<double> drive_outcome(const std::string& yaml, const std::string& ch
 const std::string lively_ssd =
     "{kind: ssd, capacity: 64MiB, write_buffer: 1MiB, pages_per_block: 8, state: steady, fill: 90%, slc_cache: 2MiB, "
     "idle_cleaning: 50%, erase_suspend: true, coalesce_time: 20us, turnaround: 1us, command_jitter: 10%, wear_gap: 1, "
-    "doze_after: 300ms, sleep_after: 1s}";
+    "doze_after: 300ms, sleep_after: 1s, scattered_read: 1us, flash_spread: 20%, suspend_jitter: 50%, journal_time: "
+    "50us, "
+    "cleaning_burst: 4ms, cleaning_headroom: 64KiB, slc_program_energy: 5uJ, activity_power: 0.4W, "
+    "power_caps: [9W, 5W, 3W], read_power_caps: [9W, 1.8W, 1.5W], power_state: 1}";
 const std::string lively_hdd =
     "{kind: hdd, capacity: 64MiB, write_cache: 1MiB, turnaround: 100us, destage_hold: 30ms, destage_gather: 32KiB, "
     "max_wait: 20ms, "
-    "doze_after: 300ms, spin_down: 1s}";
+    "doze_after: 300ms, low_rpm_after: 800ms, spin_down: 2s, seek_power: 9W, write_seek_power: 7W, read_power: 6W}";
 
 TEST_CASE("how often a drive is advanced changes nothing") {
   for (const std::string& yaml : {lively_ssd, lively_hdd})
@@ -62,6 +65,7 @@ TEST_CASE("how often a drive is advanced changes nothing") {
 
 /// Another valid value for a key.
 std::string other_drive_value(const Param& param, const std::string& text) {
+  if (param.is_list) return "[9W, 1.2W, 1.1W]";
   if (param.type == "choice") return param.choices[text == param.choices[0] ? 1 : 0];
   if (param.type == "boolean") return text == "true" ? "false" : "true";
   const std::size_t unit = std::min(text.find_first_not_of("0123456789."), text.size());
@@ -77,9 +81,14 @@ TEST_CASE("every key of a drive has an effect") {
     const Node parameters = rig.model->parameters();
     for (const Param& param : drive_params(rig.model->sheet().kind).params()) {
       if (param.name == "kind" || param.name == "name" || param.name == "description") continue;
-      const std::string change =
-          "{" + param.name + ": " + other_drive_value(param, parameters.find(param.name)->text) + "}";
-      CHECK_MESSAGE(drive_outcome(yaml, change) != usual, change);
+      const Node* given = parameters.find(param.name);
+      const std::string change = param.name + ": " + (given != nullptr ? other_drive_value(param, given->text) : "6W");
+      if (param.name == "suspend_when_full") {
+        const std::string suspending = "{power_state: 0, write_buffer: 64KiB, program_suspend: true";
+        CHECK(drive_outcome(yaml, suspending + ", " + change + "}") != drive_outcome(yaml, suspending + "}"));
+      } else {
+        CHECK_MESSAGE(drive_outcome(yaml, "{" + change + "}") != usual, change);
+      }
     }
   }
 }
@@ -92,7 +101,7 @@ TEST_CASE("every preset reads back from its parameters, and its sheet says what 
     const DriveSheet& sheet = rig.model->sheet();
     const bool hdd = sheet.kind == DriveKind::hdd;
     const double iops = rig.random_iops(Op::read, 4096, sheet.capacity.value,
-                                        hdd ? 32 : std::min(rig.drive->queue_depth(), 512U), hdd ? 1'000 : 20'000);
+                                        hdd ? 32 : std::min(rig.drive->queue_depth(), 1024U), hdd ? 1'000 : 40'000);
     CHECK(sheet.read_iops == doctest::Approx(iops).epsilon(hdd ? 0.25 : 0.06));
     CHECK(to_seconds(sheet.read_latency) * rig.random_iops(Op::read, 4096, sheet.capacity.value, 1, 1'000) ==
           doctest::Approx(1).epsilon(0.05).scale(0));
@@ -124,6 +133,9 @@ TEST_CASE("an impossible drive is refused with its cause") {
   CHECK(refusal("{base: samsung-840-por}").find("samsung-840-pro") != std::string::npos);
   CHECK(refusal("{kind: ssd, page_size: 12KiB}").find("power of two") != std::string::npos);
   CHECK(refusal("{kind: ssd, rpm: 7200}").find("unknown key 'rpm'") != std::string::npos);
+  CHECK(refusal("{base: samsung-980-pro, power_state: 3}").find("states 0 to 2") != std::string::npos);
+  CHECK(refusal("{kind: ssd, power_state: 1}").find("needs power_caps") != std::string::npos);
+  CHECK(refusal("{kind: ssd, idle_power: 2W, power_caps: [2W]}").find("any work") != std::string::npos);
   CHECK(refusal("{kind: hdd, active_power: 1W}").find("idle_power") != std::string::npos);
 }
 

@@ -1,5 +1,7 @@
 #include <doctest/doctest.h>
 
+#include <cmath>
+
 #include "tests/devices/rig.h"
 
 namespace iowatt {
@@ -70,6 +72,61 @@ TEST_CASE("and likewise for an erase") {
   };
   CHECK(read_behind_erase("false") > 3500);
   CHECK(read_behind_erase("true") == ssd_near(95 + 30));
+}
+
+TEST_CASE("sensing takes any time within its spread") {
+  DriveRig rig(round_ssd, "{flash_spread: 40%}");
+  std::vector<double> latencies;
+  for (std::uint64_t page = 0; page < 2'000; ++page) latencies.push_back(rig.alone(Op::read, page * 4096, 4096));
+  std::ranges::sort(latencies);
+  CHECK(latencies.front() == ssd_near(95 - 20, 0.01));
+  CHECK(latencies[1'000] == ssd_near(95, 0.02));
+  CHECK(latencies.back() == ssd_near(95 + 20, 0.01));
+}
+
+TEST_CASE("the wait to suspend a program may be exponential") {
+  DriveRig rig(round_ssd,
+               "{channels: 1, dies_per_channel: 1, program_suspend: true, suspend_time: 30us, suspend_jitter: 100%}");
+  int long_waits = 0;
+  for (int i = 0; i < 2'000; ++i) {
+    rig.alone(Op::write, 1 << 20, 16384);
+    long_waits += rig.alone(Op::read, 0, 4096) > 95 + 60 ? 1 : 0;
+    rig.wait(10_ms);
+  }
+  CHECK(long_waits == ssd_near(2'000 * std::exp(-2), 0.15));
+}
+
+TEST_CASE("scattered data costs the controller time for each page of a read") {
+  const std::string scattered = "{scattered_read: 100us, state: ";
+  CHECK(DriveRig(round_ssd, scattered + "steady}").random_iops(Op::read, 16384, ssd_span, 32, 2'000) ==
+        ssd_near(1e6 / 305, 0.01));
+  CHECK(DriveRig(round_ssd, scattered + "fresh}").random_iops(Op::read, 16384, ssd_span, 32, 2'000) > 15'000);
+}
+
+TEST_CASE("every so many writes wait for the journal") {
+  DriveRig rig(round_ssd, "{journal_time: 100us, journal_every: 3}");
+  for (const double expected : {25, 25, 125, 25, 25, 125}) CHECK(rig.alone(Op::write, 0, 4096) == ssd_near(expected));
+}
+
+TEST_CASE("a burst of cleaning stalls writes once they have used up the headroom") {
+  const auto longest_write = [](Duration gap) {
+    DriveRig rig(round_ssd,
+                 "{state: steady, over_provisioning: 28%, write_buffer: 16MiB, cleaning_burst: 20ms, "
+                 "cleaning_headroom: 160KiB}");
+    std::vector<Duration> starts;
+    for (int i = 0; i < 2'000; ++i) {
+      starts.push_back(rig.now);
+      rig.submit(Op::write, rig.random.below(ssd_span / 4096) * 4096, 4096);
+      rig.wait(gap);
+    }
+    rig.run(never);
+    Duration longest;
+    for (std::size_t i = 0; i < starts.size(); ++i) longest = std::max(longest, rig.ends[i] - starts[i]);
+    return to_microseconds(longest);
+  };
+  // The headroom holds 40 writes: all of a burst at 1,000 a second, and 16 ms of it at 2,500.
+  CHECK(longest_write(1_ms) == ssd_near(25));
+  CHECK(longest_write(400_us) == ssd_near(20'000 - 41 * 400 + 25, 0.01));
 }
 
 TEST_CASE("read-ahead hides the flash from a sequential reader") {
