@@ -8,7 +8,8 @@
 namespace iowatt {
 namespace {
 
-Node load_named(const Node& reference, std::span<const EmbeddedFile> presets, std::string_view kind) {
+Node load_named(const Node& reference, std::span<const EmbeddedFile> presets, std::string_view kind,
+                Node (*load_file)(const std::string&)) {
   std::vector<std::string> names;
   for (const EmbeddedFile& preset : presets) {
     if (!preset.name.ends_with(".yaml")) continue;
@@ -21,12 +22,13 @@ Node load_named(const Node& reference, std::span<const EmbeddedFile> presets, st
   if (reference.text.find_first_of("/.") == std::string::npos && access(path.c_str(), F_OK) != 0) {
     reference.fail(unknown_name(fmt::format("{} preset", kind), reference.text, names));
   }
-  return located(reference.where, [&] { return load_yaml(path); });
+  return located(reference.where, [&] { return load_file(path); });
 }
 
-Node resolve_at_depth(const Node& reference, std::span<const EmbeddedFile> presets, std::string_view kind, int depth) {
+Node resolve_at_depth(const Node& reference, std::span<const EmbeddedFile> presets, std::string_view kind,
+                      Node (*load_file)(const std::string&), int depth) {
   if (depth > 16) reference.fail("the chain of 'base' keys loops, or is over the limit of 16");
-  Node own = reference.is_map() ? reference : load_named(reference, presets, kind);
+  Node own = reference.is_map() ? reference : load_named(reference, presets, kind, load_file);
   if (!own.is_map()) own.fail(fmt::format("a {} file holds a map of keys", kind));
   check_version(own, 1);
   if (!reference.is_map() && own.find("name") == nullptr) {
@@ -34,7 +36,7 @@ Node resolve_at_depth(const Node& reference, std::span<const EmbeddedFile> prese
     own.set("name", Node::scalar(file.substr(0, file.rfind('.')), reference.where));
   }
   const Node* base = own.find("base");
-  Node resolved = base != nullptr ? resolve_at_depth(*base, presets, kind, depth + 1) : Node::map();
+  Node resolved = base != nullptr ? resolve_at_depth(*base, presets, kind, load_file, depth + 1) : Node::map();
   resolved.where = own.where;
   resolved.merge(own.without("base").without("version"));
   return resolved;
@@ -42,8 +44,9 @@ Node resolve_at_depth(const Node& reference, std::span<const EmbeddedFile> prese
 
 }  // namespace
 
-Node resolve_preset(const Node& reference, std::span<const EmbeddedFile> presets, std::string_view kind) {
-  return resolve_at_depth(reference, presets, kind, 0);
+Node resolve_preset(const Node& reference, std::span<const EmbeddedFile> presets, std::string_view kind,
+                    Node (*load_file)(const std::string&)) {
+  return resolve_at_depth(reference, presets, kind, load_file, 0);
 }
 
 }  // namespace iowatt

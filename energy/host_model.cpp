@@ -1,7 +1,16 @@
 #include "energy/host_model.h"
 
+#include <fmt/core.h>
+
+#include <array>
+#include <filesystem>
+
+#include "core/files.h"
+#include "core/limits.h"
 #include "core/params.h"
 #include "core/presets.h"
+#include "energy/host_file.h"
+#include "energy/specpower.h"
 
 namespace iowatt {
 
@@ -13,6 +22,7 @@ struct CurveKeys {
   std::vector<Watts> power;
   std::optional<Watts> idle;
   std::optional<Watts> most;
+  enum class Formula { linear, sqrt, square, cubic } formula = Formula::linear;
 };
 
 struct StateKeys {
@@ -24,6 +34,7 @@ struct HostKeys {
   HostModel model;
   CurveKeys curve;
   std::vector<SpeedState> slower;
+  Watts included_drive_power;
   Duration boot_time;
   Duration shutdown_time;
   std::optional<Joules> boot_energy;
@@ -39,7 +50,9 @@ const Params<CurveKeys>& curve_params() {
           .add("power", &CurveKeys::power, "Power at evenly spaced loads from 0 to 100%", plausible_power)
           .add("idle_power", &CurveKeys::idle, "Power at no load. With `power`, it moves that curve", plausible_power)
           .add("max_power", &CurveKeys::most, "Power at full load. With `power`, it stretches that curve",
-               plausible_power);
+               plausible_power)
+          .choice("curve", &CurveKeys::formula, "How the power rises from no load to full load; linear follows `power`",
+                  {"linear", "sqrt", "square", "cubic"});
   return params;
 }
 
@@ -56,7 +69,12 @@ PowerCurve curve_from(const CurveKeys& keys, const Node& map) {
   if (!std::is_sorted(curve.points.begin(), curve.points.end())) {
     map.fail("the power falls as the load rises: list it from no load to full load");
   }
-  return curve;
+  if (keys.formula == CurveKeys::Formula::linear) return curve;
+  if (curve.points.size() > 2)
+    warn(fmt::format("{}: with a formula as 'curve', only the first and last figures of 'power' count",
+                     to_text(map.where)));
+  constexpr std::array exponents{1.0, 0.5, 2.0, 3.0};
+  return {{curve.idle(), curve.points.back()}, exponents[static_cast<std::size_t>(keys.formula)]};
 }
 
 const Params<StateKeys>& state_params() {
@@ -84,15 +102,20 @@ const Params<HostKeys>& host_key_params() {
           .add("up_threshold", &HostModel::up_threshold, "Load above which `ondemand` takes a faster state",
                {0, 1, true})
           .custom("io_cpu", "text or map",
-                  "The CPU load of I/O: default, published-mars, published-ols, none, a model file, or {file, mips}",
+                  "The CPU load of I/O: default, io-uring, published-mars, published-ols, none, a model file, or "
+                  "{file, mips}",
                   [](HostModel& host, const Node& node) { host.io_cpu = load_io_cpu_model(node, host.mips); });
   static const auto params =
       Params<HostKeys>()
-          .custom("base", "text", "A preset or file to start from", [](HostKeys&, const Node&) {})
+          .custom("base", "text", "A preset, a host file or a SPECpower result to start from",
+                  [](HostKeys&, const Node&) {})
           .include(&HostKeys::model, model)
           .choice("io_load_of", &HostKeys::io_load_of, "What the load that `io_cpu` gives is a share of",
                   {"core", "host"})
           .include(&HostKeys::curve, curve_params())
+          .add("included_drive_power", &HostKeys::included_drive_power,
+               "Power of drives that the curves include and that `devices` lists again; it is taken off the curves",
+               plausible_power)
           .custom(
               "dvfs", "map", "States slower than the nominal one",
               [](HostKeys& host, const Node& node) {
@@ -116,15 +139,31 @@ Transition transition_from(const std::string& name, Duration time, std::optional
   return {};
 }
 
+Node load_host_file(const std::string& path) {
+  // A pipe can be read only once.
+  if (std::error_code ignored; !std::filesystem::is_regular_file(path, ignored)) return load_yaml(path);
+  const std::string text = read_text(path, limits::yaml_bytes);
+  return is_specpower_result(text) ? host_of_specpower_result(text, path) : load_yaml(path);
+}
+
 }  // namespace
 
+Node resolve_host(const Node& reference) {
+  return resolve_preset(reference, embedded_energy_presets(), "host", load_host_file);
+}
+
 std::shared_ptr<const HostModel> load_host(const Node& reference) {
-  const Node map = resolve_preset(reference, embedded_energy_presets(), "host");
+  const Node map = resolve_host(reference);
   HostKeys keys = host_key_params().read(map);
   HostModel& host = keys.model;
   host.states = std::move(keys.slower);
   std::stable_sort(host.states.begin(), host.states.end(), [](auto& a, auto& b) { return a.speed > b.speed; });
   host.states.insert(host.states.begin(), {Share(1), curve_from(keys.curve, map)});
+  for (SpeedState& state : host.states) {
+    if (keys.included_drive_power > state.power.idle())
+      map.fail("included_drive_power is more than the host's idle power");
+    for (Watts& point : state.power.points) point -= keys.included_drive_power;
+  }
   host.boot = transition_from("boot", keys.boot_time, keys.boot_energy, host.power().at(1), map);
   host.shutdown = transition_from("shutdown", keys.shutdown_time, keys.shutdown_energy, host.power().idle(), map);
   host.io_load_of_host = keys.io_load_of == HostKeys::LoadOf::host;

@@ -57,6 +57,29 @@ private:
   double (*equation_)(const PaperInputs&, double);
 };
 
+/// One thread that issues direct I/O through io_uring. Waking up for completions costs the same however many there
+/// are, and the higher the rate, the more of them each wake-up finds. tools/validation/validate_hosts.py fits the
+/// figures.
+class IoUring final : public IoCpuModel {
+public:
+  explicit IoUring(double mips) : mips_(mips) {}
+
+  double load(const IoRates& rates, DriveKind /*kind*/) const override {
+    constexpr double request = 1.88e-6;  // Seconds.
+    constexpr double page = 0.126e-6;    // For each 4 KiB that is mapped for the drive.
+    constexpr double wake_up = 9.38e-6;
+    constexpr double gathering = 33.8e-6;  // Completions within this time share a wake-up.
+    if (rates.iops <= 0) return 0;
+    const double pages = std::max(rates.mean_size() / 4096, 1.0);
+    return rates.iops * (request + page * pages) + wake_up / (1 / rates.iops + gathering);
+  }
+  double reference_mips() const override { return mips_; }
+  double most_cores() const override { return 1; }
+
+private:
+  double mips_;
+};
+
 class NoLoad final : public IoCpuModel {
 public:
   double load(const IoRates& /*rates*/, DriveKind /*kind*/) const override { return 0; }
@@ -71,8 +94,12 @@ std::shared_ptr<const IoCpuModel> default_io_cpu_model() {
   return model;
 }
 
+bool names_io_uring(const Node& node) {
+  return equal_ignoring_case(node.as_text(), "io-uring") || equal_ignoring_case(node.as_text(), "io_uring");
+}
+
 struct MeasuredMachine {
-  std::string file;
+  std::string file;  ///< Empty for io-uring.
   double mips = 0;
 };
 
@@ -83,21 +110,25 @@ std::shared_ptr<const IoCpuModel> load_io_cpu_model(const Node& reference, doubl
   if (reference.is_map()) {
     static const auto params =
         Params<MeasuredMachine>()
-            .custom("file", "text", "A model that `iowatt fit` wrote",
-                    [](MeasuredMachine& measured, const Node& node) { measured.file = node.as_path(); })
+            .custom("file", "text", "A model that `iowatt fit` wrote, or io-uring",
+                    [](MeasuredMachine& measured, const Node& node) {
+                      measured.file = names_io_uring(node) ? "" : node.as_path();
+                    })
             .required()
             .add("mips", &MeasuredMachine::mips, "Speed of the cores that were measured", between(1, 1e7));
     params.read(reference, machine);
+    if (machine.file.empty()) return std::make_shared<IoUring>(machine.mips);
   } else {
     const std::string name = to_lower(reference.as_text());
     if (name == "default") return default_io_cpu_model();
+    if (names_io_uring(reference)) return std::make_shared<IoUring>(host_mips);
     if (name == "published-mars") return std::make_shared<PublishedEquation>(published_mars);
     if (name == "published-ols") return std::make_shared<PublishedEquation>(published_ols);
     if (name == "none") return std::make_shared<NoLoad>();
     machine.file = reference.as_path();
     if (std::error_code error;
         name.find_first_of("./") == std::string::npos && !std::filesystem::exists(machine.file, error)) {
-      const std::array<std::string, 4> names{"default", "published-mars", "published-ols", "none"};
+      const std::array<std::string, 5> names{"default", "io-uring", "published-mars", "published-ols", "none"};
       reference.fail(unknown_name("I/O-to-CPU model", reference.text, names));
     }
   }

@@ -37,7 +37,7 @@ void check_load_promises(const IoCpuModel& model) {
 }
 
 TEST_CASE("every I/O-to-CPU model is zero without I/O, and never falls as the rate rises") {
-  for (const char* name : {"default", "published-mars", "published-ols"}) {
+  for (const char* name : {"default", "io-uring", "published-mars", "published-ols"}) {
     CAPTURE(name);
     check_load_promises(*load_io_cpu_model(Node::scalar(name)));
   }
