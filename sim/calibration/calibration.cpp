@@ -3,206 +3,51 @@
 #include <fmt/core.h>
 #include <tbb/parallel_for.h>
 
-#include <Eigen/Dense>
 #include <algorithm>
 #include <cmath>
 #include <numeric>
-#include <unsupported/Eigen/LevenbergMarquardt>
 
 #include "sim/calibration/calibration_knobs.h"
+#include "sim/calibration/closed_loop_fit.h"
+#include "sim/calibration/load_curve_fit.h"
+#include "sim/calibration/power_fit.h"
 
 namespace iowatt {
 namespace {
 
-constexpr Eigen::Index residuals_per_measurement = 5;
-constexpr double probe_step = 0.1;  // In the logarithm. Large, as a simulation is not smooth.
-
-/// Cauchy's loss, as a residual: like a square up to 15%, and ever flatter beyond, so that odd measurements do not
-/// steer the fit.
-double softened(double error) {
-  return std::copysign(0.15 * std::sqrt(std::log1p(error * error / (0.15 * 0.15))), error);
-}
-
-double log_error(Duration simulated, Duration measured) {
-  return measured > Duration() && simulated > Duration() ? std::log(simulated / measured) : 0;
-}
-
-/// The misfit of a drive whose knobs are at exp(x) times their starting values, and a weak pull back to those.
-class Misfit : public Eigen::DenseFunctor<double> {
-public:
-  Misfit(Node start, std::vector<Knob> knobs, std::span<const FioMeasurement> measurements)
-      : DenseFunctor(static_cast<int>(knobs.size()),
-                     static_cast<int>(measurements.size() * residuals_per_measurement + knobs.size())),
-        start_(std::move(start)),
-        knobs_(std::move(knobs)),
-        measurements_(measurements),
-        requests_(std::clamp(120'000.0 / static_cast<double>(measurements.size()), 800.0, 4'000.0)) {}
-
-  Node parameters_at(const Eigen::VectorXd& x) const {
-    Node parameters = start_;
-    for (std::size_t i = 0; i < knobs_.size(); ++i) {
-      knobs_[i].set(parameters, knobs_[i].get(start_) * std::exp(x[static_cast<Eigen::Index>(i)]));
-    }
-    return parameters;
+/// Fits the times and rates. Rows in a lower power state say nothing of them, and a cap must not stand in their way.
+Node fit_timing(const Node& start, DriveKind kind, std::span<const FioMeasurement> measurements, bool keep_state) {
+  std::vector<FioMeasurement> timed;
+  std::vector<FioMeasurement> closed_loops;
+  for (const FioMeasurement& m : measurements) {
+    if (m.idle() || m.power_state() > 0 || (!m.has_iops && !m.has_latency())) continue;
+    // A load that the drive kept up with says nothing of its speed, unless latencies come with it.
+    if (m.offered_iops > 0 && !m.has_latency() && m.iops() >= 0.99 * m.offered_iops) continue;
+    timed.push_back(m);
+    if (m.offered_iops == 0 || kind == DriveKind::hdd) closed_loops.push_back(m);
   }
-
-  int operator()(const Eigen::VectorXd& x, Eigen::VectorXd& residuals) const {
-    const std::shared_ptr<const DriveModel> drive = load_drive(parameters_at(x));
-    residuals.resize(values());
-    // An HDD's latencies hang on firmware policies that the model has only in outline, so they count for less.
-    const double latency_weight = drive->sheet().kind == DriveKind::hdd ? 0.1 : 0.3;
-    tbb::parallel_for(std::size_t{0}, measurements_.size(), [&](std::size_t i) {
-      const FioMeasurement& real = measurements_[i];
-      const Simulated model = simulate(real, drive, requests_);
-      // With one direction, the mean latency only repeats the IOPS.
-      const double mixed = real.read.iops > 0 && real.write.iops > 0 ? latency_weight : 0;
-      residuals.segment(static_cast<Eigen::Index>(i) * residuals_per_measurement, residuals_per_measurement)
-          << softened(std::log(std::max(model.iops() / real.iops(), 1e-4))),
-          mixed * softened(log_error(model.read.mean_latency, real.read.mean_latency)),
-          mixed * softened(log_error(model.write.mean_latency, real.write.mean_latency)),
-          latency_weight / 2 * softened(log_error(model.read.p99_latency, real.read.p99_latency)),
-          latency_weight / 2 * softened(log_error(model.write.p99_latency, real.write.p99_latency));
-    });
-    residuals.tail(x.size()) = 0.01 * std::sqrt(static_cast<double>(measurements_.size())) * x;
-    return 0;
-  }
-
-  int df(const Eigen::VectorXd& x, Eigen::MatrixXd& jacobian) const {
-    Eigen::VectorXd here;
-    Eigen::VectorXd there;
-    (*this)(x, here);
-    jacobian.resize(values(), inputs());
-    for (Eigen::Index i = 0; i < x.size(); ++i) {
-      const Knob& knob = knobs_[static_cast<std::size_t>(i)];
-      const double step = knob.get(start_) * std::exp(x[i] + probe_step) > knob.high ? -probe_step : probe_step;
-      (*this)(x + step * Eigen::VectorXd::Unit(x.size(), i), there);
-      jacobian.col(i) = (there - here) / step;
-    }
-    return 0;
-  }
-
-private:
-  Node start_;
-  std::vector<Knob> knobs_;
-  std::span<const FioMeasurement> measurements_;
-  double requests_;
-};
-
-struct DriveFit {
-  Node parameters;
-  double misfit = 0;
-};
-
-/// The knobs that move some measurement's IOPS by 2% when they are doubled or halved.
-std::vector<Knob> identifiable(const Node& start, const std::vector<Knob>& knobs,
-                               std::span<const FioMeasurement> measurements) {
-  const Misfit misfit(start, knobs, measurements);
-  const auto count = static_cast<Eigen::Index>(knobs.size());
-  const auto iops_residuals = Eigen::seqN(0, static_cast<Eigen::Index>(measurements.size()), residuals_per_measurement);
-  Eigen::VectorXd here;
-  Eigen::VectorXd there;
-  misfit(Eigen::VectorXd::Zero(count), here);
-  std::vector<Knob> kept;
-  for (Eigen::Index i = 0; i < count; ++i) {
-    for (const double step : {0.7, -0.7}) {
-      misfit(step * Eigen::VectorXd::Unit(count, i), there);
-      if ((there - here)(iops_residuals).cwiseAbs().maxCoeff() < 0.02) continue;
-      kept.push_back(knobs[static_cast<std::size_t>(i)]);
-      break;
-    }
-  }
-  return kept;
-}
-
-DriveFit descend(const Node& start, const std::vector<Knob>& knobs, std::span<const FioMeasurement> measurements,
-                 int steps) {
-  Misfit misfit(start, knobs, measurements);
-  Eigen::VectorXd x = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(knobs.size()));
-  if (!knobs.empty() && steps > 0) {
-    Eigen::LevenbergMarquardt<Misfit> solver(misfit);
-    solver.setExternalScaling(true);
-    solver.diag().setOnes(x.size());
-    solver.setFactor(1.5);
-    solver.setFtol(2e-3);
-    solver.setXtol(1e-2);
-    solver.setMaxfev(4 * steps);
-    solver.minimizeInit(x);
-    while (steps-- > 0 && solver.minimizeOneStep(x) == Eigen::LevenbergMarquardtSpace::Running) continue;
-  }
-  Eigen::VectorXd residuals;
-  misfit(x, residuals);
-  return {misfit.parameters_at(x), residuals.head(residuals.size() - x.size()).squaredNorm()};
-}
-
-/// Tries each knob up and down in ever smaller steps. An HDD's figures jump with whole turns of the platters and whole
-/// cache entries, where a gradient says little.
-DriveFit polish(const Node& start, const std::vector<Knob>& knobs, std::span<const FioMeasurement> measurements) {
-  const Misfit misfit(start, knobs, measurements);
-  Eigen::VectorXd x = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(knobs.size()));
-  Eigen::VectorXd residuals;
-  const auto cost_at = [&](const Eigen::VectorXd& point) {
-    misfit(point, residuals);
-    return residuals.squaredNorm();
-  };
-  double least = cost_at(x);
-  for (const double size : {1.0, 0.7, 0.35, 0.5, 0.2, 0.1, 0.2, 0.05}) {
-    for (Eigen::Index i = 0; i < x.size(); ++i) {
-      for (const double step : {size, -size}) {
-        const double cost = cost_at(x + step * Eigen::VectorXd::Unit(x.size(), i));
-        if (cost > 0.995 * least) continue;
-        least = cost;
-        x[i] += step;
-        break;
-      }
-    }
-  }
-  return {misfit.parameters_at(x), least};
-}
-
-ErrorSummary summary_of_errors(std::vector<double> errors) {
-  if (errors.empty()) return {};
-  std::sort(errors.begin(), errors.end());
-  const auto quantile = [&](double share) {
-    const double place = share * static_cast<double>(errors.size() - 1);
-    const auto below = static_cast<std::size_t>(place);
-    return std::lerp(errors[below], errors[std::min(below + 1, errors.size() - 1)], place - std::floor(place));
-  };
-  return {errors.size(), quantile(0.5), quantile(0.9)};
+  const bool metered = std::ranges::any_of(measurements, [](const FioMeasurement& m) { return m.power > Watts(); });
+  const bool uncapped = metered && kind == DriveKind::ssd && start.find("power_state")->text == "0";
+  Node fitted = uncapped ? start.without("power_caps").without("read_power_caps") : start;
+  if (!closed_loops.empty()) fitted = fit_closed_loops(fitted, kind, closed_loops);
+  if (closed_loops.size() < timed.size()) fitted = fit_load_curve(fitted, timed, keep_state);
+  Node parameters = start;
+  parameters.merge(fitted);
+  return parameters;
 }
 
 }  // namespace
 
-Calibration calibrate(const DriveModel& base, std::span<const FioMeasurement> measurements) {
+Calibration calibrate(const DriveModel& base, std::span<const FioMeasurement> measurements, bool keep_state) {
   const Node before = base.parameters();
   const DriveKind kind = base.sheet().kind;
-  const auto free_knobs = [&](const Node& start, const std::vector<std::string>& held) {
-    std::vector<Knob> knobs = knobs_of(start, kind, measurements);
-    std::erase_if(knobs, [&](const Knob& knob) { return std::ranges::count(held, knob.key) > 0; });
-    return identifiable(start, knobs, measurements);
-  };
-  // What an error of 1% on every measurement adds to the misfit.
-  const double one_percent = 1e-4 * static_cast<double>(measurements.size());
-
-  // Least squares cannot move a limit that does not bind, so the fit starts from the measurements' own limits too.
-  DriveFit best{.misfit = INFINITY};
-  std::vector<std::string> held;
-  for (const CalibrationSeed& seed : seeds_of(before, kind, measurements)) {
-    DriveFit fit = descend(seed.parameters, free_knobs(seed.parameters, seed.held), measurements, 6);
-    if (fit.misfit > best.misfit + (seed.favoured ? 25 * one_percent : 0)) continue;
-    best = std::move(fit);
-    held = seed.held;
-  }
-  // A change of structure must earn its place: a few measurements are met about as well by many drives.
-  for (const Node& variant : structural_variants(best.parameters, kind, measurements)) {
-    DriveFit fit = descend(variant, free_knobs(variant, held), measurements, 3);
-    if (fit.misfit < 0.95 * best.misfit - 2 * one_percent) best = std::move(fit);
-  }
-  if (kind == DriveKind::hdd) best = polish(best.parameters, free_knobs(best.parameters, held), measurements);
-
-  Calibration calibration{load_drive(best.parameters)->parameters()};
+  const Node fitted = fit_drive_power(fit_timing(before, kind, measurements, keep_state), kind, measurements);
+  Calibration calibration{load_drive(fitted)->parameters()};
   for (const Node& after : calibration.parameters.items) {
-    const std::string& was = before.find(after.key)->text;
-    if (was != after.text) calibration.fitted.push_back({after.key, was, after.text});
+    const std::string was = before.find(after.key) != nullptr ? to_text(*before.find(after.key)) : "-";
+    if (was != to_text(after))
+      calibration.fitted.push_back(
+          {after.key, was, to_text(after), is_at_limit(calibration.parameters, kind, after.key)});
   }
   return calibration;
 }
@@ -216,7 +61,7 @@ std::vector<Simulated> simulate_all(std::span<const FioMeasurement> measurements
 }
 
 std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const FioMeasurement> measurements,
-                                      std::size_t folds) {
+                                      std::size_t folds, bool keep_state) {
   std::vector<std::size_t> order(measurements.size());
   std::iota(order.begin(), order.end(), 0);
   std::sort(order.begin(), order.end(),
@@ -227,7 +72,7 @@ std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const Fi
     for (std::size_t i = 0; i < order.size(); ++i) {
       if (i % folds != fold) training.push_back(measurements[order[i]]);
     }
-    const std::shared_ptr<const DriveModel> drive = load_drive(calibrate(base, training).parameters);
+    const std::shared_ptr<const DriveModel> drive = load_drive(calibrate(base, training, keep_state).parameters);
     for (std::size_t i = fold; i < order.size(); i += folds) {
       simulated[order[i]] = simulate_all(measurements.subspan(order[i], 1), drive).front();
     }
@@ -235,18 +80,42 @@ std::vector<Simulated> cross_validate(const DriveModel& base, std::span<const Fi
   return simulated;
 }
 
+ErrorSummary summary_of_ratios(std::span<const double> ratios) {
+  if (ratios.empty()) return {};
+  std::vector<double> errors;
+  double close = 0;
+  for (const double ratio : ratios) {
+    errors.push_back(std::abs(ratio - 1));
+    close += ratio >= 0.5 && ratio <= 2 ? 1 : 0;
+  }
+  std::sort(errors.begin(), errors.end());
+  const auto quantile = [&](double share) {
+    const double place = share * static_cast<double>(errors.size() - 1);
+    const auto below = static_cast<std::size_t>(place);
+    return std::lerp(errors[below], errors[std::min(below + 1, errors.size() - 1)], place - std::floor(place));
+  };
+  return {errors.size(), quantile(0.5), quantile(0.9), errors.back(), close / static_cast<double>(errors.size())};
+}
+
 Accuracy accuracy_of(std::span<const FioMeasurement> measurements, std::span<const Simulated> simulated) {
   std::vector<double> iops;
-  std::vector<double> tails;
+  std::vector<double> read_tails;
+  std::vector<double> write_tails;
+  std::vector<double> watts;
   for (std::size_t i = 0; i < measurements.size(); ++i) {
-    iops.push_back(std::abs(simulated[i].iops() / measurements[i].iops() - 1));
-    for (const auto& [real, model] :
-         {std::pair(measurements[i].read, simulated[i].read), std::pair(measurements[i].write, simulated[i].write)}) {
-      if (real.iops > 0 && real.p99_latency > Duration())
-        tails.push_back(std::abs(model.p99_latency / real.p99_latency - 1));
-    }
+    const FioMeasurement& real = measurements[i];
+    const Simulated& model = simulated[i];
+    if (real.has_iops) iops.push_back(model.iops() / real.iops());
+    if (real.power > Watts()) watts.push_back(model.power / real.power);
+    if (real.read.iops > 0 && real.read.p99_latency > Duration())
+      read_tails.push_back(model.read.p99_latency / real.read.p99_latency);
+    if (real.write.iops > 0 && real.write.p99_latency > Duration())
+      write_tails.push_back(model.write.p99_latency / real.write.p99_latency);
   }
-  return {summary_of_errors(std::move(iops)), summary_of_errors(std::move(tails))};
+  std::vector<double> tails = read_tails;
+  tails.insert(tails.end(), write_tails.begin(), write_tails.end());
+  return {summary_of_ratios(iops), summary_of_ratios(tails), summary_of_ratios(read_tails),
+          summary_of_ratios(write_tails), summary_of_ratios(watts)};
 }
 
 }  // namespace iowatt

@@ -21,11 +21,17 @@ const std::vector<Knob>& all_knobs(DriveKind kind) {
                                         {"read_overhead", "duration", 100, 1e7, any_reads},
                                         {"write_overhead", "duration", 100, 1e7, any_writes},
                                         {"channel_rate", "bandwidth", 1e8, 2.4e9, several_read_sizes},
-                                        {"read_time", "duration", 2e3, 1e6, any_reads},
+                                        {"read_time", "duration", 3e3, 3e5, any_reads},
                                         {"partial_read", "share", 0.05, 1, several_read_sizes},
-                                        {"program_time", "duration", 1e4, 2e7, any_writes},
-                                        {"slc_program_time", "duration", 1e4, 2e7, any_writes},
-                                        {"erase_time", "duration", 5e5, 2e7, mixed_directions}};
+                                        {"program_time", "duration", 7e4, 1e7, any_writes},
+                                        {"slc_program_time", "duration", 5e4, 5e6, any_writes},
+                                        {"erase_time", "duration", 5e5, 2e7, mixed_directions},
+                                        {"scattered_read", "duration", 10, 1e5, several_read_sizes},
+                                        {"suspend_time", "duration", 1e3, 2e6},
+                                        {"suspend_jitter", "share", 0.01, 1},
+                                        {"journal_time", "duration", 1e3, 2e6},
+                                        {"cleaning_burst", "duration", 5e4, 1e8},
+                                        {"cleaning_headroom", "size", 4096, 1 << 28}};
   static const std::vector<Knob> hdd = {{"outer_rate", "bandwidth", 1e7, 2e9, large_reads | large_writes},
                                         {"link", "bandwidth", 3e7, 3e9, large_writes},
                                         {"command_overhead", "duration", 1e3, 5e6, quick_requests},
@@ -42,10 +48,6 @@ const std::vector<Knob>& all_knobs(DriveKind kind) {
                                         {"destage_hold", "duration", 1e5, 2e8, mixed_directions},
                                         {"destage_gather", "size", 4096, 1 << 26, mixed_directions}};
   return kind == DriveKind::hdd ? hdd : ssd;
-}
-
-const Knob& knob_named(DriveKind kind, std::string_view key) {
-  return *std::ranges::find(all_knobs(kind), key, &Knob::key);
 }
 
 unsigned evidence_in(std::span<const FioMeasurement> measurements) {
@@ -73,23 +75,27 @@ struct DirectionLimits {
   double bandwidth_size = 0;  ///< The request size at which that peak was seen.
   double depth_at_peak = 0;
   double cpu_at_peak = 0;
-  double latency = 0;  ///< In nanoseconds, at the least depth, of the size nearest 4 KiB.
+  bool sequential_at_peak = false;  ///< Read-ahead then sets the rate, and the latency of the flash says nothing of it.
+  double latency = 0;               ///< In nanoseconds, at the least depth, of the size nearest 4 KiB.
   double latency_size = 0;
   double streaming_rate = 0;  ///< The peak bandwidth of one sequential job of large requests.
 
   /// Whether the peak rate is over a third of what its depth would give at the least latency: it may be no plateau.
-  bool still_scales() const { return depth_at_peak > 1 && peak_iops * latency * 1e-9 > 0.35 * depth_at_peak; }
+  bool still_scales() const {
+    return !sequential_at_peak && depth_at_peak > 1 && peak_iops * latency * 1e-9 > 0.35 * depth_at_peak;
+  }
 };
 
 DirectionLimits limits_of(std::span<const FioMeasurement> measurements, bool reads) {
   DirectionLimits limits;
   double nearest = INFINITY;
   for (const FioMeasurement& m : measurements) {
-    if ((reads ? m.write : m.read).iops > 0) continue;
+    if ((reads ? m.write : m.read).iops > 0 || !m.has_iops || m.offered_iops > 0) continue;
     if (m.iops() > limits.peak_iops) {
       limits.peak_iops = m.iops();
       limits.depth_at_peak = m.depth;
       limits.cpu_at_peak = m.cpu;
+      limits.sequential_at_peak = m.sequential;
     }
     if (m.iops() * m.mean_size > limits.peak_bandwidth) {
       limits.peak_bandwidth = m.iops() * m.mean_size;
@@ -158,6 +164,18 @@ void seed_ssd_direction(const DirectionLimits& seen, bool reads, bool plateau, N
 
 }  // namespace
 
+const Knob& knob_named(DriveKind kind, std::string_view key) {
+  return *std::ranges::find(all_knobs(kind), key, &Knob::key);
+}
+
+bool is_at_limit(const Node& parameters, DriveKind kind, const std::string& key) {
+  if (key == "dies_per_channel") return Value<double>::read(*parameters.find(key)) >= most_dies_per_channel;
+  const auto knob = std::ranges::find(all_knobs(kind), key, &Knob::key);
+  if (knob == all_knobs(kind).end() || knob->type == "share" || knob->get(parameters) == 0) return false;
+  return knob->get(parameters) >= knob->high ||
+         ((key == "read_time" || key.ends_with("program_time")) && knob->get(parameters) <= knob->low);
+}
+
 double Knob::get(const Node& parameters) const {
   const Node& node = *parameters.find(key);
   if (type == "duration") return static_cast<double>(Value<Duration>::read(node).value);
@@ -205,7 +223,12 @@ std::vector<CalibrationSeed> seeds_of(const Node& parameters, DriveKind kind,
     if (!plateau && writes.still_scales()) seed.held.emplace_back("write_command");
     // Enough dies that they are not the limit.
     const double busy_dies = reads.peak_iops * knob_named(kind, "read_time").get(seed.parameters) * 1e-9;
-    const double wanted = std::min(std::ceil(4 * busy_dies / Value<double>::read(*parameters.find("channels"))), 64.0);
+    double channels = Value<double>::read(*parameters.find("channels"));
+    if (4 * busy_dies > channels * most_dies_per_channel && channels < 16) {
+      channels = 16;
+      seed.parameters.set("channels", Node::scalar("16"));
+    }
+    const double wanted = std::min(std::ceil(4 * busy_dies / channels), most_dies_per_channel);
     if (wanted > Value<double>::read(*parameters.find("dies_per_channel"))) {
       seed.parameters.set("dies_per_channel", Node::scalar(fmt::format("{}", wanted)));
     }
@@ -234,12 +257,13 @@ std::vector<Node> structural_variants(const Node& parameters, DriveKind kind,
     }
     return variants;
   }
-  const auto halve_and_double = [&](const std::string& key, std::uint32_t most) {
+  const auto halve_and_double = [&](const std::string& key, double most) {
     const auto count = Value<std::uint32_t>::read(*parameters.find(key));
     if (count > 1) vary(key, fmt::format("{}", count / 2));
     if (2 * count <= most) vary(key, fmt::format("{}", count * 2));
   };
-  if ((evidence & (several_read_sizes | mixed_directions)) != 0) halve_and_double("dies_per_channel", 64);
+  if ((evidence & (several_read_sizes | mixed_directions)) != 0)
+    halve_and_double("dies_per_channel", most_dies_per_channel);
   if ((evidence & mixed_directions) != 0) halve_and_double("planes", 8);
   return variants;
 }

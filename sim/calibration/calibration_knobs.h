@@ -29,12 +29,20 @@ struct Knob {
   std::string type;
   double low = 0;
   double high = 0;
-  unsigned needs = 0;  ///< Any one of these kinds of Evidence.
+  unsigned needs = 0;  ///< Any one of these kinds of Evidence; 0 for a knob of the fit to offered loads alone.
 
   double get(const Node& parameters) const;
   /// Sets it to the nearest value in range, with three significant digits.
   void set(Node& parameters, double value) const;
 };
+
+/// More dies than this on one channel are beyond what a controller can select.
+inline constexpr double most_dies_per_channel = 16;
+
+const Knob& knob_named(DriveKind kind, std::string_view key);
+
+/// Whether `key` is a knob, and stands at an end of its range that says the model has not met the measurements.
+bool is_at_limit(const Node& parameters, DriveKind kind, const std::string& key);
 
 /// Those that measurements of these kinds can tell apart from the rest. One that is at 0 is turned off, and stays so.
 std::vector<Knob> knobs_of(const Node& parameters, DriveKind kind, std::span<const FioMeasurement> measurements);

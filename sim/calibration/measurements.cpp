@@ -5,13 +5,14 @@
 #include <algorithm>
 #include <cmath>
 #include <filesystem>
-#include <set>
 
 #include "core/files.h"
 #include "core/limits.h"
+#include "core/params.h"
 #include "core/strings.h"
 #include "core/table.h"
 #include "sim/calibration/bench.h"
+#include "sim/calibration/measurement_table.h"
 
 namespace iowatt {
 namespace {
@@ -40,6 +41,59 @@ Node known_options(const Node& options) {
   return known;
 }
 
+FioMeasurement measurement_of(const FioResult& result, const DriveSheet& drive) {
+  FioMeasurement measurement{.read = result.read, .write = result.write};
+  double threads = 0;
+  for (const Node& options : result.jobs) {
+    add_measured_job(measurement, known_options(options), drive);
+    threads += measurement.jobs.back().clones;
+    const Node* direct = options.find("direct");
+    if (!options.items.empty() && (direct == nullptr || direct->text == "0")) {
+      warn(fmt::format("{} was measured without direct=1, so it may show the page cache and not the drive",
+                       result.file));
+    }
+  }
+  measurement.cpu = (result.user_cpu + result.system_cpu) / threads;
+  return measurement;
+}
+
+void add_measurements(const std::string& path, const DriveSheet& drive, const TableDefaults& defaults,
+                      std::vector<FioMeasurement>& measurements) {
+  const std::string text = read_text(path, limits::fio_result_bytes);
+  if (is_fio_json(text)) {
+    for (const FioResult& result : parse_fio_results(text, path)) measurements.push_back(measurement_of(result, drive));
+    return;
+  }
+  if (text.find("Run status group") != std::string::npos) {
+    throw InputError({path}, "this is fio's text report: run fio with --output-format=json");
+  }
+  for (FioMeasurement& measurement : measurements_in_table(read_table(path), drive, defaults))
+    measurements.push_back(std::move(measurement));
+}
+
+FioDirection simulated_direction(const DriveOutcome& outcome, Op op) {
+  Histogram latencies;
+  for (const JobOutcome& job : outcome.jobs) latencies.merge(job.by_direction[op == Op::read ? 0 : 1]);
+  const IoTally& total = outcome.total;
+  const double seconds = to_seconds(outcome.duration);
+  return {(op == Op::read ? total.reads : total.writes) / seconds,
+          Bandwidth((op == Op::read ? total.bytes_read : total.bytes_written) / seconds), latencies.mean(),
+          latencies.quantile(0.99)};
+}
+
+/// The drive as it was set for the measurement. A power state of which it knows nothing is not capped.
+std::shared_ptr<const DriveModel> as_measured(const std::shared_ptr<const DriveModel>& drive,
+                                              const FioMeasurement& measurement) {
+  if (measurement.drive_keys.items.empty()) return drive;
+  Node keys = drive->parameters();
+  const Node* caps = keys.find("power_caps");
+  const bool known = caps != nullptr && measurement.power_state() < caps->items.size();
+  keys.merge(known ? measurement.drive_keys : measurement.drive_keys.without("power_state"));
+  return load_drive(keys);
+}
+
+}  // namespace
+
 void add_measured_job(FioMeasurement& measurement, Node options, const DriveSheet& drive) {
   measurement.label += (measurement.label.empty() ? "" : " + ") + label_of_options(options);
   const StreamContext whole_drive{.volume_size = drive.capacity, .random = Random()};
@@ -60,119 +114,16 @@ void add_measured_job(FioMeasurement& measurement, Node options, const DriveShee
   measurement.mean_size = std::max(measurement.mean_size, facts.declared->mean_size());
 }
 
-FioMeasurement measurement_of(const FioResult& result, const DriveSheet& drive) {
-  FioMeasurement measurement{.read = result.read, .write = result.write};
-  double threads = 0;
-  for (const Node& options : result.jobs) {
-    add_measured_job(measurement, known_options(options), drive);
-    threads += measurement.jobs.back().clones;
-    const Node* direct = options.find("direct");
-    if (!options.items.empty() && (direct == nullptr || direct->text == "0")) {
-      warn(fmt::format("{} was measured without direct=1, so it may show the page cache and not the drive",
-                       result.file));
-    }
-  }
-  measurement.cpu = (result.user_cpu + result.system_cpu) / threads;
-  return measurement;
+std::uint32_t FioMeasurement::power_state() const {
+  const Node* state = drive_keys.find("power_state");
+  return state != nullptr ? Value<std::uint32_t>::read(*state) : 0;
 }
 
-/// The value of the column `device` that marks the rows to take.
-std::string device_to_take(const Table& table, std::size_t column, const DriveSheet& drive,
-                           const TableDefaults& defaults) {
-  std::set<std::string> found;
-  for (const Table::Row& row : table.rows) found.insert(to_lower(row.cells[column]));
-  const std::string wanted = to_lower(defaults.device.value_or(drive.kind == DriveKind::hdd ? "hdd" : "ssd"));
-  if (found.contains(wanted)) return wanted;
-  const std::vector<std::string> names(found.begin(), found.end());
-  if (defaults.device) throw InputError({table.file}, unknown_name("device", wanted, names));
-  const bool other_kind = names.front() == "hdd" || names.front() == "ssd";
-  if (names.size() == 1 && !other_kind) return names.front();
-  throw InputError({table.file}, fmt::format("no row is for {}: give another --base, or choose among {} with --device",
-                                             quoted(wanted), printable(join(names, ", "))));
+double rated_iops(const FioMeasurement& measurement, bool reads, const DriveSheet& sheet) {
+  return std::min({reads ? sheet.read_iops : sheet.write_iops,
+                   measurement.depth / to_seconds(reads ? sheet.read_latency : sheet.write_latency),
+                   (reads ? sheet.read_bandwidth : sheet.write_bandwidth).value / measurement.mean_size});
 }
-
-Node options_of_row(const Table& table, const Table::Row& row, const TableDefaults& defaults) {
-  const Location where{table.file, row.line};
-  Node options = Node::map(where);
-  const auto set = [&](const std::string& key, std::string text) {
-    options.set(key, Node::scalar(std::move(text), where));
-  };
-  const auto cell = [&](const char* name) {
-    const std::optional<std::size_t> column = table.find(name);
-    return column && !is_missing(row.cells[*column]) ? column : std::nullopt;
-  };
-  for (const char* key : {"rw", "bs", "size"}) {
-    if (const auto column = cell(key)) set(key, row.cells[*column]);
-  }
-  for (const char* key : {"percentage_random", "rwmixread", "rwmixwrite", "iodepth", "numjobs"}) {
-    if (const auto column = cell(key)) set(key, fmt::format("{}", table.number(row, *column)));
-  }
-  if (const auto column = cell("bs_kib")) set("bs", fmt::format("{}k", table.number(row, *column)));
-  if (options.find("bs") == nullptr) throw InputError(where, "the request size is missing: give a column bs_kib or bs");
-  if (options.find("rw") == nullptr) {
-    if (!cell("rwmixread") && !cell("rwmixwrite")) throw InputError(where, "give a column rw, rwmixread or rwmixwrite");
-    set("rw", "randrw");
-  }
-  if (options.find("size") == nullptr) {
-    if (!defaults.size) warn(fmt::format("{} has no column 'size': taking 200m; give another with --size", table.file));
-    options.set("size", defaults.size.value_or(Node::scalar("200m", where)));
-  }
-  return options;
-}
-
-FioMeasurement measurement_of(const Table& table, const Table::Row& row, const DriveSheet& drive,
-                              const TableDefaults& defaults) {
-  FioMeasurement measurement;
-  add_measured_job(measurement, options_of_row(table, row, defaults), drive);
-  const double iops = table.number(row, table.column("iops"));
-  if (iops < 1e-3 || iops > 1e9) table.fail(row, table.column("iops"), "IOPS must be from 0.001 to 1e9");
-  const double reads =
-      measurement.jobs[0].workload->facts({.volume_size = drive.capacity, .random = Random()}).declared->read_share;
-  const auto latency = [&](const std::string& name) {
-    const std::optional<std::size_t> column = table.find(name);
-    return column && !is_missing(row.cells[*column]) ? from_seconds(std::max(table.number(row, *column), 0.0) / 1e6)
-                                                     : Duration();
-  };
-  const auto direction = [&](const std::string& name, double share) {
-    return FioDirection{iops * share, Bandwidth(iops * share * measurement.mean_size), latency(name + "_lat_us"),
-                        latency(name + "_p99_us")};
-  };
-  measurement.read = direction("read", reads);
-  measurement.write = direction("write", 1 - reads);
-  return measurement;
-}
-
-void add_measurements(const std::string& path, const DriveSheet& drive, const TableDefaults& defaults,
-                      std::vector<FioMeasurement>& measurements) {
-  const std::string text = read_text(path, limits::fio_result_bytes);
-  if (is_fio_json(text)) {
-    for (const FioResult& result : parse_fio_results(text, path)) measurements.push_back(measurement_of(result, drive));
-    return;
-  }
-  if (text.find("Run status group") != std::string::npos) {
-    throw InputError({path}, "this is fio's text report: run fio with --output-format=json");
-  }
-  const Table table = read_table(path);
-  table.column("iops");
-  const std::optional<std::size_t> device = table.find("device");
-  const std::string wanted = device ? device_to_take(table, *device, drive, defaults) : "";
-  for (const Table::Row& row : table.rows) {
-    if (!device || equal_ignoring_case(row.cells[*device], wanted))
-      measurements.push_back(measurement_of(table, row, drive, defaults));
-  }
-}
-
-FioDirection simulated_direction(const DriveOutcome& outcome, Op op) {
-  Histogram latencies;
-  for (const JobOutcome& job : outcome.jobs) latencies.merge(job.by_direction[op == Op::read ? 0 : 1]);
-  const IoTally& total = outcome.total;
-  const double seconds = to_seconds(outcome.duration);
-  return {(op == Op::read ? total.reads : total.writes) / seconds,
-          Bandwidth((op == Op::read ? total.bytes_read : total.bytes_written) / seconds), latencies.mean(),
-          latencies.quantile(0.99)};
-}
-
-}  // namespace
 
 std::vector<FioMeasurement> read_measurements(const std::vector<std::string>& paths, const DriveSheet& drive,
                                               const TableDefaults& defaults) {
@@ -193,14 +144,13 @@ std::vector<FioMeasurement> read_measurements(const std::vector<std::string>& pa
 }
 
 Simulated simulate(const FioMeasurement& measurement, const std::shared_ptr<const DriveModel>& drive, double requests) {
-  DriveRun run = plan_bench(drive, measurement.jobs, Random(1).fork(measurement.label));
+  if (measurement.idle()) return {.power = drive->sheet().idle_power};
+  DriveRun run = plan_bench(as_measured(drive, measurement), measurement.jobs, Random(1).fork(measurement.label));
   // The run's length follows from the rate. A result far below what the drive can do must not make it endless.
-  const DriveSheet& sheet = drive->sheet();
-  const bool reads = measurement.read.iops > 0;
-  const double rated = std::min({reads ? sheet.read_iops : sheet.write_iops,
-                                 measurement.depth / to_seconds(reads ? sheet.read_latency : sheet.write_latency),
-                                 (reads ? sheet.read_bandwidth : sheet.write_bandwidth).value / measurement.mean_size});
+  const bool offered = measurement.offered_iops > 0;
+  const double rated = offered ? 0 : rated_iops(measurement, measurement.read.iops > 0, drive->sheet());
   const double iops = std::max(measurement.iops(), rated / 30);
+  if (offered && drive->sheet().kind == DriveKind::ssd) requests *= 8;
   const double affordable = 2 * requests / iops;
   // A large request costs the simulator more, and varies less.
   requests = std::max(requests / std::sqrt(1 + measurement.mean_size / 16384), 20 * measurement.depth);
@@ -209,14 +159,17 @@ Simulated simulate(const FioMeasurement& measurement, const std::shared_ptr<cons
     const double filling = 48e6 / std::max(measurement.write.bandwidth.value, 1.0);
     warm_up = std::max(warm_up, std::min(filling, (measurement.read.iops > 0 ? 0.3 : 4) * requests / iops));
   }
+  if (offered) warm_up = std::max(warm_up, 0.3 * requests / iops);
   double length = warm_up + requests / iops;
   // A run that ended by its size is short enough to repeat whole, start included.
   const double whole = static_cast<double>(measurement.total_bytes.value) / measurement.mean_size / measurement.iops();
-  if (whole > 0 && whole < std::max(length, affordable)) warm_up = 0, length = whole;
+  if (!offered && measurement.power == Watts() && whole > 0 && whole < std::max(length, affordable))
+    warm_up = 0, length = whole;
   run.warm_up = from_seconds(warm_up);
   run.duration = from_seconds(length) + 1_ns;
   const DriveOutcome outcome = run_on_drive(run);
-  return {simulated_direction(outcome, Op::read), simulated_direction(outcome, Op::write)};
+  return {simulated_direction(outcome, Op::read), simulated_direction(outcome, Op::write),
+          (outcome.drive.idle_energy + outcome.drive.active_energy) / outcome.duration};
 }
 
 }  // namespace iowatt

@@ -9,6 +9,7 @@
 #include "sim/calibration/calibration.h"
 #include "sim/results/json.h"
 #include "tools/cli/drive_options.h"
+#include "tools/cli/host_calibration.h"
 
 namespace iowatt {
 namespace {
@@ -21,48 +22,107 @@ struct CalibrationCheck {
   std::vector<Simulated> simulated;
 };
 
+/// A figure of a measurement that may be set beside the simulated one. It is 0 where it was not measured.
+struct ComparedFigure {
+  const char* key;
+  const char* title;
+  int decimals;
+  double (*of)(const Simulated&);
+};
+
+constexpr ComparedFigure compared_figures[] = {
+    {"iops", "IOPS", 0, [](const Simulated& s) { return s.iops(); }},
+    {"read_mean_us", nullptr, 0, [](const Simulated& s) { return to_microseconds(s.read.mean_latency); }},
+    {"read_p99_us", "read p99 us", 0, [](const Simulated& s) { return to_microseconds(s.read.p99_latency); }},
+    {"write_mean_us", nullptr, 0, [](const Simulated& s) { return to_microseconds(s.write.mean_latency); }},
+    {"write_p99_us", "write p99 us", 0, [](const Simulated& s) { return to_microseconds(s.write.p99_latency); }},
+    {"watts", "W", 2, [](const Simulated& s) { return s.power.value; }}};
+
+double measured_figure(const ComparedFigure& figure, const FioMeasurement& real) {
+  return figure.key == std::string_view("iops") && !real.has_iops ? 0 : figure.of({real.read, real.write, real.power});
+}
+
 Json accuracy_json(const CalibrationCheck& check) {
   const Accuracy accuracy = accuracy_of(check.measurements, check.simulated);
-  Json json = {{"iops_error", {{"median", accuracy.iops.median}, {"p90", accuracy.iops.p90}}}};
-  if (accuracy.p99.count > 0) json["p99_error"] = {{"median", accuracy.p99.median}, {"p90", accuracy.p99.p90}};
+  Json json = Json::object();
+  for (const auto& [key, errors] : {std::pair("iops_error", accuracy.iops), {"p99_error", accuracy.p99}}) {
+    if (errors.count > 0) json[key] = {{"median", errors.median}, {"p90", errors.p90}};
+  }
+  for (const auto& [key, errors] : {std::pair("read_p99_error", accuracy.read_p99),
+                                    {"write_p99_error", accuracy.write_p99},
+                                    {"watts_error", accuracy.watts}}) {
+    if (errors.count == 0) continue;
+    json[key] = {{"median", errors.median},
+                 {"p90", errors.p90},
+                 {"worst", errors.worst},
+                 {"within_factor_2", errors.within_factor_2}};
+  }
   for (std::size_t i = 0; i < check.measurements.size(); ++i) {
-    json["results"].push_back({{"job", check.measurements[i].label},
-                               {"measured_iops", check.measurements[i].iops()},
-                               {"simulated_iops", check.simulated[i].iops()}});
+    Json result = {{"job", check.measurements[i].label}};
+    for (const ComparedFigure& figure : compared_figures) {
+      if (measured_figure(figure, check.measurements[i]) == 0) continue;
+      result[fmt::format("measured_{}", figure.key)] = measured_figure(figure, check.measurements[i]);
+      result[fmt::format("simulated_{}", figure.key)] = figure.of(check.simulated[i]);
+    }
+    json["results"].push_back(std::move(result));
   }
   return json;
 }
 
 void print_measured_against_simulated(const CalibrationCheck& check) {
-  TextTable table({check.title, "measured IOPS", "simulated", "error", "measured p99 us", "simulated"});
+  std::vector<ComparedFigure> shown;
+  std::vector<std::string> header = {check.title};
+  for (const ComparedFigure& figure : compared_figures) {
+    const auto has_it = [&](const FioMeasurement& real) { return measured_figure(figure, real) > 0; };
+    if (figure.title == nullptr || std::ranges::none_of(check.measurements, has_it)) continue;
+    shown.push_back(figure);
+    header.insert(header.end(), {fmt::format("measured {}", figure.title), "simulated"});
+  }
+  TextTable table(header);
   for (std::size_t i = 0; i < check.measurements.size(); ++i) {
-    const FioMeasurement& real = check.measurements[i];
-    const Simulated& model = check.simulated[i];
-    const auto tail = [&](const auto& result) {
-      return fmt::format("{:.0f}", to_microseconds((real.read.iops > 0 ? result.read : result.write).p99_latency));
-    };
-    table.add({real.label, fmt::format("{:.0f}", real.iops()), fmt::format("{:.0f}", model.iops()),
-               fmt::format("{:+.1f}%", 100 * (model.iops() / real.iops() - 1)), tail(real), tail(model)});
+    std::vector<std::string> row = {check.measurements[i].label};
+    for (const ComparedFigure& figure : shown) {
+      const double measured = measured_figure(figure, check.measurements[i]);
+      for (const double value : {measured, figure.of(check.simulated[i])})
+        row.push_back(measured > 0 ? fmt::format("{:.{}f}", value, figure.decimals) : "-");
+    }
+    table.add(std::move(row));
   }
   fmt::print("{}\n", table.text());
 }
 
 void print_calibration(const Calibration& calibration, std::span<const CalibrationCheck> checks) {
-  TextTable errors(
-      {"results", "count", "IOPS error, median", "90th percentile", "p99 error, median", "90th percentile"});
+  TextTable errors({"results", "figure", "count", "error, median", "90th percentile", "worst"});
   for (const CalibrationCheck& check : checks) {
     if (check.key != "cross_validated") print_measured_against_simulated(check);
     const Accuracy accuracy = accuracy_of(check.measurements, check.simulated);
-    const auto percent = [](const ErrorSummary& of, double error) {
-      return of.count > 0 ? fmt::format("{:.1f}%", 100 * error) : "-";
-    };
-    errors.add({check.title, fmt::format("{}", accuracy.iops.count), percent(accuracy.iops, accuracy.iops.median),
-                percent(accuracy.iops, accuracy.iops.p90), percent(accuracy.p99, accuracy.p99.median),
-                percent(accuracy.p99, accuracy.p99.p90)});
+    const auto percent = [](double error) { return fmt::format("{:.1f}%", 100 * error); };
+    for (const auto& [figure, of] : {std::pair("IOPS", accuracy.iops),
+                                     {"read p99", accuracy.read_p99},
+                                     {"write p99", accuracy.write_p99},
+                                     {"watts", accuracy.watts}}) {
+      if (of.count > 0)
+        errors.add(
+            {check.title, figure, fmt::format("{}", of.count), percent(of.median), percent(of.p90), percent(of.worst)});
+    }
   }
   TextTable changes({"key", "base", "fitted"});
   for (const FittedParameter& fitted : calibration.fitted) changes.add({fitted.key, fitted.before, fitted.after});
   fmt::print("{}\n{}", calibration.fitted.empty() ? "The base fits as it is.\n" : changes.text(), errors.text());
+}
+
+void warn_of_doubts(const Calibration& calibration, std::span<const FioMeasurement> measurements) {
+  for (const FittedParameter& fitted : calibration.fitted) {
+    if (fitted.at_limit) {
+      warn(
+          fmt::format("{} ended at {}, the limit of what real drives have: the base may be unlike this drive, or the "
+                      "host may have set the pace",
+                      fitted.key, fitted.after));
+    }
+  }
+  const bool metered = std::ranges::any_of(measurements, [](const FioMeasurement& m) { return m.power > Watts(); });
+  if (metered && std::ranges::none_of(measurements, &FioMeasurement::idle))
+    warn("no row has rw 'idle', so the idle power is a guess from the base and the busy rows");
 }
 
 std::string calibrated_drive_file(const Calibration& calibration, const std::string& path, const std::string& base,
@@ -71,16 +131,27 @@ std::string calibrated_drive_file(const Calibration& calibration, const std::str
   file.set("version", Node::scalar("1"));
   file.merge(calibration.parameters);
   file.set("name", Node::scalar(std::filesystem::path(path).stem().string()));
-  file.set("description", Node::scalar(fmt::format("{}, calibrated on {} results of fio", base, results)));
+  file.set("description", Node::scalar(fmt::format("{}, calibrated on {} measurements", base, results)));
   std::vector<std::string> keys;
   for (const FittedParameter& fitted : calibration.fitted) keys.push_back(fitted.key);
-  return fmt::format("# Fitted: {}.\n# The other keys, power among them, are those of the base.\n{}",
+  return fmt::format("# Fitted: {}.\n# The other keys are those of the base.\n{}",
                      keys.empty() ? "nothing" : join(keys, ", "), to_yaml(file));
 }
 
 int run_calibrate(const Arguments& arguments) {
   const std::string output = arguments.node("output").as_path();
-  const std::shared_ptr<const DriveModel> base = load_drive(drive_reference(arguments, "base"));
+  std::error_code ignored;
+  for (const std::vector<std::string>& inputs : {arguments.positional, arguments.all("test")}) {
+    for (const std::string& input : inputs) {
+      if (std::filesystem::equivalent(input, output, ignored))
+        throw InputError({"--output"}, "it is one of the inputs: name another file");
+    }
+  }
+  if (calibrates_a_host(arguments)) return calibrate_host(arguments, output);
+
+  const Node reference = drive_reference(arguments, "base");
+  const std::shared_ptr<const DriveModel> base = load_drive(reference);
+  const bool keep_state = reference.find("state") != nullptr;
   TableDefaults defaults;
   if (arguments.has("device")) defaults.device = arguments.node("device").text;
   if (arguments.has("size")) defaults.size = arguments.node("size");
@@ -88,19 +159,15 @@ int run_calibrate(const Arguments& arguments) {
   std::vector<FioMeasurement> held_out;
   if (arguments.has("test")) held_out = read_measurements(arguments.all("test"), base->sheet(), defaults);
   const std::size_t folds = std::min<std::size_t>(arguments.get<std::uint32_t>("folds", 3), fitted_to.size());
-  std::error_code ignored;
-  for (const std::string& input : arguments.positional) {
-    if (std::filesystem::equivalent(input, output, ignored))
-      throw InputError({"--output"}, "it is one of the inputs: name another file");
-  }
 
-  const Calibration calibration = calibrate(*base, fitted_to);
+  const Calibration calibration = calibrate(*base, fitted_to, keep_state);
+  warn_of_doubts(calibration, fitted_to);
   write_atomically(output, calibrated_drive_file(calibration, output, base->sheet().name, fitted_to.size()));
   const std::shared_ptr<const DriveModel> drive = load_drive(calibration.parameters);
   std::vector<CalibrationCheck> checks = {{"fitted", "fitted", fitted_to, simulate_all(fitted_to, drive)}};
   if (folds > 1) {
     checks.push_back({"cross_validated", fmt::format("cross-validated, {} folds", folds), fitted_to,
-                      cross_validate(*base, fitted_to, folds)});
+                      cross_validate(*base, fitted_to, folds, keep_state)});
   }
   if (!held_out.empty()) checks.push_back({"test", "held out", held_out, simulate_all(held_out, drive)});
 
@@ -118,15 +185,16 @@ int run_calibrate(const Arguments& arguments) {
 }  // namespace
 
 Command calibrate_command() {
-  return {"calibrate", "FILE...", "Fit a drive to fio's results: its JSON, folders of that, or a table",
-          with_drive_overrides({{"base", "DRIVE", "The preset or file to start from: the most similar drive"},
-                                {"output,o", "FILE", "The drive file to write"},
-                                {"folds", "N", "Folds of the cross-validation (3); 0 skips it"},
-                                {"test", "FILE", "Results to predict and not to fit; may be repeated"},
-                                {"device", "NAME", "The rows of a table to take, by its column 'device'"},
-                                {"size", "SIZE", "fio's size for a table that has no such column (200m)"},
-                                {"json", "", "Print the comparison as JSON"}}),
-          run_calibrate};
+  return {
+      "calibrate", "FILE...", "Fit a drive to fio's JSON or to a table, or a host to a table of load and watts",
+      with_drive_overrides({{"base", "DRIVE", "The preset or file to start from: the most similar drive, or a host"},
+                            {"output,o", "FILE", "The drive or host file to write"},
+                            {"folds", "N", "Folds of the cross-validation (3); 0 skips it"},
+                            {"test", "FILE", "Results to predict and not to fit; may be repeated"},
+                            {"device", "NAME", "The rows of a table to take, by its column 'device'"},
+                            {"size", "SIZE", "fio's size for a table that has no such column (200m)"},
+                            {"json", "", "Print the comparison as JSON"}}),
+      run_calibrate};
 }
 
 }  // namespace iowatt
