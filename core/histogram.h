@@ -20,6 +20,8 @@ public:
     if (latency > max_) max_ = latency;
   }
   void merge(const Histogram& other);
+  /// The quantile of what was added after `earlier`, which is a former state of this one. 0 if that is nothing.
+  Duration quantile_since(const Histogram& earlier, double share) const;
 
   std::uint64_t count() const { return count_; }
   Duration max() const { return max_; }

@@ -58,6 +58,11 @@ public:
 
   /// The mean over [from, to) of the stream's own time. Intervals never go back.
   virtual IoRates over(Duration from, Duration to) = 0;
+
+  /// Until when the rates stay as they are at `from`, which is no earlier than the last interval's end.
+  virtual Duration steady_until(Duration /*from*/) { return never; }
+  /// Of a stream whose rates change all the time: the length of the intervals to take their means over. Otherwise 0.
+  virtual Duration resolution() const { return {}; }
 };
 
 }  // namespace iowatt

@@ -18,12 +18,13 @@ enum class Part {
   cpu_migration,      ///< P(compute + I/O + migrations) - P(compute + I/O).
   storage_migration,  ///< Drives' active energy for copying volumes.
   network,            ///< Switches, and bytes sent.
-  facility,           ///< (PUE - 1) times all of the above.
+  facility,           ///< (PUE - 1) times all of the others.
+  repair,             ///< Drives and stores' nodes, for rebuilding lost copies.
 };
 
 inline constexpr std::array part_names = {"host_idle",         "cpu_compute", "cpu_io",          "storage_idle",
                                           "storage_active",    "host_off",    "host_transition", "cpu_migration",
-                                          "storage_migration", "network",     "facility"};
+                                          "storage_migration", "network",     "facility",        "repair"};
 
 /// Energy by part.
 struct EnergyLedger {

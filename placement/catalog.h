@@ -50,7 +50,7 @@ PolicyKind policy_kind(std::string name, std::string description, const Params<O
   const auto configure = [&params, defaults](const Node& map) -> PolicyMaker {
     Options options = defaults;
     params.read(map, options);
-    return [options](const PolicyContext& context) { return std::make_unique<P>(options, context); };
+    return [options](const PolicyContext& context) { return new_policy<P>(options, context); };
   };
   return {std::move(name), std::move(description), &params, configure, interval};
 }

@@ -40,7 +40,7 @@ struct Host {
   double load() const { return demand / model->capacity(); }
 };
 
-/// Where a volume can lie: a host's own drive, or a shared array or pool.
+/// Where a volume can lie: a host's own drive or RAID set, or a shared array or pool.
 struct Device {
   DeviceId id = 0;
   std::optional<HostId> host;  ///< Nothing for shared storage.
@@ -50,7 +50,7 @@ struct Device {
   const DriveSheet* sheet = nullptr;  ///< Of each of its drives.
   std::uint32_t model = 0;            ///< Among PolicyContext::drive_models.
   std::uint32_t drives = 1;
-  std::uint32_t replicas = 1;
+  std::uint32_t replicas = 1;     ///< The drives that a small write changes: its copies, or its data and its parity.
   std::vector<VolumeId> volumes;  ///< Mirrors and those on their way included.
   double busy = 0;                ///< Share of the time between the last two turns, as iostat gives it.
   std::string name;
@@ -81,8 +81,9 @@ struct Measurement {
   Duration interval;  ///< 0 until it has run through a turn.
   IoRates rates;
   Duration mean_latency;
-  bool behind = false;     ///< It asked for more than it got.
-  bool violating = false;  ///< It missed an objective in the last window that was judged.
+  bool behind = false;          ///< It asked for more than it got.
+  bool violating = false;       ///< It missed an objective in the last window that was judged.
+  std::optional<Duration> p99;  ///< At request fidelity, for a policy that sets Policy::reads_percentiles.
 };
 
 /// The last finished probe of a volume.
@@ -146,6 +147,12 @@ struct Placement {
   std::vector<std::optional<DeviceId>> mirrors;
 };
 
+/// What the run has come to since its warm-up.
+struct RunSoFar {
+  Joules energy;
+  Duration violated;  ///< Summed over the volumes, up to the last window that was judged.
+};
+
 /// What an operator can know of the data center. Guests and volumes that have not arrived are not listed.
 struct ClusterView {
   Duration now;
@@ -157,6 +164,8 @@ struct ClusterView {
   std::vector<Volume> volumes;
   /// A volume's last requests, as blktrace would give them: up to Policy::recent_requests(), oldest first.
   std::function<std::vector<Request>(VolumeId)> recent_requests;
+  /// Reads all the meters, which takes a pass over the fleet.
+  std::function<RunSoFar()> so_far;
 
   /// Whether the host works and has the cores and the memory.
   static bool fits(const Guest& guest, const Host& host) {

@@ -25,10 +25,10 @@ struct PluginEntry {
   template <class P>
   static std::unique_ptr<Policy> make_policy(const Node& options, const PolicyContext& context) {
     if constexpr (std::is_constructible_v<P, const Node&, const PolicyContext&>) {
-      return std::make_unique<P>(options, context);
+      return new_policy<P>(options, context);
     } else {
       for (const Node& option : options.items) option.fail("this policy takes no options");
-      return std::make_unique<P>();
+      return new_policy<P>();
     }
   }
 };

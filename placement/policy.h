@@ -1,6 +1,9 @@
 #pragma once
 
+#include <memory>
 #include <optional>
+#include <type_traits>
+#include <utility>
 #include <vector>
 
 #include "placement/cluster.h"
@@ -17,10 +20,13 @@ struct Action {
   Kind kind = Kind::move;
   GuestId guest = 0;
   Placement placement;
+  std::optional<Bandwidth> copy_rate;  ///< Paces the copying of volumes, in place of `migration.copy_rate`.
 
-  static Action move(GuestId guest, Placement to) { return {Kind::move, guest, std::move(to)}; }
-  static Action switch_on(HostId host) { return {Kind::switch_on, 0, {host, {}, {}}}; }
-  static Action switch_off(HostId host) { return {Kind::switch_off, 0, {host, {}, {}}}; }
+  static Action move(GuestId guest, Placement to, std::optional<Bandwidth> copy_rate = {}) {
+    return {Kind::move, guest, std::move(to), copy_rate};
+  }
+  static Action switch_on(HostId host) { return {Kind::switch_on, 0, {host, {}, {}}, {}}; }
+  static Action switch_off(HostId host) { return {Kind::switch_off, 0, {host, {}, {}}, {}}; }
 };
 
 /// Decides where guests and their volumes go. It sees the cluster and never changes it.
@@ -36,6 +42,20 @@ public:
 
   /// How many of each volume's last requests it wants kept for ClusterView::recent_requests.
   virtual std::size_t recent_requests() const { return 0; }
+
+  /// False for one that only places guests. Nothing in its run then depends on `step`.
+  bool takes_turns = true;
+  /// It wants Measurement::p99, which costs 24 kB a volume.
+  bool reads_percentiles = false;
 };
+
+/// Makes a policy. It takes turns only if it has a `rebalance` of its own.
+template <class P, class... Arguments>
+std::unique_ptr<Policy> new_policy(Arguments&&... arguments) {
+  std::unique_ptr<Policy> policy = std::make_unique<P>(std::forward<Arguments>(arguments)...);
+  if constexpr (requires { requires std::is_same_v<decltype(&P::rebalance), decltype(&Policy::rebalance)>; })
+    policy->takes_turns = false;
+  return policy;
+}
 
 }  // namespace iowatt

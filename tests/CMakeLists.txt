@@ -20,9 +20,11 @@ foreach(folder core devices workloads learn energy placement sim)
   endif()
 endforeach()
 
-add_executable(simgrid_reference sim/engine/simgrid_reference.cpp)
-target_link_libraries(simgrid_reference PRIVATE PkgConfig::SimGrid)
-target_compile_options(simgrid_reference PRIVATE -O0)
+foreach(reference simgrid_reference simgrid_flows)
+  add_executable(${reference} sim/engine/${reference}.cpp)
+  target_link_libraries(${reference} PRIVATE PkgConfig::SimGrid)
+  target_compile_options(${reference} PRIVATE -O0)
+endforeach()
 
 # Under libFuzzer this searches for faults; in any other build it replays the cases that are kept.
 add_executable(fuzz_parsers fuzz/targets.cpp)

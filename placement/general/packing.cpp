@@ -42,11 +42,11 @@ class Spread final : public RankingPolicy {
 
 std::vector<PolicyKind> packing_policies() {
   return {plain_policy_kind("first-fit", "The first host with room, and its first drive with room",
-                            [](const PolicyContext&) { return std::make_unique<FirstFit>(); }),
+                            [](const PolicyContext&) { return new_policy<FirstFit>(); }),
           plain_policy_kind("best-fit", "The host and the drive that are left with the least room",
-                            [](const PolicyContext&) { return std::make_unique<BestFit>(); }),
+                            [](const PolicyContext&) { return new_policy<BestFit>(); }),
           plain_policy_kind("spread", "The emptiest host, and its drive with the fewest volumes",
-                            [](const PolicyContext&) { return std::make_unique<Spread>(); })};
+                            [](const PolicyContext&) { return new_policy<Spread>(); })};
 }
 
 }  // namespace iowatt

@@ -35,7 +35,7 @@ class PowerAware final : public RankingPolicy {
 
 std::vector<PolicyKind> power_aware_policies() {
   return {plain_policy_kind("power-aware", "The host and the drives whose power rises least",
-                            [](const PolicyContext&) { return std::make_unique<PowerAware>(); })};
+                            [](const PolicyContext&) { return new_policy<PowerAware>(); })};
 }
 
 }  // namespace iowatt

@@ -32,7 +32,7 @@ private:
 
 std::vector<PolicyKind> random_policies() {
   return {plain_policy_kind("random", "Any host with room, and any of its drives with room",
-                            [](const PolicyContext& context) { return std::make_unique<RandomFit>(context.random); })};
+                            [](const PolicyContext& context) { return new_policy<RandomFit>(context.random); })};
 }
 
 }  // namespace iowatt

@@ -4,6 +4,7 @@
 
 #include "devices/drive.h"
 #include "energy/ledger.h"
+#include "sim/scenario/inventory.h"
 
 namespace iowatt {
 
@@ -22,6 +23,8 @@ struct Accounts {
     double asked = 0;  ///< In MIPS times seconds, as are the next two.
     double got = 0;
     double lost_to_migration = 0;
+    double work_done = 0;  ///< Of a job, in seconds of a core.
+    Duration present;      ///< On a host that was on.
     std::uint32_t migrations = 0;
     Duration downtime;
   };
@@ -40,7 +43,26 @@ struct Accounts {
     double volume_bytes = 0;
   };
 
-  EnergyLedger energy;  ///< All but the facility's overhead.
+  struct OfFailures {
+    std::uint64_t hosts = 0;  ///< With stores' nodes.
+    std::uint64_t drives = 0;
+    double rebuilt_bytes = 0;
+    double lost_bytes = 0;
+    Duration at_risk;  ///< Time in which some data had fewer copies than it should.
+  };
+
+  static Accounts blank(const Inventory& inventory) {
+    Accounts accounts;
+    accounts.hosts.resize(inventory.all.hosts.size());
+    accounts.stores.resize(inventory.all.stores.size());
+    accounts.drives.resize(inventory.drives.size());
+    accounts.devices_used.resize(inventory.all.devices.size());
+    accounts.guests.resize(inventory.guests.size());
+    accounts.volumes.resize(inventory.volumes.size());
+    return accounts;
+  }
+
+  EnergyLedger energy;
   std::vector<OfHost> hosts;
   std::vector<EnergyLedger> stores;
   std::vector<DriveCounters> drives;
@@ -49,8 +71,8 @@ struct Accounts {
   std::vector<OfVolume> volumes;
   OfMigrations migrations;
   std::uint64_t refused = 0;  ///< Placements and actions that did not fit.
-  std::uint64_t host_failures = 0;
-  std::uint64_t drive_failures = 0;
+  OfFailures failures;
+  Duration violated;  ///< Of all volumes.
   std::uint64_t restarts = 0;
   std::uint64_t probes = 0;
   double network_bytes = 0;

@@ -1,108 +1,94 @@
 #pragma once
 
 #include <functional>
-#include <span>
+#include <utility>
 
-#include "core/fair_share.h"
-#include "sim/engine/accounts.h"
-#include "sim/engine/platform.h"
-#include "sim/engine/schedule.h"
-#include "sim/scenario/inventory.h"
+#include "sim/engine/cpu_demand.h"
+#include "sim/engine/host_shares.h"
+#include "sim/engine/run_state.h"
+#include "sim/io/plane.h"
 
 namespace iowatt {
 
-/// The MIPS that a guest's I/O takes in a step.
-struct IoLoad {
-  double own = 0;
-  double copying = 0;  ///< For moving its volumes.
-};
-
-/// Shares each host's cores among its guests, their I/O and migrations, and meters the hosts' energy.
+/// The hosts' cores: what guests ask of them, what is left for I/O, when jobs finish, and what it all costs. A host is
+/// billed only when something touches it or the meters are read, and then for all that has happened on it since.
 class Compute {
 public:
-  Compute(const Inventory& inventory, ClusterView& view, Schedule& schedule, Platform& platform, Accounts& accounts);
+  Compute(RunState& run, IoPlane& plane);
 
   /// Bills the host up to now. Call it before any change to the host's state or to its list of guests.
   void touch(HostId host);
-  /// Shares out the hosts that were touched, and tells the platform.
+  /// Plans ahead for the hosts that were touched. Call it before time moves on.
   void flush();
-
-  void begin_step(Duration end, std::span<const IoLoad> io);
   /// Bills every host up to now.
-  void end_step();
-  /// How long the host was on in the step that has just ended.
-  Duration time_on(HostId host) const { return hosts_[host].on_in_step; }
+  void settle();
 
   /// The guest asks for CPU from now on. A job calls `done` once it has had its work.
   void start(GuestId guest, std::function<void()> done);
-  /// A job asks for no more CPU.
-  void end_work(GuestId guest);
-  /// It is about to lose its host. When it gets another, it goes on where it was.
-  void suspend(GuestId guest);
   /// The share of its demand that a moving guest can use: 0 while it is stopped.
   void set_pace(GuestId guest, double pace);
   /// Load that a guest's migration puts on a host; 0 removes it.
   void set_migration_load(HostId host, GuestId guest, double mips);
+  /// A stream of the guest's starts or ends.
+  void count_stream(GuestId guest, int change);
+  /// What the plan of a stream calls the guest that pays for its CPU.
+  static std::uint32_t payer(GuestId guest, bool for_a_move) { return 2 * guest + (for_a_move ? 1 : 0); }
 
-  /// By what factor the guest's I/O could have grown in the last step, for lack of CPU. May be infinite.
-  double io_headroom(GuestId guest) const { return guests_[guest].io_headroom; }
   /// CPU time that jobs have had.
   double work_done() const { return work_done_; }
-
-  /// Writes the guests' present demands to the view. At a policy's turn, also their I/O's since the last one.
-  void publish(bool turn);
+  /// Of a job that has started to compute.
+  std::optional<double> work_left(GuestId id) const {
+    return guests_[id].started ? std::optional(guests_[id].working ? guests_[id].work_left : 0) : std::nullopt;
+  }
+  /// The cores that a guest asks for now; nothing before it has started.
+  std::optional<double> cores_wanted(GuestId guest) const;
+  /// The MIPS times seconds that its own I/O has been billed since the last call.
+  double take_io_work(GuestId guest) { return std::exchange(guests_[guest].io_work, 0); }
 
 private:
-  /// What one party gets of a host.
-  struct Slice {
-    GuestId guest;
-    Part part;
-    double asked;
-    double got;
-  };
   struct HostLoad {
     Duration since;
-    Duration on_in_step;
-    std::vector<Slice> slices;
+    double io_limit = 0;
     std::vector<std::pair<GuestId, double>> migrations;
-    std::size_t speed_state = 0;
+    EventQueue::Event review;
     bool touched = false;
-    bool overloaded = false;
-    bool capping_io = false;
   };
   struct GuestLoad {
-    bool started = false;
-    bool traced = false;
-    Duration origin;
-    double cores = 0;  ///< That it asks for in this step.
-    IoLoad io;
+    CpuDemand demand;
+    double core_speed = 0;  ///< 0 when it is the host's.
+    double cores = 0;
+    double weight = 0;
     double pace = 1;
-    double io_headroom = std::numeric_limits<double>::infinity();
-    double io_since_turn = 0;
+    std::array<double, 2> io_owed{};  ///< Work of its own I/O and of its copies that is not billed yet.
+    std::array<double, 2> io_rate{};  ///< In the interval that is being billed.
+    double io_work = 0;
     double work_left = 0;  ///< In seconds of one of its cores.
-    EventQueue::Event finish;
+    int streams = 0;
+    bool started = false;
+    bool working = false;
+    bool includes_io = false;
+    Duration origin;
     std::function<void()> done;
   };
 
-  double cores_wanted(GuestId guest, Duration from, Duration to) const;
   void settle(const Host& host);
-  void bill_running(const Host& host, Duration interval);
-  void list_slices(const Host& host);
-  void share(const Host& host);
-  void cap_io(const Host& host, double level, double spare);
-  void expect_finish(const Host& host, const Slice& slice);
+  void bill_running(const Host& host, Duration from, Duration to);
+  Duration renew_demands(const Host& host, Duration time);
+  void pay_for_io(const Host& host, double seconds);
+  void list_parties(const Host& host, Duration from, Duration to, bool with_io);
+  void bill_steady(const Host& host, Duration from, Duration to);
+  void bill_shares(const Host& host, Duration interval);
+  void plan_ahead(const Host& host);
+  Duration earliest_finish(const Host& host, Duration steady_until);
+  void review(HostId host);
 
-  const Inventory& inventory_;
-  ClusterView& view_;
-  Schedule& schedule_;
-  Platform& platform_;
-  Accounts& accounts_;
+  RunState& run_;
+  IoPlane& plane_;
   std::vector<HostLoad> hosts_;
   std::vector<GuestLoad> guests_;
   std::vector<HostId> touched_;
-  std::vector<Claim> claims_;
-  Duration step_end_;
-  Duration last_turn_;
+  std::vector<CpuUse> uses_;
+  HostShares shares_;
   double work_done_ = 0;
 };
 

@@ -1,86 +1,98 @@
 #include "sim/engine/drive_meter.h"
 
+#include <utility>
+
 #include "sim/io/single_drive.h"
 
 namespace iowatt {
 
-DriveMeter::DriveMeter(const Scenario& scenario, const Inventory& inventory, ClusterView& view, IoPlane& plane,
-                       Accounts& accounts)
-    : scenario_(scenario),
-      inventory_(inventory),
-      view_(view),
+DriveMeter::DriveMeter(RunState& run, IoPlane& plane, const DrivePower& power)
+    : run_(run),
       plane_(plane),
-      accounts_(accounts),
-      drives_(inventory.drives.size()),
-      devices_(view.devices.size()) {
-  const Random random = Random(scenario.seed).fork("drives");
-  for (const DrivePlan& drive : inventory.drives) plane.add_drive(drive.model, random.fork(drive.name));
-}
+      power_(power),
+      billed_(run.inventory.drives.size()),
+      devices_(run.view.devices.size()) {}
 
-void DriveMeter::follow(const HostPower& power) {
-  if (!scenario_.io) return;
-  for (DriveIndex index = 0; index < drives_.size(); ++index) {
-    Drive& drive = drives_[index];
-    const Device& device = view_.devices[inventory_.drives[index].device];
-    const bool works = !drive.failed && !device.failed;
-    const bool on = works && (!device.host || power.wanted(*device.host) || (drive.on && plane_.holds_requests(index)));
-    if (on != std::exchange(drive.on, on)) plane_.set_power(index, on);
-  }
-}
-
-void DriveMeter::set_failed(DriveIndex drive, bool failed) { drives_[drive].failed = failed; }
-
-void DriveMeter::add_use(DeviceId device, GuestId guest, Part part, double weight) {
+void DriveMeter::add_use(DeviceId device, const Cause& cause, double weight) {
   if (weight <= 0) return;
-  uses_.push_back({device, guest, part, weight});
-  devices_[device].weight += weight;
-  devices_[device].last_user = guest;
+  Load& load = devices_[device];
+  if (cause.guest) load.last_user = cause.guest;
+  if (!load.last_user && !run_.view.devices[device].volumes.empty())
+    load.last_user = run_.view.volumes[run_.view.devices[device].volumes.front()].guest;
+  if (!load.last_user) return;
+  uses_.push_back({device, cause, weight});
+  load.weight += weight;
 }
 
-EnergyLedger& DriveMeter::payer(const Device& device) {
-  return device.host ? accounts_.hosts[*device.host].energy : accounts_.stores[inventory_.store_index(device.id)];
+void DriveMeter::add_node_cpu(DeviceId store, const Cause& cause, double seconds) {
+  const StoreSpec& spec = *run_.inventory.devices[store].store;
+  const Part part = cause.part == Part::storage_active      ? Part::cpu_io
+                    : cause.part == Part::storage_migration ? Part::cpu_migration
+                                                            : cause.part;
+  if (cause.guest || devices_[store].last_user)
+    bill(store, {cause.guest, part}, Joules((spec.busy_power - spec.idle_power).value * seconds / spec.cores));
 }
 
-void DriveMeter::bill_active(const Use& use, Joules energy) {
-  accounts_.charge(payer(view_.devices[use.device]), use.part, energy);
-  accounts_.guests[use.guest].energy[use.part] += energy;
+EnergyLedger& DriveMeter::payer(DeviceId device) {
+  const std::optional<HostId>& host = run_.view.devices[device].host;
+  return host ? run_.accounts.hosts[*host].energy : run_.accounts.stores[run_.inventory.store_index(device)];
 }
 
-void DriveMeter::end_step(const Compute& compute, Duration planned, Duration elapsed) {
-  if (!scenario_.io || planned == Duration()) return;
-  for (DriveIndex index = 0; index < drives_.size(); ++index) {
-    if (!drives_[index].on) continue;
-    const Device& device = view_.devices[inventory_.drives[index].device];
-    const DriveCounters counters = plane_.counters(index);
-    DriveCounters step = since(counters, std::exchange(drives_[index].billed, counters));
-    // A host boots and stops within a step, and its drives draw their idle power only while it is on.
-    step.idle_energy = step.idle_energy * ((device.host ? compute.time_on(*device.host) : elapsed) / planned);
-    // On a drive that no guest has used yet, such as one that spins down, all is the cost of standing by.
-    if (!devices_[device.id].last_user) step.idle_energy += std::exchange(step.active_energy, {});
-    accounts_.charge(payer(device), Part::storage_idle, step.idle_energy);
-    accounts_.drives[index] = followed_by(accounts_.drives[index], step);
-    devices_[device.id].active += step.active_energy;
-    devices_[device.id].busy += step.busy;
+void DriveMeter::bill(DeviceId id, const Cause& cause, Joules energy) {
+  Accounts& accounts = run_.accounts;
+  accounts.charge(payer(id), cause.part, energy);
+  const Device& device = run_.view.devices[id];
+  if (cause.guest || device.volumes.empty()) {
+    accounts.guests[cause.guest ? *cause.guest : *devices_[id].last_user].energy[cause.part] += energy;
+    return;
   }
+  for (const VolumeId volume : device.volumes) {
+    const Volume& tenant = run_.view.volumes[volume];
+    accounts.guests[tenant.guest].energy[cause.part] += energy * (tenant.size / device.reserved);
+  }
+}
+
+void DriveMeter::read_drive(DriveIndex drive) {
+  const DriveCounters counters = plane_.counters(drive);
+  DriveCounters& billed = billed_[drive];
+  if (counters.idle_energy == billed.idle_energy && counters.active_energy == billed.active_energy &&
+      counters.busy == billed.busy && !power_.on(drive))
+    return;
+  DriveCounters change = since(counters, std::exchange(billed, counters));
+  const DeviceId device = run_.inventory.drives[drive].device;
+  Load& load = devices_[device];
+  // On a drive that no guest has used yet, all is the cost of standing by.
+  if (!load.last_user) change.idle_energy += std::exchange(change.active_energy, {});
+  run_.accounts.charge(payer(device), Part::storage_idle, change.idle_energy);
+  run_.accounts.drives[drive] = followed_by(run_.accounts.drives[drive], change);
+  load.active += change.active_energy;
+  load.busy += change.busy;
+}
+
+void DriveMeter::settle_nodes() {
+  const Duration interval = run_.now() - std::exchange(nodes_since_, run_.now());
+  const Inventory& inventory = run_.inventory;
+  for (auto site = static_cast<Site>(inventory.all.hosts.size()); run_.scenario.io && site < inventory.sites.size();
+       ++site) {
+    const DeviceId store = *inventory.sites[site].store;
+    if (power_.site_on(site))
+      run_.accounts.charge(payer(store), Part::storage_idle, inventory.devices[store].store->idle_power * interval);
+  }
+}
+
+void DriveMeter::settle() {
+  if (!run_.scenario.io) return;
+  settle_nodes();
+  for (DriveIndex drive = 0; drive < billed_.size(); ++drive) read_drive(drive);
   for (const Use& use : uses_)
-    bill_active(use, devices_[use.device].active * (use.weight / devices_[use.device].weight));
+    bill(use.device, use.cause, devices_[use.device].active * (use.weight / devices_[use.device].weight));
   uses_.clear();
   for (DeviceId id = 0; id < devices_.size(); ++id) {
     Load& load = devices_[id];
-    if (load.weight == 0 && load.active > Joules())
-      bill_active({id, *load.last_user, Part::storage_active, 0}, load.active);
+    if (load.weight == 0 && load.active != Joules()) bill(id, {load.last_user}, load.active);
     load.weight = 0;
     load.active = {};
   }
-  for (std::size_t i = 0; i < scenario_.stores.size(); ++i) {
-    accounts_.charge(accounts_.stores[i], Part::storage_idle,
-                     scenario_.stores[i].power * elapsed * scenario_.stores[i].nodes);
-  }
-}
-
-void DriveMeter::publish(Duration interval) {
-  for (Device& device : view_.devices)
-    device.busy = std::exchange(devices_[device.id].busy, {}) / interval / device.drives;
 }
 
 }  // namespace iowatt

@@ -1,39 +1,36 @@
 #pragma once
 
-#include "sim/engine/host_power.h"
-#include "sim/io/plane.h"
+#include <utility>
+
+#include "sim/engine/drive_power.h"
 
 namespace iowatt {
 
-/// Keeps drives powered as their hosts are, and bills their energy to hosts and guests.
+/// Bills the energy of drives and of stores' nodes to hosts, stores and guests.
 class DriveMeter {
 public:
-  DriveMeter(const Scenario& scenario, const Inventory& inventory, ClusterView& view, IoPlane& plane,
-             Accounts& accounts);
+  /// Whose work something was. A repair is nobody's own, and the guests on the device pay by their volumes' sizes.
+  struct Cause {
+    std::optional<GuestId> guest;
+    Part part = Part::storage_active;
+  };
 
-  /// Before a step. A drive whose host has shut down first finishes the requests that it holds.
-  void follow(const HostPower& power);
-  void set_failed(DriveIndex drive, bool failed);
-  bool failed(DriveIndex drive) const { return drives_[drive].failed; }
+  DriveMeter(RunState& run, IoPlane& plane, const DrivePower& power);
 
-  /// A guest's claim on the device's active energy in this step.
-  void add_use(DeviceId device, GuestId guest, Part part, double weight);
-  /// The drives ran for `planned`, of which `elapsed` counts.
-  void end_step(const Compute& compute, Duration planned, Duration elapsed);
+  /// A claim on the active energy that the device has used since the last `settle`.
+  void add_use(DeviceId device, const Cause& cause, double weight);
+  void add_node_cpu(DeviceId store, const Cause& cause, double seconds);
+  /// Call it before a store's node goes on or off.
+  void settle_nodes();
+  void settle();
 
-  /// Writes to the view how busy each device was in the `interval` since the last call.
-  void publish(Duration interval);
+  /// How long the device's drives were busy, in all, since the last call.
+  Duration take_busy(DeviceId device) { return std::exchange(devices_[device].busy, {}); }
 
 private:
-  struct Drive {
-    DriveCounters billed;
-    bool on = false;
-    bool failed = false;
-  };
   struct Use {
     DeviceId device;
-    GuestId guest;
-    Part part;
+    Cause cause;
     double weight;
   };
   struct Load {
@@ -43,17 +40,17 @@ private:
     std::optional<GuestId> last_user;  ///< Pays for work in the background.
   };
 
-  EnergyLedger& payer(const Device& device);
-  void bill_active(const Use& use, Joules energy);
+  EnergyLedger& payer(DeviceId device);
+  void read_drive(DriveIndex drive);
+  void bill(DeviceId device, const Cause& cause, Joules energy);
 
-  const Scenario& scenario_;
-  const Inventory& inventory_;
-  ClusterView& view_;
+  RunState& run_;
   IoPlane& plane_;
-  Accounts& accounts_;
-  std::vector<Drive> drives_;
+  const DrivePower& power_;
+  std::vector<DriveCounters> billed_;
   std::vector<Load> devices_;
   std::vector<Use> uses_;
+  Duration nodes_since_;
 };
 
 }  // namespace iowatt

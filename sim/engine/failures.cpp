@@ -1,87 +1,99 @@
 #include "sim/engine/failures.h"
 
-#include <algorithm>
-
 namespace iowatt {
 
-Failures::Failures(const Scenario& scenario, const Inventory& inventory, Machinery& machinery, Migrations& migrations,
-                   Lives& lives)
-    : scenario_(scenario),
-      inventory_(inventory),
-      machinery_(machinery),
+Failures::Failures(RunState& run, HostPower& hosts, DrivePower& drives, DriveMeter& meter, VolumeMap& map,
+                   Repairs& repairs, Migrations& migrations, Lives& lives)
+    : run_(run),
+      hosts_(hosts),
+      drives_(drives),
+      meter_(meter),
+      map_(map),
+      repairs_(repairs),
       migrations_(migrations),
       lives_(lives),
-      host_faults_(inventory.all.hosts.size()),
-      drive_faults_(inventory.drives.size()) {
-  const Random random = Random(scenario.seed).fork("failures");
-  for (const FailurePlan& plan : inventory.failures) {
-    randoms_.push_back(random.fork(static_cast<std::uint64_t>(plan.spec - scenario.failures.data())).fork(plan.target));
+      site_faults_(run.inventory.sites.size()),
+      drive_faults_(run.inventory.drives.size()) {
+  const Random random = Random(run.scenario.seed).fork("failures");
+  for (const FailurePlan& plan : run.inventory.failures) {
+    randoms_.push_back(
+        random.fork(static_cast<std::uint64_t>(plan.spec - run.scenario.failures.data())).fork(plan.number));
     expect(randoms_.size() - 1);
   }
 }
 
 void Failures::expect(std::size_t plan) {
-  const FailureSpec& spec = *inventory_.failures[plan].spec;
-  Schedule& schedule = machinery_.schedule;
-  const Duration time = spec.mtbf ? schedule.now + from_seconds(randoms_[plan].exponential(to_seconds(*spec.mtbf)))
+  const FailureSpec& spec = *run_.inventory.failures[plan].spec;
+  const Duration time = spec.mtbf ? run_.now() + from_seconds(randoms_[plan].exponential(to_seconds(*spec.mtbf)))
                                   : spec.at.value_or(never);
-  schedule.boundaries.add(time, [this, plan] { strike(plan); });
+  run_.schedule.changes.add(time, [this, plan] { strike(plan); });
 }
 
 void Failures::strike(std::size_t plan) {
-  const FailureSpec& spec = *inventory_.failures[plan].spec;
-  change(plan, 1);
-  const Duration repaired = machinery_.schedule.now + spec.repair.draw(randoms_[plan]);
+  const FailurePlan& failure = run_.inventory.failures[plan];
+  change(failure, 1);
+  const Duration repaired = run_.now() + failure.spec->repair.draw(randoms_[plan]);
   if (repaired >= never) return;
   ++repairs_ahead_;
-  machinery_.schedule.boundaries.add(repaired, [this, plan, &spec] {
+  run_.schedule.changes.add(repaired, [this, plan, &failure] {
     --repairs_ahead_;
-    change(plan, -1);
-    if (spec.mtbf) expect(plan);
+    change(failure, -1);
+    lives_.note_room_freed();
+    if (failure.spec->mtbf) expect(plan);
   });
 }
 
-void Failures::change(std::size_t plan, int faults) {
-  const FailurePlan& failure = inventory_.failures[plan];
-  failure.spec->host.empty() ? change_drive(failure.target, faults) : change_host(failure.target, faults);
-  machinery_.revise();
+void Failures::change(const FailurePlan& failure, int faults) {
+  for (const Site site : failure.sites) change_site(site, faults);
+  if (failure.drive) change_drive(*failure.drive, faults);
+  run_.note_other_change();
 }
 
-void Failures::change_host(HostId id, int faults) {
-  const Host& host = machinery_.view.hosts[id];
-  const bool broken = (host_faults_[id] += faults) > 0;
-  if (broken == (host.state == HostState::failed)) return;
+void Failures::change_site(Site site, int faults) {
+  const bool was_broken = site_faults_[site] > 0;
+  const bool broken = (site_faults_[site] += faults) > 0;
+  if (broken == was_broken) return;
+  run_.accounts.failures.hosts += broken ? 1 : 0;
+  const std::optional<DeviceId> store = run_.inventory.sites[site].store;
+  if (!store) return change_host(site, broken);
+  meter_.settle_nodes();
+  drives_.set_site(site, !broken);
+  review(run_.view.devices[*store]);
+}
+
+void Failures::change_host(HostId id, bool broken) {
+  const Host& host = run_.view.hosts[id];
   if (broken) {
-    ++machinery_.accounts.host_failures;
-    machinery_.power.fail(id);
+    hosts_.fail(id);
     migrations_.abort_on_host(id);
     while (!host.guests.empty()) lives_.evict(host.guests.back());
   } else {
-    machinery_.power.repair(id);
+    hosts_.repair(id);
   }
-  for (const DeviceId device : host.devices) review(machinery_.view.devices[device]);
+  for (const DeviceId device : host.devices) review(run_.view.devices[device]);
 }
 
 void Failures::change_drive(DriveIndex drive, int faults) {
-  if (faults > 0 && drive_faults_[drive] == 0) ++machinery_.accounts.drive_failures;
-  machinery_.storage.meter().set_failed(drive, (drive_faults_[drive] += faults) > 0);
-  review(machinery_.view.devices[inventory_.drives[drive].device]);
+  const bool was_broken = drive_faults_[drive] > 0;
+  const bool broken = (drive_faults_[drive] += faults) > 0;
+  if (broken == was_broken) return;
+  drives_.set_broken(drive, broken);
+  if (broken) {
+    ++run_.accounts.failures.drives;
+    repairs_.wipe(drive);
+  }
+  review(run_.view.devices[run_.inventory.drives[drive].device]);
 }
 
-/// An array is lost with any of its drives, and a pool only with all. A mirrored volume goes on with one copy.
+/// A mirrored volume goes on with one good copy.
 void Failures::review(Device& device) {
-  ClusterView& view = machinery_.view;
-  const auto drives = std::span(drive_faults_).subspan(inventory_.first_drive[device.id], device.drives);
-  const auto broken = static_cast<std::uint32_t>(std::ranges::count_if(drives, [](int faults) { return faults > 0; }));
-  const bool pool = !device.host && scenario_.stores[inventory_.store_index(device.id)].kind == StoreSpec::Kind::pool;
-  device.failed = (pool ? broken == device.drives : broken > 0) || (device.host && host_faults_[*device.host] > 0);
+  device.failed = !repairs_.review(device.id) || (device.host && site_faults_[*device.host] > 0);
   if (!device.failed) return;
   migrations_.abort_on_device(device.id);
-  const auto works = [&](const std::optional<DeviceId>& copy) { return copy && !view.devices[*copy].failed; };
   const std::vector<VolumeId> volumes = device.volumes;
   for (const VolumeId id : volumes) {
-    const Volume& volume = view.volumes[id];
-    if (!works(volume.device) && !works(volume.mirror)) lives_.evict(volume.guest);
+    const Volume& volume = run_.view.volumes[id];
+    map_.good_copy(volume) ? repairs_.lose_copy(volume, device.id) : lives_.evict(volume.guest);
   }
 }
 

@@ -2,28 +2,28 @@
 
 namespace iowatt {
 
-HostPower::HostPower(const Scenario& scenario, ClusterView& view, const CapacityLedger& ledger, Schedule& schedule,
-                     Compute& compute, Accounts& accounts)
-    : scenario_(scenario),
-      view_(view),
+HostPower::HostPower(RunState& run, const CapacityLedger& ledger, Compute& compute, DrivePower& drives)
+    : scenario_(run.scenario),
+      view_(run.view),
       ledger_(ledger),
-      schedule_(schedule),
+      schedule_(run.schedule),
       compute_(compute),
-      accounts_(accounts),
-      switches_(view.hosts.size()) {
-  for (const Host& host : view.hosts) {
-    compute_.touch(host.id);
-    if (scenario.idle_hosts == Scenario::IdleHosts::on) wake(host.id);
+      accounts_(run.accounts),
+      drives_(drives),
+      switches_(view_.hosts.size()) {
+  for (const Host& host : view_.hosts) {
+    if (scenario_.idle_hosts == Scenario::IdleHosts::on) wake(host.id);
   }
 }
 
 void HostPower::enter(HostId host, HostState state) {
   compute_.touch(host);
   view_.hosts[host].state = state;
+  drives_.set_site(host, state == HostState::on);
 }
 
 EventQueue::Event HostPower::enter_at(Duration time, HostId host, HostState state) {
-  if (time > schedule_.now) return schedule_.local.add(time, [=, this] { enter(host, state); });
+  if (time > schedule_.now) return schedule_.completions.add(time, [=, this] { enter(host, state); });
   enter(host, state);
   return {};
 }
@@ -31,11 +31,11 @@ EventQueue::Event HostPower::enter_at(Duration time, HostId host, HostState stat
 Duration HostPower::wake(HostId host) {
   Switch& power = switches_[host];
   if (wanted(host)) {
-    if (view_.hosts[host].state != HostState::shutting_down) schedule_.local.cancel(power.stopping);
+    if (view_.hosts[host].state != HostState::shutting_down) schedule_.completions.cancel(power.stopping);
     return std::max(power.ready, schedule_.now);
   }
   const Duration start = std::max(schedule_.now, power.off_at);
-  schedule_.local.cancel(power.stopping);
+  schedule_.completions.cancel(power.stopping);
   power.ready = start == Duration() ? start : start + view_.hosts[host].model->boot.time;
   power.booting = enter_at(start, host, HostState::booting);
   power.booted = enter_at(power.ready, host, HostState::on);
@@ -64,15 +64,15 @@ void HostPower::rest(HostId host) {
   Switch& power = switches_[host];
   if (scenario_.idle_hosts == Scenario::IdleHosts::on || power.held_on || !wanted(host) || ledger_.in_use(host)) return;
   // Never at once: a guest that arrives in the same instant finds the host still on.
-  schedule_.local.cancel(power.stopping);
-  power.stopping = schedule_.local.add(std::max(power.ready, schedule_.now) + scenario_.idle_timeout, [=, this] {
+  schedule_.completions.cancel(power.stopping);
+  power.stopping = schedule_.completions.add(std::max(power.ready, schedule_.now) + scenario_.idle_timeout, [=, this] {
     if (!ledger_.in_use(host) && !switches_[host].held_on) shut_down(host);
   });
 }
 
 void HostPower::shut_down(HostId host) {
   Switch& power = switches_[host];
-  schedule_.local.cancel(power.stopping);
+  schedule_.completions.cancel(power.stopping);
   power.ready = never;
   power.off_at = schedule_.now + view_.hosts[host].model->shutdown.time;
   enter(host, HostState::shutting_down);
@@ -96,7 +96,8 @@ bool HostPower::switch_off(HostId host) {
 
 void HostPower::fail(HostId host) {
   Switch& power = switches_[host];
-  for (const EventQueue::Event& event : {power.booting, power.booted, power.stopping}) schedule_.local.cancel(event);
+  for (const EventQueue::Event& event : {power.booting, power.booted, power.stopping})
+    schedule_.completions.cancel(event);
   power = {};
   enter(host, HostState::failed);
 }

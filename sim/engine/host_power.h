@@ -2,14 +2,14 @@
 
 #include "sim/engine/capacity.h"
 #include "sim/engine/compute.h"
+#include "sim/engine/drive_power.h"
 
 namespace iowatt {
 
 /// Boots hosts that are needed, and shuts down those that are not.
 class HostPower {
 public:
-  HostPower(const Scenario& scenario, ClusterView& view, const CapacityLedger& ledger, Schedule& schedule,
-            Compute& compute, Accounts& accounts);
+  HostPower(RunState& run, const CapacityLedger& ledger, Compute& compute, DrivePower& drives);
 
   /// Boots the placement's hosts where needed, and returns when all will be on. At time 0 they are on at once.
   Duration wake(const Placement& placement);
@@ -48,6 +48,7 @@ private:
   Schedule& schedule_;
   Compute& compute_;
   Accounts& accounts_;
+  DrivePower& drives_;
   std::vector<Switch> switches_;
 };
 

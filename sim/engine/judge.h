@@ -1,55 +1,66 @@
 #pragma once
 
-#include "sim/engine/accounts.h"
-#include "sim/io/plane.h"
-#include "sim/scenario/inventory.h"
+#include "sim/engine/solo_bench.h"
 
 namespace iowatt {
 
-/// Judges volumes' objectives, a window at a time. For an objective that is a loss against running alone, it runs the
-/// same stream again on drives of its own.
+/// Judges volumes' objectives, a window at a time.
 class Judge {
 public:
-  Judge(const Scenario& scenario, const Inventory& inventory, ClusterView& view, Accounts& accounts);
+  /// What a volume's guest is doing.
+  enum class Service : std::uint8_t {
+    down,     ///< It should run and does not, so the volume misses its objectives.
+    excused,  ///< Its image is being written.
+    up,
+  };
 
-  void start(const Volume& volume, const StreamPlan& plan);
+  explicit Judge(RunState& run);
+
+  /// The first call opens the volume's case.
+  void set_service(const Volume& volume, Service service);
+  /// The volume's own I/O has started.
+  void watch(const Volume& volume, const std::shared_ptr<IoStream>& stream);
   void moved(const Volume& volume, const Layout& layout);
-  void stop(const Volume& volume, Duration now);
-
-  /// Runs the streams that are alone.
-  void advance(Duration until);
-  /// What the volume's stream did in a step in which it ran for `active`.
-  void observe(VolumeId volume, const IoTally& step, Duration active, bool behind);
+  /// Its I/O has ended, or is about to be stopped.
+  void close(const Volume& volume);
   /// Judges the volume's last probe, which stands for `interval`.
   void observe_probe(const Volume& volume, Duration interval);
 
-  /// Returns how many volumes missed an objective in the window.
-  std::size_t close_window();
+  bool any_open() const { return !open_.empty(); }
+  void close_window();
+  /// How many volumes have missed an objective in the windows that were closed since the last call.
+  std::size_t take_violating();
 
 private:
   struct Case {
-    IoTally window;
-    Duration active;
-    bool behind = false;
+    VolumeId volume = 0;
+    Service service = Service::excused;
     bool over = false;
-    double pending_before = 0;  ///< At the start of the window.
-    double pending = 0;
+    std::uint64_t last_miss = 0;  ///< The count in which it last was among the violating.
+    Duration since;
+    Duration up;  ///< In this window, as is the next.
+    Duration down;
+    Duration final_lag;
+    std::shared_ptr<IoStream> stream;
+    IoTally before;
     std::shared_ptr<IoStream> alone;
     IoTally alone_before;
     std::uint32_t alone_model = 0;
   };
 
-  Layout alone_layout(Layout layout);
-  static bool missed(const Objectives& slo, const Case& trial);
-  void record(VolumeId volume, Duration time, bool violated);
+  void count_time(Case& trial) const;
+  bool missed(const Objectives& slo, Case& trial) const;
+  bool short_of_rate(const Objectives& slo, const Case& trial, const IoTally& got, Duration lag) const;
+  static bool lost_against_alone(const Objectives& slo, Case& trial, const IoTally& got);
+  void record(VolumeId volume, Duration judged, Duration violated);
 
-  const Inventory& inventory_;
-  ClusterView& view_;
-  Accounts& accounts_;
-  Random random_;
-  std::unique_ptr<IoPlane> bench_;
-  std::vector<std::unique_ptr<Case>> cases_;  ///< By volume; null for one that is not being judged.
-  std::vector<VolumeId> open_;
+  RunState& run_;
+  SoloBench bench_;
+  std::vector<Case*> of_volume_;  ///< Null for one that is not being judged.
+  std::vector<bool> closed_;
+  std::vector<std::unique_ptr<Case>> open_;
+  std::uint64_t count_number_ = 1;
+  std::size_t violating_ = 0;
 };
 
 }  // namespace iowatt

@@ -1,144 +1,166 @@
 #include "sim/engine/lives.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace iowatt {
 
-Lives::Lives(const Scenario& scenario, const Inventory& inventory, Machinery& machinery, Migrations& migrations,
-             Policy& policy)
-    : scenario_(scenario),
-      inventory_(inventory),
-      machinery_(machinery),
-      migrations_(migrations),
+Lives::Lives(RunState& run, Policy& policy, CapacityLedger& ledger, HostPower& power, Compute& compute,
+             VolumeIo& volumes, Judge& judge, Migrations& migrations)
+    : run_(run),
       policy_(policy),
-      lives_(inventory.guests.size()) {
-  if (!inventory.guests.empty()) last_due_ = inventory.guests.back().start;
+      ledger_(ledger),
+      power_(power),
+      compute_(compute),
+      volumes_(volumes),
+      judge_(judge),
+      migrations_(migrations),
+      lives_(run.inventory.guests.size()) {
+  if (!lives_.empty()) last_due_ = run.inventory.guests.back().start;
 }
 
 Duration Lives::next_arrival() const {
-  const std::size_t next = machinery_.view.guests.size();
-  return next < lives_.size() ? inventory_.guests[next].start : never;
+  const std::size_t next = run_.view.guests.size();
+  return next < lives_.size() ? run_.inventory.guests[next].start : never;
 }
 
 void Lives::admit() {
-  ClusterView& view = machinery_.view;
-  for (auto id = homeless_.begin(); id != homeless_.end();) {
-    const bool placed = place(view.guests[*id]);
-    machinery_.accounts.restarts += placed ? 1 : 0;
-    id = placed ? homeless_.erase(id) : std::next(id);
+  if (std::exchange(room_freed_, false)) offer_again();
+  while (next_arrival() <= run_.now()) arrive(static_cast<GuestId>(run_.view.guests.size()));
+}
+
+/// Where one waiting guest finds no room, the like ones behind it are not offered either.
+void Lives::offer_again() {
+  std::set<std::tuple<std::uint32_t, double, Bytes, Bytes>> refused;
+  for (auto id = unplaced_.begin(); id != unplaced_.end();) {
+    Guest& guest = run_.view.guests[*id];
+    const bool restart = lives_[*id].fate.placed;
+    Bytes storage;
+    for (const VolumeId volume : guest.volumes) storage += run_.view.volumes[volume].size;
+    const std::tuple likeness(guest.group, guest.cores, guest.memory, storage);
+    const bool placed = (restart || !refused.contains(likeness)) && place(guest);
+    if (!placed && !restart) refused.insert(likeness);
+    run_.accounts.restarts += placed && restart ? 1 : 0;
+    id = placed ? unplaced_.erase(id) : std::next(id);
   }
-  while (next_arrival() <= machinery_.schedule.now) arrive(static_cast<GuestId>(view.guests.size()));
 }
 
 void Lives::arrive(GuestId id) {
-  ClusterView& view = machinery_.view;
-  Guest& guest = view.guests.emplace_back(inventory_.all.guests[id]);
-  for (const VolumeId volume : guest.volumes) view.volumes.push_back(inventory_.all.volumes[volume]);
-  Life& life = lives_[id];
-  life.fate.stage = Fate::Stage::rejected;
-  if (!place(guest)) return;
-  const Duration end = inventory_.guests[id].start + inventory_.guests[id].lifetime;
-  if (end >= never || life.fate.stage == Fate::Stage::left) return;
-  life.departure = machinery_.schedule.boundaries.add(end, [this, id] { leave(id); });
-  last_due_ = std::max(last_due_, end);
+  ClusterView& view = run_.view;
+  Guest& guest = view.guests.emplace_back(run_.inventory.all.guests[id]);
+  for (const VolumeId volume : guest.volumes) view.volumes.push_back(run_.inventory.all.volumes[volume]);
+  if (!place(guest)) {
+    if (run_.scenario.when_full == Scenario::WhenFull::reject) return;
+    lives_[id].fate.stage = Fate::Stage::waiting;
+    unplaced_.insert(id);
+    set_awaited(lives_[id], true);
+  }
+  set_service(guest, Judge::Service::down);
 }
 
 bool Lives::place(Guest& guest) {
-  std::optional<Placement> to = policy_.place(guest, machinery_.view);
+  std::optional<Placement> to = policy_.place(guest, run_.view);
   if (!to) return false;
-  if (!machinery_.ledger.reserve(guest, *to)) {
-    ++machinery_.accounts.refused;
+  if (!ledger_.reserve(guest, *to)) {
+    ++run_.accounts.refused;
     return false;
   }
-  machinery_.compute.touch(to->host);
-  machinery_.ledger.commit(guest, *to);
-  ++machinery_.view.revision;
+  compute_.touch(to->host);
+  ledger_.commit(guest, *to);
+  run_.note_placement();
   Life& life = lives_[guest.id];
   life.fate.stage = Fate::Stage::starting;
   life.fate.place = *to;
   set_awaited(life, true);
-  const auto launch_here = [this, id = guest.id, tenure = life.tenure] {
-    if (lives_[id].tenure == tenure) launch(id);
-  };
-  machinery_.schedule.boundaries.add(machinery_.power.wake(*to), launch_here);
+  // A guest that has waited for room has its whole lifetime from now.
+  const Duration end = std::min(never, run_.now() + run_.inventory.guests[guest.id].lifetime);
+  life.launch = run_.schedule.changes.add(power_.wake(*to), [this, id = guest.id] { launch(id); });
+  if (!std::exchange(life.fate.placed, true) && end != never) {
+    life.departure = run_.schedule.changes.add(end, [this, id = guest.id] { leave(id); });
+    last_due_ = std::max(last_due_, end);
+  }
   return true;
 }
 
+void Lives::set_service(const Guest& guest, Judge::Service service) {
+  std::optional<Duration>& since = lives_[guest.id].present_since;
+  if (since) run_.accounts.guests[guest.id].present += run_.now() - *since;
+  since = service == Judge::Service::down ? std::nullopt : std::optional(run_.now());
+  for (const VolumeId volume : guest.volumes) judge_.set_service(run_.view.volumes[volume], service);
+}
+
 void Lives::launch(GuestId id) {
-  const Guest& guest = machinery_.view.guests[id];
-  const bool has_image = scenario_.io && inventory_.guests[id].group->image > Bytes();
+  const Guest& guest = run_.view.guests[id];
+  const bool has_image = run_.scenario.io && run_.inventory.guests[id].group->image > Bytes();
   if (!has_image || lives_[id].fate.started) return run(id);
-  machinery_.storage.start(machinery_.view.volumes[guest.volumes.back()], [this, id, tenure = lives_[id].tenure] {
-    if (lives_[id].tenure == tenure) run(id);
-  });
+  set_service(guest, Judge::Service::excused);
+  volumes_.start(run_.view.volumes[guest.volumes.back()], [this, id](bool /*failed*/) { run(id); });
 }
 
 void Lives::run(GuestId id) {
-  Guest& guest = machinery_.view.guests[id];
+  Guest& guest = run_.view.guests[id];
   Life& life = lives_[id];
   life.fate.stage = Fate::Stage::running;
   guest.movable = true;
+  set_service(guest, Judge::Service::up);
+  compute_.set_pace(id, 1);
   if (life.fate.started) {
-    for (const VolumeId volume : guest.volumes) machinery_.storage.follow(machinery_.view.volumes[volume]);
+    for (const VolumeId volume : guest.volumes) volumes_.follow(run_.view.volumes[volume]);
   } else {
-    life.fate.started = machinery_.schedule.now;
+    life.fate.started = run_.now();
     start_io(guest);
-    const GuestGroup& group = *inventory_.guests[id].group;
+    const GuestGroup& group = *run_.inventory.guests[id].group;
     if (!group.work || group.overlap || life.streams_left == 0) start_cpu(id);
   }
   review(id);
 }
 
 void Lives::start_io(const Guest& guest) {
+  const bool with_io = run_.scenario.io;
   for (const VolumeId id : guest.volumes) {
-    const VolumePlan& plan = inventory_.volumes[id];
-    const Volume& volume = machinery_.view.volumes[id];
-    if (scenario_.io && plan.spec->probe.io) machinery_.storage.start_probes(volume);
+    const VolumePlan& plan = run_.inventory.volumes[id];
+    const Volume& volume = run_.view.volumes[id];
+    if (with_io && plan.spec->probe.io) volumes_.start_probes(volume);
     if (!plan.spec->io || plan.spec->is_image) continue;
     if (plan.facts.finite && plan.facts.length < never) {
-      const Duration end = machinery_.schedule.now + plan.facts.length;
+      const Duration end = run_.now() + plan.facts.length;
       last_due_ = std::max(last_due_, end);
-      const GuestPlan& owner = inventory_.guests[guest.id];
-      if (!scenario_.io && !owner.group->work && owner.lifetime == never) horizon_ = std::max(horizon_, end);
+      const GuestPlan& owner = run_.inventory.guests[guest.id];
+      if (!with_io && !owner.group->work && owner.lifetime == never) horizon_ = std::max(horizon_, end);
     }
-    if (!scenario_.io) continue;
+    if (!with_io) continue;
     lives_[guest.id].streams_left += plan.facts.finite ? 1 : 0;
-    machinery_.storage.start(volume, [this, id = guest.id] { stream_ended(id); });
+    volumes_.start(volume, [this, id = guest.id](bool failed) { stream_ended(id, failed); });
   }
 }
 
 void Lives::start_cpu(GuestId id) {
-  const GuestPlan& plan = inventory_.guests[id];
+  const GuestPlan& plan = run_.inventory.guests[id];
   const GuestGroup& group = *plan.group;
   if (group.work == Duration()) return;
   lives_[id].working = group.work.has_value();
-  machinery_.compute.start(id, [this, id] {
-    machinery_.compute.end_work(id);
+  compute_.start(id, [this, id] {
     lives_[id].working = false;
     review(id);
   });
   if (group.work || plan.lifetime != never) return;
-  const auto wait_for = [&](const Series* series) {
-    if (series != nullptr && !series->loop) horizon_ = std::max(horizon_, machinery_.schedule.now + series->length);
-  };
-  wait_for(group.cpu.series(plan.instance));
-  for (const ContainerSpec& container : group.containers) {
-    for (std::size_t i = 0; i < container.count; ++i)
-      wait_for(container.cpu.series(std::size_t{plan.instance} * container.count + i));
-  }
+  each_cpu_trace(plan, [&](const Series& series) {
+    if (!series.loop) horizon_ = std::max(horizon_, run_.now() + series.length);
+  });
 }
 
-void Lives::stream_ended(GuestId id) {
+void Lives::stream_ended(GuestId id, bool failed) {
   Life& life = lives_[id];
-  if (life.fate.stage == Fate::Stage::left || life.streams_left == 0 || --life.streams_left > 0) return;
-  const GuestGroup& group = *inventory_.guests[id].group;
+  life.fate.lost_requests |= failed;
+  if (--life.streams_left > 0) return;
+  const GuestGroup& group = *run_.inventory.guests[id].group;
   if (group.work && !group.overlap) start_cpu(id);
   review(id);
 }
 
 void Lives::review(GuestId id) {
   Life& life = lives_[id];
-  const GuestPlan& plan = inventory_.guests[id];
+  const GuestPlan& plan = run_.inventory.guests[id];
   if (life.working || life.streams_left > 0) return;
   if (!plan.group->work) return set_awaited(life, plan.lifetime != never);
   life.fate.finished_work = true;
@@ -146,42 +168,50 @@ void Lives::review(GuestId id) {
 }
 
 void Lives::vacate(Guest& guest) {
-  ++lives_[guest.id].tenure;
+  run_.schedule.changes.cancel(lives_[guest.id].launch);
   migrations_.abort(guest.id);
   guest.movable = false;
-  const Placement& place = lives_[guest.id].fate.place = machinery_.view.placement_of(guest);
-  machinery_.compute.suspend(guest.id);
-  machinery_.ledger.release(guest);
-  machinery_.power.rest(place);
-  machinery_.revise();
+  const Placement& place = lives_[guest.id].fate.place = run_.view.placement_of(guest);
+  compute_.touch(place.host);
+  // Until it runs again it computes nothing, even on a host that is on and waits for a mirror's.
+  compute_.set_pace(guest.id, 0);
+  ledger_.release(guest);
+  power_.rest(place);
+  run_.note_other_change();
+  note_room_freed();
 }
 
 void Lives::evict(GuestId id) {
-  ClusterView& view = machinery_.view;
+  ClusterView& view = run_.view;
   Guest& guest = view.guests[id];
   if (!guest.host) return;
   vacate(guest);
+  set_service(guest, Judge::Service::down);
   Fate& fate = lives_[id].fate;
   fate.stage = Fate::Stage::homeless;
-  homeless_.insert(id);
+  unplaced_.insert(id);
   for (std::size_t i = 0; i < guest.volumes.size(); ++i) {
     Volume& volume = view.volumes[guest.volumes[i]];
     const Device& device = view.devices[fate.place.devices[i]];
     // Data on a store that works outlives its guest's host.
-    volume.needs_store = !device.host && !device.failed ? device.id : inventory_.all.volumes[volume.id].needs_store;
-    fate.started ? machinery_.storage.follow(volume) : machinery_.storage.stop(volume);
+    volume.needs_store = !device.host && !device.failed ? device.id : run_.inventory.all.volumes[volume.id].needs_store;
+    fate.started ? volumes_.follow(volume) : volumes_.stop(volume);
   }
 }
 
 void Lives::leave(GuestId id) {
-  Guest& guest = machinery_.view.guests[id];
+  Guest& guest = run_.view.guests[id];
   Life& life = lives_[id];
   if (guest.host) vacate(guest);
-  for (const VolumeId volume : guest.volumes) machinery_.storage.stop(machinery_.view.volumes[volume]);
-  machinery_.schedule.boundaries.cancel(life.departure);
-  homeless_.erase(id);
+  set_service(guest, Judge::Service::down);
+  for (const VolumeId volume : guest.volumes) {
+    judge_.close(run_.view.volumes[volume]);
+    volumes_.stop(run_.view.volumes[volume]);
+  }
+  run_.schedule.changes.cancel(life.departure);
+  unplaced_.erase(id);
   life.fate.stage = Fate::Stage::left;
-  life.fate.left = machinery_.schedule.now;
+  life.fate.left = run_.now();
   set_awaited(life, false);
 }
 
@@ -190,19 +220,33 @@ void Lives::set_awaited(Life& life, bool awaited) {
 }
 
 bool Lives::over(bool repairs_ahead) const {
-  if (next_arrival() != never || awaited_ > homeless_.size()) return false;
+  if (any_to_admit() || next_arrival() != never || awaited_ > unplaced_.size()) return false;
   const auto hopeless = [&](GuestId id) {
-    return lives_[id].awaited && lives_[id].streams_left == 0 && !repairs_ahead;
+    // An open loop runs out as its requests fail. A closed one waits for its guest.
+    const auto runs_out = [&](VolumeId volume) {
+      const IoStream* stream = volumes_.stream(volume);
+      return stream != nullptr && stream->plan().facts.finite && stream->plan().facts.pacing.depth == 0;
+    };
+    return lives_[id].awaited && !repairs_ahead && std::ranges::none_of(run_.view.guests[id].volumes, runs_out);
   };
-  return awaited_ == static_cast<std::size_t>(std::ranges::count_if(homeless_, hopeless));
+  return awaited_ == static_cast<std::size_t>(std::ranges::count_if(unplaced_, hopeless));
+}
+
+void Lives::settle() {
+  for (const Guest& guest : run_.view.guests) {
+    std::optional<Duration>& since = lives_[guest.id].present_since;
+    if (since) run_.accounts.guests[guest.id].present += run_.now() - std::exchange(*since, run_.now());
+  }
 }
 
 std::vector<Fate> Lives::fates() const {
   std::vector<Fate> fates;
-  fates.reserve(machinery_.view.guests.size());
-  for (const Guest& guest : machinery_.view.guests) {
+  fates.reserve(run_.view.guests.size());
+  for (const Guest& guest : run_.view.guests) {
     Fate& fate = fates.emplace_back(lives_[guest.id].fate);
-    if (guest.host) fate.place = machinery_.view.placement_of(guest);
+    if (guest.host) fate.place = run_.view.placement_of(guest);
+    const Duration work = run_.inventory.guests[guest.id].group->work.value_or(Duration());
+    fate.work_left = compute_.work_left(guest.id).value_or(to_seconds(work));
   }
   return fates;
 }

@@ -2,9 +2,7 @@
 
 #include <set>
 
-#include "placement/policy.h"
 #include "sim/engine/migrations.h"
-#include "sim/engine/outcome.h"
 
 namespace iowatt {
 
@@ -12,13 +10,15 @@ namespace iowatt {
 /// work.
 class Lives {
 public:
-  Lives(const Scenario& scenario, const Inventory& inventory, Machinery& machinery, Migrations& migrations,
-        Policy& policy);
+  Lives(RunState& run, Policy& policy, CapacityLedger& ledger, HostPower& power, Compute& compute, VolumeIo& volumes,
+        Judge& judge, Migrations& migrations);
 
   Duration next_arrival() const;
-  /// Offers the policy the guests that have lost their place, then those that arrive now.
+  /// Guests that have no place are offered to the policy again when this has been called.
+  void note_room_freed() { room_freed_ = true; }
+  bool any_to_admit() const { return (room_freed_ && !unplaced_.empty()) || next_arrival() <= run_.now(); }
+  /// Offers the policy the guests that have no place, oldest first, and then those that arrive now.
   void admit();
-  bool any_waiting() const { return !homeless_.empty() || next_arrival() <= machinery_.schedule.now; }
 
   /// The guest loses its place through a failure, and waits for another.
   void evict(GuestId id);
@@ -30,37 +30,46 @@ public:
   /// The last time that any arrival, request or departure is known to be due.
   Duration last_due() const { return last_due_; }
 
+  /// Enters in the accounts how long each guest has been present.
+  void settle();
   std::vector<Fate> fates() const;
 
 private:
   struct Life {
     Fate fate;
-    std::uint32_t tenure = 0;  ///< Counts its places, so that what was planned for an earlier one is dropped.
     std::uint32_t streams_left = 0;
     bool working = false;
     bool awaited = false;
+    std::optional<Duration> present_since;
+    EventQueue::Event launch;
     EventQueue::Event departure;
   };
 
+  void offer_again();
   void arrive(GuestId id);
   bool place(Guest& guest);
+  void set_service(const Guest& guest, Judge::Service service);
   void launch(GuestId id);
   void run(GuestId id);
   void start_io(const Guest& guest);
   void start_cpu(GuestId id);
-  void stream_ended(GuestId id);
+  void stream_ended(GuestId id, bool failed);
   void review(GuestId id);
   void vacate(Guest& guest);
   void leave(GuestId id);
   void set_awaited(Life& life, bool awaited);
 
-  const Scenario& scenario_;
-  const Inventory& inventory_;
-  Machinery& machinery_;
-  Migrations& migrations_;
+  RunState& run_;
   Policy& policy_;
+  CapacityLedger& ledger_;
+  HostPower& power_;
+  Compute& compute_;
+  VolumeIo& volumes_;
+  Judge& judge_;
+  Migrations& migrations_;
   std::vector<Life> lives_;
-  std::set<GuestId> homeless_;
+  std::set<GuestId> unplaced_;  ///< Those that a failure has stopped, and those that wait for room.
+  bool room_freed_ = false;
   std::size_t awaited_ = 0;
   Duration horizon_;
   Duration last_due_;

@@ -10,20 +10,32 @@ struct VolumeOutcome {
   IoTally tally;
   Duration active;
   std::optional<Duration> p99;
+  std::optional<double> done_share;  ///< Of what it asked for; nothing if it never started.
 };
 
 /// What became of a guest.
 struct Fate {
-  enum class Stage : std::uint8_t { rejected, starting, running, homeless, left };
+  enum class Stage : std::uint8_t { rejected, starting, running, homeless, left, waiting };
   Stage stage = Stage::rejected;
   bool finished_work = false;
+  bool lost_requests = false;  ///< A job that has, has failed.
+  bool placed = false;
+  double work_left = 0;  ///< Of a job, in seconds of a core.
   std::optional<Duration> started;
   std::optional<Duration> left;
-  Placement place;  ///< Its last, unless it was rejected.
+  Placement place;  ///< Its last, if it was ever placed.
+};
+
+/// What a link, or one direction of it, has carried.
+struct LinkOutcome {
+  std::string name;
+  Bandwidth bandwidth;
+  double bytes = 0;
 };
 
 /// All that a run leaves. Its figures start at the end of the warm-up.
 struct Outcome {
+  Duration warm_up;
   Duration duration;
   Accounts accounts;
   std::vector<Fate> guests;  ///< Of those that arrived.
@@ -31,6 +43,7 @@ struct Outcome {
   std::vector<bool> saturated;  ///< By drive.
   Histogram latencies;
   RunTimeline timeline;
+  std::vector<LinkOutcome> links;  ///< Those that carried anything, by name.
 };
 
 }  // namespace iowatt

@@ -1,46 +1,43 @@
 #pragma once
 
-#include <functional>
-#include <optional>
-#include <span>
+#include <string>
+#include <vector>
 
-#include "placement/cluster.h"
+#include "sim/scenario/inventory.h"
 
 namespace iowatt {
 
-struct NetworkSpec;
-
-using FlowId = std::uint64_t;
-
-/// The clock, the hosts and the network, on SimGrid. A process can have one, once.
+/// The network as SimGrid holds it. A process can have one, once.
 class Platform {
 public:
-  /// Told the time and the flows that have just arrived, it returns when to be called next, or nothing to end the run.
-  /// It is also called early, when flows arrive.
-  using Wake = std::function<std::optional<Duration>(Duration now, std::span<const FlowId> arrived)>;
+  /// A link, or one direction of a link that is split in two.
+  struct Link {
+    const void* identity;
+    std::string name;
+    Bandwidth bandwidth;
+    bool shared;  ///< False for what SimGrid calls a fat pipe.
+  };
+  struct Path {
+    std::vector<Link> links;
+    Duration latency;
+  };
 
   virtual ~Platform() = default;
 
-  /// Passes on what `wake` throws.
-  virtual void run(const Wake& wake) = 0;
-
-  // These are for `wake`, and take effect when it returns.
-  virtual void set_load(HostId host, double mips) = 0;
-  virtual void set_power(HostId host, bool on) = 0;
-  /// Leaves flows only this much of the host's link.
-  virtual void set_link(HostId host, Bandwidth out, Bandwidth in) = 0;
-  virtual FlowId start_flow(HostId from, HostId to, Bytes size) = 0;
-  virtual void cancel_flow(FlowId flow) = 0;
-
-  /// The MIPS that the host delivered in the interval that has just ended.
-  virtual double load(HostId host) const = 0;
+  /// Whether the platform file has a host of the site's name.
+  virtual bool has(Site site) const = 0;
+  /// SimGrid ends the process if there is none.
+  virtual Path route(Site from, Site to) const = 0;
 };
 
-/// All hosts start switched on, without load. The platform lasts as long as the process: SimGrid takes longer to take a
-/// large one apart than to build it.
-using PlatformMaker = Platform*(const std::vector<Host>& hosts, std::uint32_t racks, const NetworkSpec& network);
+/// From the scenario's platform file, or else from its racks. The platform lasts as long as the process: SimGrid takes
+/// longer to take a large one apart than to build it.
+using PlatformMaker = Platform*(const NetworkSpec& network, const Inventory& inventory);
 
-/// Loads SimGrid at the first call, which takes some 60 ms that commands without a run should not pay. Throws RunError.
+/// Loads SimGrid at the first call, which takes some 60 ms that a run without traffic should not pay. Throws RunError.
 PlatformMaker& platform_maker();
+
+/// Fails with an InputError if the scenario's platform file is damaged, or lacks a site or a route.
+void check_platform(const NetworkSpec& network, const Inventory& inventory);
 
 }  // namespace iowatt

@@ -30,13 +30,12 @@ private:
   std::uint64_t added_ = 0;
 };
 
-/// The time of a run, and what lies ahead.
+/// The time of a run, and what lies ahead. At one instant the completions come first, then the meters are read, and
+/// then come the changes. So what ends with a window belongs to that window, and what starts there to the next.
 struct Schedule {
   Duration now;
-  /// These end a step, which costs a pass over the fleet: departures, failures and repairs.
-  EventQueue boundaries;
-  /// These touch a host or two, and may fall within a step. What they change in the I/O starts with the next step.
-  EventQueue local;
+  EventQueue completions;  ///< Of jobs, boots and transfers.
+  EventQueue changes;      ///< Starts, departures, failures and repairs.
 };
 
 }  // namespace iowatt

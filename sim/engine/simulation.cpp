@@ -1,57 +1,58 @@
 #include "sim/engine/simulation.h"
 
+#include <utility>
+
 #include <fmt/core.h>
 
 #include "core/limits.h"
+#include "sim/engine/fabric.h"
+#include "sim/engine/facility_meter.h"
 #include "sim/engine/failures.h"
+#include "sim/engine/monitor.h"
 
 namespace iowatt {
 namespace {
 
+/// A policy that takes no turns sees measurements that are no older than this when a guest arrives.
+constexpr Duration monitoring_interval = 10_s;
+
+/// The parts of a run, and the loop that takes them from one instant to the next at which anything happens.
 class Simulation {
 public:
   Simulation(const Scenario& scenario, const Inventory& inventory, Policy& policy, const Observers& observers)
-      : scenario_(scenario),
-        inventory_(inventory),
-        policy_(policy),
-        observers_(observers),
-        machinery_(scenario, inventory),
-        migrations_(scenario, inventory, machinery_),
-        lives_(scenario, inventory, machinery_, migrations_, policy),
-        failures_(scenario, inventory, machinery_, migrations_, lives_),
-        next_turn_(scenario.turn_interval()) {
-    storage_.keep_recent(policy.recent_requests());
-    machinery_.view.recent_requests = [this](VolumeId volume) { return storage_.recent_requests(volume); };
+      : run_(scenario, inventory), policy_(policy), observers_(observers) {
+    if (policy.takes_turns) next_turn_ = scenario.turn_interval();
+    run_.view.so_far = [this] {
+      read_meters();
+      return RunSoFar{run_.accounts.energy.total(), run_.accounts.violated};
+    };
     start_measuring();
   }
 
   Outcome run() && {
-    machinery_.platform.run([this](Duration now, std::span<const FlowId> flows) { return wake(now, flows); });
+    while (act()) schedule_.now = run_.view.now = plane_->advance(next_instant());
     if (now_ < scenario_.warm_up)
       throw RunError(fmt::format("the run ended after {}, within its 'warm_up'", rounded(now_)));
-    if (now_ > window_start_.time) close_window();
-    timeline_.add(reading(), accounts_);
-    storage_.finish();
-    std::vector<bool> saturated(inventory_.drives.size());
-    for (DriveIndex drive = 0; drive < saturated.size(); ++drive)
-      saturated[drive] = storage_.plane().overload(drive).saturated(now_);
-    return {now_ - scenario_.warm_up, std::move(accounts_),         lives_.fates(),      storage_.outcomes(),
-            std::move(saturated),     storage_.plane().latencies(), std::move(timeline_)};
+    return finish();
   }
 
 private:
-  std::optional<Duration> wake(Duration now, std::span<const FlowId> flows) {
-    schedule_.now = machinery_.view.now = now;
-    for (const FlowId flow : flows) migrations_.flow_arrived(flow);
-    schedule_.local.run_until(now);
-    if (now >= step_end_ || over()) {
-      close_step();
-      if (!over()) pass_boundary();
-      if (over()) return std::nullopt;
-      open_step();
-    }
-    machinery_.compute.flush();
-    return std::min(step_end_, schedule_.local.next());
+  /// Does all that happens now. Returns whether the run goes on.
+  bool act() {
+    channels_.deliver_ends();
+    schedule_.completions.run_until(now_);
+    observe();
+    if (over()) return false;
+    do {
+      schedule_.changes.run_until(now_);
+      if (migrations_.take_room_freed() || now_ >= next_turn_) lives_.note_room_freed();
+      if (lives_.any_to_admit()) admit();
+    } while (schedule_.changes.next() <= now_);
+    if (now_ >= next_turn_) take_turn();
+    schedule_.completions.run_until(now_);
+    repairs_.flush();
+    compute_.flush();
+    return !over();
   }
 
   bool over() const {
@@ -59,152 +60,186 @@ private:
                               : now_ >= lives_.horizon() && lives_.over(failures_.repairs_ahead());
   }
 
-  void pass_boundary() {
-    do {
-      schedule_.boundaries.run_until(now_);
-      if (lives_.any_waiting()) {
-        publish_demands(false);
-        lives_.admit();
-      }
-    } while (schedule_.boundaries.next() <= now_);
-    if (now_ >= next_turn_) take_turn();
-    schedule_.local.run_until(now_);
+  Duration next_instant() const {
+    if (lives_.any_to_admit() || migrations_.room_freed()) return now_;
+    Duration next = std::min({schedule_.completions.next(), schedule_.changes.next(), lives_.next_arrival(), next_turn_,
+                              next_reading(), scenario_.duration.value_or(never)});
+    if (judge_.any_open()) next = std::min(next, window_end_);
+    if (!scenario_.duration && now_ < lives_.horizon()) next = std::min(next, lives_.horizon());
+    return std::max(next, now_);
   }
 
-  void publish_demands(bool turn) {
-    machinery_.compute.publish(turn);
-    migrations_.publish();
-    machinery_.revise();
+  void admit() {
+    const Duration interval = scenario_.policy.interval > Duration() ? scenario_.policy.interval : monitoring_interval;
+    if (!policy_.takes_turns && now_ >= monitor_.last_measured() + interval) {
+      read_meters();
+      monitor_.publish_measurements();
+    } else {
+      monitor_.publish_demands();
+    }
+    lives_.admit();
   }
 
   void take_turn() {
-    publish_demands(true);
-    storage_.publish();
-    storage_.meter().publish(scenario_.turn_interval());
+    read_meters();
+    monitor_.publish_measurements();
     next_turn_ += scenario_.turn_interval();
-    for (Action& action : policy_.rebalance(machinery_.view)) accounts_.refused += obey(action) ? 0 : 1;
+    for (Action& action : policy_.rebalance(run_.view)) run_.accounts.refused += obey(action) ? 0 : 1;
   }
 
   bool obey(Action& action) {
     switch (action.kind) {
       case Action::Kind::move:
-        return migrations_.begin(action.guest, std::move(action.placement));
+        return migrations_.begin(std::move(action));
       case Action::Kind::switch_on:
-        return machinery_.power.switch_on(action.placement.host);
+        return host_power_.switch_on(action.placement.host);
       case Action::Kind::switch_off:
-        return machinery_.power.switch_off(action.placement.host);
+        return host_power_.switch_off(action.placement.host);
     }
     return false;
   }
 
-  Duration planned_end() {
-    const Duration next_step = scenario_.step * (now_.value / scenario_.step.value + 1);
-    Duration end =
-        std::min({next_step, window_start_.time + scenario_.window_length(), next_turn_, lives_.next_arrival(),
-                  schedule_.boundaries.next(), scenario_.duration.value_or(never), storage_.next_look()});
-    if (now_ < scenario_.warm_up) end = std::min(end, scenario_.warm_up);
-    if (!scenario_.duration && now_ < lives_.horizon() && lives_.over(false)) end = std::min(end, lives_.horizon());
-    // The drives run ahead to the end of the step, so it ends where their I/O may change.
-    const bool by_request = scenario_.fidelity == Fidelity::request && storage_.busy();
-    if (by_request && migrations_.switching_volumes()) end = std::min(end, now_ + 1_s);
-    if (by_request || !scenario_.duration) {
-      machinery_.compute.flush();
-      end = std::min(end, schedule_.local.next());
-    }
-    return std::max(end, now_ + 1_ns);
-  }
-
-  void open_step() {
-    step_start_ = now_;
-    storage_.meter().follow(machinery_.power);
-    const bool may_end_run = !scenario_.duration && storage_.awaited() > 0;
-    step_end_ = storage_.advance(planned_end(), may_end_run ? now_ + 1_ns : never, machinery_.compute);
-    machinery_.compute.begin_step(step_end_, storage_.loads());
-  }
-
-  void close_step() {
-    if (now_ == step_start_) return;
-    machinery_.compute.end_step();
-    storage_.meter().end_step(machinery_.compute, step_end_ - step_start_, now_ - step_start_);
-    bill_facility();
-    if (now_ >= window_start_.time + scenario_.window_length() || now_ == scenario_.warm_up) close_window();
-    if (now_ == scenario_.warm_up) end_warm_up();
-    if (timeline_.due(now_)) timeline_.add(reading(), accounts_);
-    if (!scenario_.duration) check_progress();
+  /// Brings every account up to now.
+  void read_meters() {
+    if (std::exchange(last_reading_, now_) == now_) return;
+    plane_->catch_up_all();
+    compute_.settle();
+    migrations_.settle();
+    repairs_.settle();
+    channels_.settle();
+    volume_io_.settle();
+    drive_meter_.settle();
+    facility_.settle();
     if (observers_.progress)
       observers_.progress(now_ / scenario_.duration.value_or(std::max({now_, lives_.horizon(), lives_.last_due()})));
   }
 
-  void bill_facility() {
-    const NetworkSpec& network = scenario_.network;
-    const Facility& facility = scenario_.facility;
-    EnergyLedger& energy = accounts_.energy;
-    const double gigabytes = (accounts_.network_bytes - std::exchange(billed_bytes_, accounts_.network_bytes)) / 1e9;
-    energy[Part::network] +=
-        network.switch_power * (now_ - step_start_) * inventory_.racks + network.energy_per_gb * gigabytes;
-    energy[Part::facility] = {};
-    energy[Part::facility] = energy.total() * (facility.pue - 1);
-    const Joules spent = energy.total() - std::exchange(billed_energy_, energy.total());
-    accounts_.carbon_g += facility.carbon.charge(spent, step_start_, now_);
-    accounts_.cost += facility.price.charge(spent, step_start_, now_);
+  Duration next_reading() const {
+    Duration next = std::min(row_start_.time + scenario_.row_length(), facility_.next_change());
+    if (!measuring_) next = std::min(next, scenario_.warm_up);
+    // Where rows are closer than the samples of the report, those are taken with a row.
+    if (measuring_ && timeline_.spacing() < scenario_.row_length()) next = std::min(next, timeline_.next_due());
+    // Streams record their use of the CPU until it is billed, and memory must not grow with the length of a window.
+    if (channels_.any()) next = std::min(next, last_reading_ + (scenario_.fidelity == Fidelity::fluid ? 900_s : 60_s));
+    return next;
   }
 
-  Reading reading() const { return Reading::of(now_, accounts_, storage_.served()); }
+  void observe() {
+    const bool warm_up_ends = !measuring_ && now_ >= scenario_.warm_up;
+    const Duration window = scenario_.window_length();
+    if (now_ >= window_end_ || warm_up_ends) {
+      // Windows in which there was nothing to judge have passed unseen.
+      window_end_ += window * ((now_ - window_end_).value / window.value + 1);
+      plane_->catch_up_all();
+      judge_.close_window();
+    }
+    if (now_ < next_reading()) return;
+    read_meters();
+    if (warm_up_ends) return end_warm_up();
+    if (now_ >= row_start_.time + scenario_.row_length()) close_row();
+    if (now_ >= timeline_.next_due()) timeline_.add(reading(), run_.accounts);
+  }
 
-  void close_window() {
-    const std::size_t violating = storage_.judge().close_window();
-    const Reading start = std::exchange(window_start_, reading());
-    if (observers_.window && start.time >= scenario_.warm_up) observers_.window(start, window_start_, violating);
+  Reading reading() const { return Reading::of(now_, run_.accounts, channels_.served()); }
+
+  void close_row() {
+    const std::size_t violating = judge_.take_violating();
+    const Reading start = std::exchange(row_start_, reading());
+    if (observers_.window && measuring_) observers_.window(start, row_start_, violating);
+    if (!scenario_.duration) check_progress();
   }
 
   void end_warm_up() {
-    accounts_ = Machinery::blank_accounts(inventory_);
-    for (const Host& host : machinery_.view.hosts) accounts_.hosts[host.id].used = machinery_.ledger.in_use(host.id);
-    for (const Device& device : machinery_.view.devices) accounts_.devices_used[device.id] = !device.volumes.empty();
-    storage_.end_warm_up();
+    lives_.settle();
+    Accounts& accounts = run_.accounts = Accounts::blank(run_.inventory);
+    for (const Host& host : run_.view.hosts) accounts.hosts[host.id].used = ledger_.in_use(host.id);
+    for (const Device& device : run_.view.devices) accounts.devices_used[device.id] = !device.volumes.empty();
+    plane_->start_measuring();
+    fabric_.forget_traffic();
+    volume_io_.end_warm_up();
+    judge_.take_violating();
+    facility_.restart();
     start_measuring();
   }
 
   void start_measuring() {
-    billed_bytes_ = 0;
-    billed_energy_ = {};
-    window_start_ = reading();
-    timeline_.start(window_start_, accounts_);
+    measuring_ = now_ >= scenario_.warm_up;
+    window_end_ = now_ + scenario_.window_length();
+    row_start_ = reading();
+    // Samples are a power of two of windows apart, so that most fall where the meters are read anyway.
+    const Duration length = scenario_.duration.value_or(std::max(lives_.last_due(), now_ + 60_s)) - now_;
+    Duration spacing = scenario_.window_length();
+    constexpr auto samples = static_cast<std::int64_t>(RunTimeline::most_samples);
+    while (spacing > length / (samples / 2) && spacing.value % 2 == 0) spacing = spacing / 2;
+    while (spacing < length / samples) spacing = spacing * 2;
+    timeline_.start(row_start_, run_.accounts, spacing);
   }
 
   void check_progress() {
-    if (++steps_ > limits::steps)
+    if (++rows_ > limits::steps)
       throw RunError(fmt::format("the run is over the limit of {} steps: lengthen 'step'", limits::steps));
-    const double progress = storage_.progress() + machinery_.compute.work_done();
+    const double progress = channels_.progress() + compute_.work_done();
     if (std::exchange(progress_, progress) != progress || now_ <= std::max(lives_.last_due(), lives_.horizon()) ||
         failures_.repairs_ahead()) {
-      last_progress_ = {now_, steps_};
-    } else if (now_ - last_progress_.first > 3600_s && steps_ - last_progress_.second > 1000) {
+      last_progress_ = {now_, rows_};
+    } else if (now_ - last_progress_.first > 3600_s && rows_ - last_progress_.second > 1000) {
       throw RunError(
           fmt::format("the run has stalled: no request or job has advanced since {}", rounded(last_progress_.first)));
     }
   }
 
-  const Scenario& scenario_;
-  const Inventory& inventory_;
+  Outcome finish() {
+    // What has happened in this last instant may not have been billed.
+    last_reading_ = never;
+    read_meters();
+    lives_.settle();
+    judge_.close_window();
+    if (now_ > row_start_.time) close_row();
+    timeline_.add(reading(), run_.accounts);
+    const Duration measured = now_ - scenario_.warm_up;
+    Outcome outcome{
+        .warm_up = scenario_.warm_up, .duration = measured, .guests = lives_.fates(), .links = fabric_.traffic()};
+    for (DriveIndex drive = 0; drive < run_.inventory.drives.size(); ++drive)
+      outcome.saturated.push_back(plane_->overload(drive).saturated(measured));
+    outcome.volumes = volume_io_.finish();
+    outcome.latencies = plane_->latencies();
+    outcome.accounts = std::move(run_.accounts);
+    outcome.timeline = std::move(timeline_);
+    return outcome;
+  }
+
+  RunState run_;
   Policy& policy_;
   const Observers& observers_;
-  Machinery machinery_;
-  Schedule& schedule_ = machinery_.schedule;
+  const Scenario& scenario_ = run_.scenario;
+  Schedule& schedule_ = run_.schedule;
   const Duration& now_ = schedule_.now;
-  Accounts& accounts_ = machinery_.accounts;
-  Storage& storage_ = machinery_.storage;
-  Migrations migrations_;
-  Lives lives_;
-  Failures failures_;
+
+  Fabric fabric_{scenario_.network, run_.inventory};
+  std::unique_ptr<IoPlane> plane_ = make_plane(scenario_.fidelity, &fabric_);
+  CapacityLedger ledger_{run_.view};
+  Compute compute_{run_, *plane_};
+  DrivePower drive_power_{run_, *plane_};
+  HostPower host_power_{run_, ledger_, compute_, drive_power_};
+  DriveMeter drive_meter_{run_, *plane_, drive_power_};
+  FacilityMeter facility_{run_};
+  Channels channels_{run_, *plane_, compute_, drive_meter_};
+  VolumeMap map_{run_};
+  Judge judge_{run_};
+  VolumeIo volume_io_{run_, channels_, map_, judge_, policy_.recent_requests()};
+  Migrations migrations_{run_, ledger_, host_power_, compute_, channels_, volume_io_, map_};
+  Repairs repairs_{run_, *plane_, drive_power_, channels_, volume_io_, map_};
+  Lives lives_{run_, policy_, ledger_, host_power_, compute_, volume_io_, judge_, migrations_};
+  Failures failures_{run_, host_power_, drive_power_, drive_meter_, map_, repairs_, migrations_, lives_};
+  Monitor monitor_{run_, compute_, drive_meter_, volume_io_, migrations_, policy_.reads_percentiles};
+
+  bool measuring_ = false;
+  Duration next_turn_ = never;
+  Duration window_end_;
+  Duration last_reading_;
+  Reading row_start_;
   RunTimeline timeline_;
-  Duration step_start_;
-  Duration step_end_;
-  Duration next_turn_;
-  Reading window_start_;
-  double billed_bytes_ = 0;
-  Joules billed_energy_;
-  std::size_t steps_ = 0;
+  std::size_t rows_ = 0;
   double progress_ = 0;
   std::pair<Duration, std::size_t> last_progress_;
 };

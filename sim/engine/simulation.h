@@ -9,7 +9,7 @@ namespace iowatt {
 struct Observers {
   /// At the end of each window after the warm-up, with the number of volumes that missed an objective in it.
   std::function<void(const Reading& from, const Reading& to, std::size_t violating)> window;
-  /// After each step, with a guess from 0 to 1.
+  /// Whenever the meters are read, with a guess from 0 to 1.
   std::function<void(double)> progress;
 };
 

@@ -23,21 +23,19 @@ Reading Reading::of(Duration time, const Accounts& accounts, const IoTally& io) 
   return reading;
 }
 
-void RunTimeline::start(const Reading& first, const Accounts& accounts) {
+void RunTimeline::start(const Reading& first, const Accounts& accounts, Duration spacing) {
   samples_.clear();
-  spacing_ = 1_ns;
+  spacing_ = spacing;
   add(first, accounts);
 }
 
 void RunTimeline::add(const Reading& reading, const Accounts& accounts) {
   if (!samples_.empty() && samples_.back().reading.time == reading.time) return;
   if (samples_.size() > most_samples) {
-    spacing_ = (reading.time - samples_.front().reading.time) / static_cast<std::int64_t>(most_samples / 2);
+    while (spacing_ * std::int64_t{most_samples} < reading.time - samples_.front().reading.time)
+      spacing_ = spacing_ * 2;
     std::size_t kept = 1;
-    for (std::size_t i = 1; i < samples_.size(); ++i) {
-      if (samples_[i].reading.time - samples_[kept - 1].reading.time >= spacing_)
-        std::swap(samples_[kept++], samples_[i]);
-    }
+    for (std::size_t i = 2; i < samples_.size(); i += 2) std::swap(samples_[kept++], samples_[i]);
     samples_.resize(kept);
   }
   samples_.push_back({reading,

@@ -31,9 +31,13 @@ public:
     std::vector<double> drive_busy;
   };
 
-  /// Starts again from this reading.
-  void start(const Reading& first, const Accounts& accounts);
-  bool due(Duration now) const { return now - samples_.back().reading.time >= spacing_; }
+  /// Starts again from this reading. Samples will be at least `spacing` apart, and further once there are many.
+  void start(const Reading& first, const Accounts& accounts, Duration spacing);
+  Duration spacing() const { return spacing_; }
+  Duration next_due() const {
+    const Duration origin = samples_.front().reading.time;
+    return origin + spacing_ * ((samples_.back().reading.time - origin).value / spacing_.value + 1);
+  }
   void add(const Reading& reading, const Accounts& accounts);
 
   const std::vector<Sample>& samples() const { return samples_; }

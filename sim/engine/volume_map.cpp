@@ -11,17 +11,20 @@ std::uint64_t whole_units(std::uint64_t amount, std::uint64_t unit) { return (am
 
 }  // namespace
 
-VolumeMap::VolumeMap(const Scenario& scenario, const Inventory& inventory, const ClusterView& view)
-    : scenario_(scenario),
-      inventory_(inventory),
-      view_(view),
-      extents_(inventory.volumes.size()),
-      gaps_(view.devices.size()) {}
+VolumeMap::VolumeMap(const RunState& run)
+    : inventory_(run.inventory),
+      view_(run.view),
+      extents_(inventory_.volumes.size()),
+      stale_(inventory_.volumes.size()),
+      gaps_(view_.devices.size()),
+      tables_(view_.devices.size()) {}
 
 std::uint64_t VolumeMap::size_on_each_drive(const Volume& volume, const Device& device) const {
-  if (device.host) return volume.size.value;
-  const std::uint64_t chunk = scenario_.stores[inventory_.store_index(device.id)].chunk->value;
-  return whole_units(whole_units(volume.size.value, chunk) * device.replicas, device.drives) * chunk;
+  const Striping& striping = *inventory_.devices[device.id].striping;
+  const std::uint64_t share = striping.share().value;
+  if (share == 0) return volume.size.value;
+  const std::uint64_t stripes = whole_units(volume.size.value, share * striping.data);
+  return std::min(whole_units(stripes * striping.width(), device.drives), device.sheet->capacity.value / share) * share;
 }
 
 VolumeMap::Gap VolumeMap::largest_gap(const Device& device) const {
@@ -58,24 +61,49 @@ std::uint64_t VolumeMap::base(const Volume& volume, const Device& device) {
 void VolumeMap::prune(const Volume& volume) {
   std::erase_if(extents_[volume.id],
                 [&](const Extent& extent) { return volume.device != extent.device && volume.mirror != extent.device; });
+  if (stale_[volume.id] != volume.device && stale_[volume.id] != volume.mirror) stale_[volume.id].reset();
 }
 
-Layout VolumeMap::layout(const Volume& volume, HostId host, DeviceId id, std::optional<DeviceId> mirror) {
-  Layout layout{.round_trip = scenario_.network.latency * 4};
+const std::shared_ptr<StripeTable>& VolumeMap::table(DeviceId id) {
+  if (!tables_[id])
+    tables_[id] = std::make_shared<StripeTable>(StripeTable::of(inventory_.devices[id], view_.devices[id].drives));
+  return tables_[id];
+}
+
+Layout VolumeMap::layout_on(const Volume& volume, DeviceId id) {
   const Device& device = view_.devices[id];
+  const DevicePlan& plan = inventory_.devices[id];
   const std::uint64_t start = base(volume, device);
-  for (std::uint32_t i = 0; i < device.drives; ++i)
-    layout.targets.push_back({inventory_.first_drive[id] + i, start, device.host != host});
-  if (mirror) layout.targets.push_back({inventory_.first_drive[*mirror], base(volume, view_.devices[*mirror]), true});
-  if (device.host) return layout;
-  const StoreSpec& store = scenario_.stores[inventory_.store_index(id)];
-  layout.kind = store.kind == StoreSpec::Kind::pool ? Layout::Kind::hashed : Layout::Kind::striped;
-  layout.chunk = store.chunk->value;
-  layout.chunks_per_target = size_on_each_drive(volume, device) / layout.chunk;
-  layout.replicas = device.replicas;
-  layout.targets_per_node = store.drives;
+  Layout layout;
+  for (std::uint32_t i = 0; i < device.drives; ++i) layout.targets.push_back({plan.first_drive + i, start});
+  if (plan.striping->unit == Bytes()) return layout;
+  layout.table = table(id);
+  layout.data = plan.striping->data;
+  layout.unit = plan.striping->unit.value;
+  layout.rows = plan.striping->rows;
+  if (plan.store == nullptr) return layout;
+  layout.latency = plan.store->latency;
+  layout.node_cpu_s = to_seconds(plan.store->cpu_time);
+  if (!plan.is_pool()) return layout;
   layout.salt = inventory_.volumes[volume.id].context.random.fork("objects")();
+  layout.slots = size_on_each_drive(volume, device) / plan.striping->share().value;
   return layout;
+}
+
+Layout VolumeMap::layout(const Volume& volume) {
+  if (!volume.device) return {};
+  if (stale_[volume.id] == volume.device) return layout_on(volume, *volume.mirror);
+  Layout layout = layout_on(volume, *volume.device);
+  if (volume.mirror && stale_[volume.id] != volume.mirror)
+    layout.mirror = std::make_shared<Layout>(layout_on(volume, *volume.mirror));
+  return layout;
+}
+
+std::optional<DeviceId> VolumeMap::good_copy(const Volume& volume) const {
+  for (const std::optional<DeviceId>& copy : {volume.device, volume.mirror}) {
+    if (copy && copy != stale_[volume.id] && !view_.devices[*copy].failed) return copy;
+  }
+  return std::nullopt;
 }
 
 }  // namespace iowatt

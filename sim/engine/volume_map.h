@@ -1,19 +1,27 @@
 #pragma once
 
-#include "sim/io/plane.h"
-#include "sim/scenario/inventory.h"
+#include "sim/engine/run_state.h"
+#include "sim/io/layout.h"
 
 namespace iowatt {
 
-/// Gives volumes their addresses on the devices that the ledger has reserved for them.
+/// Gives volumes their addresses on the devices that the ledger has reserved for them, and knows which copies are good.
 class VolumeMap {
 public:
-  VolumeMap(const Scenario& scenario, const Inventory& inventory, const ClusterView& view);
+  explicit VolumeMap(const RunState& run);
 
-  /// The volume on `device` and `mirror`, as `host` reaches it.
-  Layout layout(const Volume& volume, HostId host, DeviceId device, std::optional<DeviceId> mirror = {});
+  /// Where the view says that the volume is, with its mirror, but without a copy that is stale.
+  Layout layout(const Volume& volume);
+  Layout layout_on(const Volume& volume, DeviceId device);
   /// Forgets its addresses on devices where it no longer lies.
   void prune(const Volume& volume);
+
+  /// Of a RAID set or a pool.
+  const std::shared_ptr<StripeTable>& table(DeviceId device);
+  /// The copy of a mirrored volume that has missed writes, or was lost.
+  std::optional<DeviceId>& stale_copy(VolumeId volume) { return stale_[volume]; }
+  /// A copy that is neither stale nor on a device that has failed: the volume's own before its mirror.
+  std::optional<DeviceId> good_copy(const Volume& volume) const;
 
 private:
   struct Extent {
@@ -30,11 +38,12 @@ private:
   Gap largest_gap(const Device& device) const;
   std::uint64_t base(const Volume& volume, const Device& device);
 
-  const Scenario& scenario_;
   const Inventory& inventory_;
   const ClusterView& view_;
   std::vector<std::vector<Extent>> extents_;  ///< By volume.
+  std::vector<std::optional<DeviceId>> stale_;
   std::vector<Gap> gaps_;
+  std::vector<std::shared_ptr<StripeTable>> tables_;
 };
 
 }  // namespace iowatt

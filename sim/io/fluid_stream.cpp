@@ -2,221 +2,201 @@
 
 #include <algorithm>
 #include <cmath>
-
-#include "core/fair_share.h"
-
-#include "placement/drive_estimate.h"
+#include <utility>
 
 namespace iowatt {
+namespace {
 
-void FluidPort::serve(Duration interval) {
-  const bool weighted = std::adjacent_find(weights.begin(), weights.end(), std::not_equal_to()) != weights.end();
-  if (weighted && contended_iops > 0) {
-    std::vector<Claim> claims;
-    for (std::size_t i = 0; i < demands.size(); ++i) claims.push_back({demands[i].iops, weights[i]});
-    share_fairly(claims, contended_iops * 1.02);  // A little more, to find out whether it could serve more.
-    for (std::size_t i = 0; i < demands.size(); ++i) demands[i].iops = claims[i].share;
-  }
-  served.resize(demands.size());
-  drive->serve(demands, interval, served);
+/// Requests a second of a stream that no station limits, such as one whose requests all fail.
+constexpr double fastest_rate = 1e12;
 
-  double total = 0;
-  bool contended = weighted && contended_iops > 0;
-  bool overloaded = false;
-  for (std::size_t i = 0; i < demands.size(); ++i) {
-    total += served[i].iops;
-    const bool short_of_demand = served[i].iops < demands[i].iops * 0.999;
-    contended |= short_of_demand;
-    overloaded |= short_of_demand && demands[i].depth == 0;
-  }
-  contended_iops = contended ? total : 0;
-  overloaded_for = overloaded ? overloaded_for + interval : Duration();
-  if (overloaded) overload = {overload.total + interval, std::max(overload.longest, overloaded_for)};
-  demands.clear();
-  weights.clear();
+/// So long after `now`, rounded up.
+Duration after(Duration now, double seconds) {
+  return std::min(never, now + std::max(1_ns, from_seconds(seconds + 0.499e-9)));
 }
 
-FluidStream::FluidStream(StreamPlan plan, std::vector<FluidPort>& ports)
-    : ports_(ports), plan_(std::move(plan)), source_(plan_.workload->open_rates(plan_.context)) {}
+}  // namespace
+
+FluidStream::FluidStream(StreamPlan plan, IoPlane& plane, Footprints& footprints)
+    : IoStream(std::move(plan), plane),
+      piece_{.from = plane.now(), .to = plan_.start},
+      since_(plane.now()),
+      cpu_use_{.from = plane.now()},
+      footprints_(footprints),
+      source_(plan_.workload->open_rates(plan_.context)) {}
 
 Duration FluidStream::time_limit() const {
   // A trace whose requests are all due at once still needs an interval to count them in.
   return std::min(never, plan_.start + std::min(std::max(plan_.facts.length, 1_ns), plan_.facts.pacing.stop));
 }
 
-Duration FluidStream::expected_end(Duration now) const {
-  if (finished_ != never) return finished_;
-  if (plan_.facts.total_bytes == Bytes() || pace_ <= 0) return time_limit() > now ? time_limit() : never;
-  const double left = static_cast<double>(plan_.facts.total_bytes.value) - tally_.bytes();
-  return std::min(time_limit(), now + from_seconds(left / rates_.mean_size() / pace_) + 1_ns);
+double FluidStream::requests_left() const {
+  if (plan_.facts.total_bytes == Bytes()) return HUGE_VAL;
+  return (static_cast<double>(plan_.facts.total_bytes.value) - taken_bytes_) / std::max(1.0, piece_.rates.mean_size());
 }
 
-double FluidStream::ceiling(const IoRates& rates) const {
-  const Throttle& throttle = plan_.throttle;
-  double most = std::min(throttle.iops, throttle.bandwidth.value / rates.mean_size());
-  if (remote_share_ > 0) most = std::min(most, throttle.network.value / (rates.mean_size() * remote_share_));
-  return most;
+void FluidStream::next_piece() {
+  const Duration from = piece_.to;
+  Duration to = std::min(never, plan_.start + source_->steady_until(from - plan_.start));
+  // Streams that change all the time do so at the same instants, which saves work.
+  if (const Duration grid = source_->resolution(); grid > Duration())
+    to = grid * std::max(to.value / grid.value, from.value / grid.value + 1);
+  to = std::min(to, time_limit());
+  IoRates rates = source_->over(from - plan_.start, to - plan_.start);
+  if (rates.iops > 0) {
+    const IoRates& old = piece_.rates;
+    path_known_ &= rates.read_share == old.read_share && rates.sequential_share == old.sequential_share &&
+                   rates.read_size == old.read_size && rates.write_size == old.write_size &&
+                   rates.footprint == old.footprint && rates.depth == old.depth;
+  } else {
+    rates = piece_.rates;
+    rates.iops = 0;
+  }
+  piece_ = {from, to, rates};
 }
 
-double FluidStream::pace_alone(IoRates rates) const {
-  const auto on = [&](const Layout& layout) {
-    if (layout.targets.empty()) return 0.0;
-    const auto drives = static_cast<std::uint32_t>(layout.kind == Layout::Kind::mirrored ? 1 : layout.targets.size());
-    const DriveSheet& sheet = ports_[layout.targets.front().drive].model->sheet();
-    return estimate(rates, {.sheet = &sheet, .drives = drives, .replicas = layout.replicas}).iops;
-  };
-  rates.iops = std::min(rates_.iops, ceiling(rates));
-  rates.iops = on(plan_.layout);
-  if (!plan_.copy_from) return rates.iops;
-  rates.read_share = 1;
-  rates.read_size = rates.write_size;
-  return on(*plan_.copy_from);
-}
-
-void FluidStream::demand(Duration from, Duration to) {
-  parts_.clear();
-  asked_ = 0;
-  if (to <= plan_.start) return;
-  const double seconds = to_seconds(to - from);
-  const Duration begin = std::max(from, plan_.start);
-  const Duration end = std::min(to, time_limit());
-  double offered = 0;
-  if (begin < end) {
-    const IoRates rates = source_->over(begin - plan_.start, end - plan_.start);
-    offered = rates.iops * ((end - begin) / (to - from));
-    if (rates.iops > 0) rates_ = rates;
-  }
-  if (plan_.facts.total_bytes > Bytes()) {
-    const double left = static_cast<double>(plan_.facts.total_bytes.value) - tally_.bytes();
-    offered = std::clamp((left / rates_.mean_size() - backlog_) / seconds, 0.0, offered);
-  }
-  if (rates_.depth == 0) {
-    tally_.issued += offered * seconds;
-    offered += backlog_ / seconds;
-  }
-  asked_ = offered;
-  if (offered <= 0) return;
-
-  const Bytes footprint = rates_.footprint > Bytes() ? rates_.footprint : plan_.context.volume_size;
-  hit_share_ = rates_.read_share * std::min(0.999999, plan_.page_cache / footprint);
-  IoRates rates = rates_;
-  rates.read_share = (rates.read_share - hit_share_) / (1 - hit_share_);
-  rates.iops = offered * (1 - hit_share_);
-  const auto& targets = plan_.layout.targets;
-  const auto remote = [](const Layout::Target& target) { return target.remote; };
-  const bool read_remotely =
-      (!targets.empty() && targets.front().remote) || (plan_.copy_from && plan_.copy_from->targets.front().remote);
-  remote_share_ = read_remotely ? 1
-                  : std::any_of(targets.begin(), targets.end(), remote)
-                      ? (1 - rates.read_share) * rates.write_size / rates.mean_size()
-                      : 0;
-  // A stream that starts within the step, or a closed loop that stops within it, has only that part of it.
-  active_share_ = ((rates.depth > 0 ? end : to) - begin) / (to - from);
-  rates.iops =
-      std::min(rates.iops, active_share_ * (rates.depth > 0 && active_share_ < 1 ? pace_alone(rates) : ceiling(rates)));
-  // Each drive sees only its part of a closed loop that spans several, so the whole is held to its last pace.
-  if (rates.depth > 0 && (targets.size() > 1 || remote_share_ > 0 || plan_.copy_from) && !targets.empty()) {
-    const Duration latency = latency_ > Duration() ? latency_ : plan_.layout.round_trip + 1_us;
-    rates.iops = std::min(rates.iops, rates.depth / to_seconds(latency + rates.think));
-  }
-  reachable_ = spread(plan_.layout, rates);
-  if (plan_.copy_from) {
-    rates.read_share = 1;
-    rates.read_size = rates.write_size;
-    reachable_ = spread(*plan_.copy_from, rates) && reachable_;
-  }
-}
-
-bool FluidStream::spread(const Layout& layout, const IoRates& rates) {
-  const auto works = [&](const Layout::Target& target) { return ports_[target.drive].on; };
-  const auto working = static_cast<std::size_t>(std::count_if(layout.targets.begin(), layout.targets.end(), works));
-  const bool mirrored = layout.kind == Layout::Kind::mirrored;
-  if (working == 0 || (!mirrored && layout.targets.size() - working >= layout.replicas * layout.targets_per_node))
+bool FluidStream::prepare(Duration now) {
+  settle(now);
+  const auto backlog = [&] { return paced() ? piece_.due_by(now) - piece_.taken : 0; };
+  // What is left of rounding, and of times in whole nanoseconds.
+  const auto nothing = [&] { return 1e-6 + 1e-12 * piece_.taken; };
+  const bool stops_by_the_clock = plan_.facts.pacing.depth > 0 && now >= time_limit();
+  while (!stops_by_the_clock && now >= piece_.to && piece_.to < time_limit() && backlog() <= nothing()) next_piece();
+  behind_ = backlog() > nothing();
+  if (stops_by_the_clock || (now >= time_limit() && !behind_) || requests_left() <= nothing()) {
+    finished_ = now;
+    set_pace(0, 0, 0, now);
     return false;
-  double reads = mirrored ? rates.read_share : rates.read_share / static_cast<double>(working);
-  const double writes =
-      (1 - rates.read_share) * (mirrored ? 1 : layout.replicas / static_cast<double>(layout.targets.size()));
-  for (const Layout::Target& target : layout.targets) {
-    if (!works(target)) continue;
-    if (reads + writes > 0) ask(target, rates, reads, writes);
-    if (mirrored) reads = 0;
   }
+  if (std::exchange(path_known_, true)) return false;
+  path_.find(plan_, piece_.rates, plane_, footprints_);
   return true;
 }
 
-void FluidStream::ask(const Layout::Target& target, IoRates rates, double reads, double writes) {
-  FluidPort& port = ports_[target.drive];
-  const double share = reads + writes;
-  parts_.push_back({target.drive, static_cast<std::uint32_t>(port.demands.size()), share});
-  rates.iops *= share;
-  rates.read_share = reads / share;
-  rates.depth = static_cast<std::uint32_t>(std::ceil(rates.depth * share - 1e-9));
-  port.demands.push_back(rates);
-  port.weights.push_back(plan_.weight);
+bool FluidStream::held() const { return paused_ || (closed() && plan_.layout.empty()); }
+
+double FluidStream::wanted() const {
+  if (finished_ != never || held()) return 0;
+  const Cap& cap = plan_.cap;
+  double most = std::min(cap.iops, cap.bandwidth.value / path_.uncached.mean_size()) / (1 - path_.hits);
+  if (path_.reaching() <= 0) most = std::min(most, fastest_rate);
+  return behind_ ? most : std::min(most, piece_.rates.iops);
 }
 
-void FluidStream::collect(Duration from, Duration to, Histogram& latencies) {
-  const double seconds = to_seconds(to - from);
-  const bool closed = rates_.depth > 0;
-  const Duration begin = std::max(from, plan_.start);
-  wanted_more_ = false;
-  if (asked_ > 0 && !reachable_) {
-    if (!closed) tally_.failed += asked_ * seconds;
-    backlog_ = 0;
-    wanted_more_ = true;
-  } else if (asked_ > 0) {
-    double served = asked_;
-    Duration latency;
-    for (const Part& part : parts_) {
-      const FluidService& service = ports_[part.drive].served[part.slot];
-      served = std::min(served, service.iops / part.share / (1 - hit_share_));
-      latency = std::max(latency, service.mean_latency);
-    }
-    const double wire = rates_.mean_size() / plan_.throttle.network.value + to_seconds(plan_.layout.round_trip);
-    latency_ = latency + from_seconds(remote_share_ * wire);
-    wanted_more_ = served < asked_ * (1 - 1e-9);
-    const double left_over = closed || !wanted_more_ ? 0 : (asked_ - served) * seconds;
-    const double queueing = served > 0 ? (backlog_ + left_over) / 2 / served : 0;
-    backlog_ = left_over;
-    pace_ = served / active_share_;
-    if (closed && !wanted_more_) {
-      pace_ = std::max(pace_, pace_alone(rates_));
-    } else if (!closed && !wanted_more_) {
-      pace_ = std::max(served, rates_.iops);
-    }
-    if (closed) tally_.issued += served * seconds;
-    // By Little's law, a closed loop that a cap or a link holds back waits out the rest of each turn.
-    const double most = ceiling(rates_) / (1 - hit_share_);
-    const double held = closed && most > 0 && most < rates_.iops ? rates_.depth / most - to_seconds(rates_.think) : 0;
-    count(served * seconds, from_seconds(std::max(held, to_seconds(latency_) * (1 - hit_share_) + queueing)),
-          latencies);
-    const auto total = static_cast<double>(plan_.facts.total_bytes.value);
-    if (total > 0 && tally_.bytes() >= total * (1 - 1e-9)) {
-      finished_ = std::min(to, begin + from_seconds(served * seconds / pace_));
-    }
+bool FluidStream::falls_behind(double rate) {
+  if (behind_ || finished_ != never || !paced() || rate >= piece_.rates.iops * (1 - 1e-9)) return false;
+  return behind_ = true;
+}
+
+void FluidStream::set_pace(double rate, double latency_s, double work, Duration now) {
+  settle(now);
+  // With nothing to catch up on, it cannot go faster than its requests fall due.
+  if (paced() && now < piece_.to && rate >= piece_.rates.iops * (1 - 1e-9) &&
+      piece_.due_by(now) - piece_.taken <= 1e-6 + 1e-12 * piece_.taken) {
+    rate = piece_.rates.iops;
+    behind_ = false;
   }
-  if (finished_ == never && to >= time_limit() && backlog_ == 0) finished_ = time_limit() > from ? time_limit() : to;
+  if (rate * work != cpu_rate()) report_cpu(now);
+  rate_ = rate;
+  work_ = work;
+  // By Little's law, a closed loop that is held back waits out the rest of each turn.
+  const bool waits = closed() && rate > 0 && (behind_ || !paced());
+  latency_s_ = waits ? std::max(0.0, piece_.rates.depth / rate - to_seconds(piece_.rates.think)) : latency_s;
+  next_event_ = finished_ == never ? expected_change(now) : never;
 }
 
-void FluidStream::count(double requests, Duration latency, Histogram& latencies) {
-  const double reads = requests * rates_.read_share;
-  const auto nanoseconds = static_cast<double>(latency.value);
+Duration FluidStream::expected_change(Duration now) const {
+  Duration change = closed() ? time_limit() : never;
+  if (rate_ > 0) change = std::min(change, after(now, requests_left() / rate_));
+  if (!behind_) return std::min(change, piece_.to);
+  if (rate_ <= 0) return change;
+  change = std::min(change, after(now, (piece_.due_by(piece_.to) - piece_.taken) / rate_));
+  if (rate_ <= piece_.rates.iops) return change;
+  const Duration caught_up = after(now, (piece_.due_by(now) - piece_.taken) / (rate_ - piece_.rates.iops));
+  return caught_up < piece_.to ? std::min(change, caught_up) : change;
+}
+
+Duration FluidStream::lag_at(Duration now) const {
+  if (!paced()) return now - plan_.start;
+  return behind_ && piece_.rates.iops > 0 ? now - piece_.from - from_seconds(piece_.taken / piece_.rates.iops)
+                                          : Duration();
+}
+
+void FluidStream::settle(Duration now) {
+  const Duration from = std::exchange(since_, now);
+  if (now <= from || finished_ != never) return;
+  const double seconds = to_seconds(now - from);
+  if (rate_ <= 0) {
+    if (piece_.rates.iops <= 0) return;
+    tally_.waiting_s += seconds;
+    if (closed()) held_s_ += piece_.rates.depth * seconds;
+    return;
+  }
+  const double due = paced() ? piece_.due_by(now) - piece_.taken : HUGE_VAL;
+  const double requests = std::max(0.0, std::min({paced() && !behind_ ? due : rate_ * seconds, due, requests_left()}));
+  const bool queueing = behind_ && !closed();
+  const double lag_before = queueing ? to_seconds(lag_at(from)) : 0;
+  piece_.taken += requests;
+  const double lag_after = queueing ? to_seconds(lag_at(now)) : 0;
+  taken_bytes_ += requests * std::max(1.0, piece_.rates.mean_size());
+  tally_.waiting_s += queueing ? seconds : seconds * std::min(1.0, rate_ * latency_s_);
+  cpu_use_.work += requests * work_;
+  for (const FluidPath::OnLane& on : path_.lanes) on.lane->bytes += requests * on.bytes;
+  count(requests, std::max(latency_s_, std::min(lag_before, lag_after)), std::max({latency_s_, lag_before, lag_after}));
+}
+
+/// The latencies are spread evenly between the two.
+void FluidStream::count(double taken, double least_latency_s, double most_latency_s) {
+  const IoRates& rates = piece_.rates;
+  const double requests = taken * (1 - path_.failing);
+  tally_.issued += taken;
+  tally_.failed += taken * path_.failing;
+  if (requests <= 0) return;
+  const double reads = requests * rates.read_share;
+  const double nanoseconds = 1e9 * ((least_latency_s + most_latency_s) / 2 + held_s_ / requests);
   tally_.completed += requests;
   tally_.reads += reads;
   tally_.writes += requests - reads;
-  tally_.bytes_read += reads * rates_.read_size;
-  tally_.bytes_written += (requests - reads) * rates_.write_size;
-  tally_.sequential += requests * rates_.sequential_share;
+  tally_.bytes_read += reads * rates.read_size;
+  tally_.bytes_written += (requests - reads) * rates.write_size;
+  tally_.sequential += requests * rates.sequential_share;
   tally_.latency_ns += requests * nanoseconds;
   tally_.read_latency_ns += reads * nanoseconds;
-  tally_.over_limit += latency > plan_.latency_limit ? requests : 0;
-  tally_.cache_hits += requests * hit_share_;
-  tally_.network_bytes += requests * (1 - hit_share_) * rates_.mean_size() * remote_share_;
+  tally_.cache_hits += taken * path_.hits;
+  tally_.network_bytes += taken * path_.network_bytes;
+  tally_.node_cpu_s += taken * path_.node_cpu_s;
+  const double spread = most_latency_s - least_latency_s;
+  if (const double excess = most_latency_s - to_seconds(plan_.latency_limit); excess > 0)
+    tally_.over_limit += excess >= spread ? requests : requests * excess / spread;
+
+  const double held_s = std::exchange(held_s_, 0);
   if (!plan_.counted) return;
-  uncounted_ += requests;
-  const auto whole = static_cast<std::uint64_t>(uncounted_);
-  if (whole > 0) latencies.add(latency, whole);
-  uncounted_ -= static_cast<double>(whole);
+  const int points = spread > 0 ? 32 : 1;
+  for (int point = 0; point < points; ++point) {
+    uncounted_ += requests / points;
+    const auto whole = static_cast<std::uint64_t>(uncounted_);
+    uncounted_ -= static_cast<double>(whole);
+    const double latency_s = least_latency_s + spread * (point + 0.5) / points + held_s / requests;
+    if (whole > 0) plane_.pooled_latencies().add(from_seconds(latency_s), whole);
+  }
+}
+
+void FluidStream::report_cpu(Duration now) {
+  settle(now);
+  if (cpu_use_.work > 0)
+    plane_.state_of(plan_.host).cpu_uses.push_back({*plan_.payer, cpu_use_.from, now, cpu_use_.work});
+  cpu_use_ = {.from = now};
+}
+
+void FluidStream::halt(Duration now) {
+  rate_ = 0;
+  if (plan_.facts.pacing.depth > 0) return;
+  for (;; next_piece()) {
+    const double backlog = std::max(0.0, std::min(piece_.due_by(now) - piece_.taken, requests_left()));
+    tally_.issued += backlog;
+    taken_bytes_ += backlog * piece_.rates.mean_size();
+    if (piece_.to >= std::min(now, time_limit())) break;
+  }
 }
 
 }  // namespace iowatt

@@ -1,77 +1,81 @@
 #pragma once
 
+#include <cmath>
 #include <memory>
-#include <vector>
 
-#include "sim/io/plane.h"
+#include "sim/io/fluid_path.h"
 
 namespace iowatt {
 
-/// A drive of a fluid plane, and what is asked of it in the step under way.
-struct FluidPort {
-  std::shared_ptr<const DriveModel> model;
-  std::unique_ptr<FluidDrive> drive;  ///< Made when first switched on.
-  bool on = false;
-  std::vector<IoRates> demands;
-  std::vector<double> weights;
-  std::vector<FluidService> served;
-  double contended_iops = 0;  ///< What it served in the last step, if that was less than was asked.
-  Duration overloaded_for;
-  Overload overload;
-
-  void serve(Duration interval);
-};
-
-/// A stream as rates. In each step it makes its demands, the drives serve them, and it collects what it got.
+/// A stream as rates. Its source is a sequence of steady pieces, which it works through in order at the rate that its
+/// stations give it. A backlog stays in the source.
 class FluidStream final : public IoStream {
 public:
-  FluidStream(StreamPlan plan, std::vector<FluidPort>& ports);
+  FluidStream(StreamPlan plan, IoPlane& plane, Footprints& footprints);
 
-  bool behind(Duration /*time*/) const override { return finished_ == never && wanted_more_; }
-  void set_layout(Layout layout) override { plan_.layout = std::move(layout); }
-  void set_throttle(const Throttle& throttle) override { plan_.throttle = throttle; }
-  void stop(Duration now) override { finished_ = std::min(finished_, now); }
+  void settle(Duration now) override;
+  void report_cpu(Duration now) override;
+  /// Brings it up to `now`, and to the piece and the path that hold from then on. It may finish. Returns whether the
+  /// path is new.
+  bool prepare(Duration now);
+  /// Its layout or its drives may have changed.
+  void forget_path() { path_known_ = false; }
 
-  const StreamPlan& plan() const { return plan_; }
-  /// When it should finish at its present pace; `never` when that is unknown.
-  Duration expected_end(Duration now) const;
+  const FluidPath& path() const { return path_; }
+  const IoRates& rates() const { return piece_.rates; }
+  bool closed() const { return piece_.rates.depth > 0; }
+  /// The requests a second that it would make if nothing held it back, within its cap. May be infinite.
+  double wanted() const;
+  /// It has got less than falls due, and will want all that it can get.
+  bool falls_behind(double rate);
 
-  void demand(Duration from, Duration to);
-  /// Adds the step's latency to `latencies`, if it is counted.
-  void collect(Duration from, Duration to, Histogram& latencies);
+  /// It runs at this rate from now on, and each request takes `latency_s` in the stations and costs its host `work`.
+  void set_pace(double rate, double latency_s, double work, Duration now);
+  double rate() const { return rate_; }
+  double cpu_rate() const { return rate_ * work_; }
+  /// When its wish will change at that pace.
+  Duration next_event() const { return next_event_; }
+
+  std::size_t place = 0;  ///< In its plane's list.
 
 private:
-  /// A demand on one drive: `share` of the stream's requests that reach drives.
-  struct Part {
-    DriveIndex drive;
-    std::uint32_t slot;
-    double share;
+  /// A stretch of the source in which requests fall due at one rate.
+  struct Piece {
+    Duration from;
+    Duration to;
+    IoRates rates;
+    double taken = 0;  ///< Requests that have been served or have failed.
+
+    double due_by(Duration time) const { return rates.iops * to_seconds(std::min(time, to) - from); }
   };
 
-  /// False when part of the volume is out of reach.
-  bool spread(const Layout& layout, const IoRates& rates);
-  void ask(const Layout::Target& target, IoRates rates, double reads, double writes);
-  double ceiling(const IoRates& rates) const;
-  /// Of a closed loop, by the data sheets: for a step that it does not fill, and so does not show its pace in.
-  double pace_alone(IoRates rates) const;
-  Duration time_limit() const;
-  void count(double requests, Duration latency, Histogram& latencies);
+  Duration lag_at(Duration now) const override;
+  bool behind_at(Duration /*now*/) const override { return behind_ || !paced(); }
+  void halt(Duration now) override;
 
-  std::vector<FluidPort>& ports_;
-  StreamPlan plan_;
-  std::unique_ptr<RateSource> source_;
-  std::vector<Part> parts_;
-  IoRates rates_;            ///< Of the step under way, or of the last that had any.
-  double asked_ = 0;         ///< Requests a second, cache hits included.
-  double hit_share_ = 0;     ///< Of all requests.
-  double remote_share_ = 0;  ///< Of all bytes.
-  double active_share_ = 1;  ///< Of the step.
-  double backlog_ = 0;
-  double pace_ = 0;  ///< Requests a second while it last ran.
+  bool paced() const { return std::isfinite(piece_.rates.iops); }
+  bool held() const;
+  double requests_left() const;
+  Duration time_limit() const;
+  void next_piece();
+  Duration expected_change(Duration now) const;
+  void count(double requests, double least_latency_s, double most_latency_s);
+
+  Piece piece_;
+  Duration since_;
+  Duration next_event_ = never;
+  double rate_ = 0;
+  double latency_s_ = 0;
+  double work_ = 0;
+  double taken_bytes_ = 0;
+  double held_s_ = 0;  ///< That the requests of a closed loop have waited in all, while none was served.
   double uncounted_ = 0;
-  Duration latency_;  ///< Of the drives and the network, in the last step.
-  bool reachable_ = true;
-  bool wanted_more_ = false;
+  bool behind_ = false;
+  bool path_known_ = false;
+  CpuUse cpu_use_;
+  FluidPath path_;
+  Footprints& footprints_;
+  std::unique_ptr<RateSource> source_;
 };
 
 }  // namespace iowatt

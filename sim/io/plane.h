@@ -1,72 +1,18 @@
 #pragma once
 
-#include <limits>
+#include <deque>
+#include <functional>
 #include <memory>
-#include <optional>
 #include <vector>
 
-#include "core/histogram.h"
 #include "devices/drive_model.h"
-#include "sim/io/layout.h"
-#include "sim/io/tally.h"
+#include "energy/host_model.h"
+#include "sim/io/cpu_station.h"
+#include "sim/io/network.h"
+#include "sim/io/stream.h"
 #include "sim/scenario/fidelity.h"
-#include "workloads/fit.h"
-#include "workloads/workload.h"
 
 namespace iowatt {
-
-/// The most that a stream may take. Requests over a cap wait, and the wait counts in their latency.
-struct Throttle {
-  static constexpr double unlimited = std::numeric_limits<double>::infinity();
-  double iops = unlimited;
-  Bandwidth bandwidth{unlimited};
-  Bandwidth network{unlimited};  ///< For the bytes that go to or come from remote targets.
-};
-
-/// A stream of I/O to start.
-struct StreamPlan {
-  const Workload* workload = nullptr;  ///< Must outlive the plane.
-  StreamContext context;
-  StreamFacts facts;
-  Duration start;
-  Fit fit = Fit::error;
-  Layout layout;
-  std::optional<Layout> copy_from;  ///< Makes it a copy: what it writes to `layout` it reads from here.
-  Throttle throttle;
-  double weight = 1;  ///< Its share of a contended drive.
-  Bytes page_cache;
-  Duration latency_limit = never;   ///< For IoTally::over_limit.
-  bool counted = true;              ///< A tenant's own I/O, whose latencies are results.
-  bool by_direction = false;        ///< Keeps the latencies of reads and of writes apart too.
-  bool awaited = false;             ///< IoPlane::advance may stop early once all such streams have finished.
-  std::size_t recent_requests = 0;  ///< How many IoStream::recent keeps.
-};
-
-/// A running stream. Use it between calls of IoPlane::advance only.
-class IoStream {
-public:
-  virtual ~IoStream() = default;
-
-  const IoTally& tally() const { return tally_; }
-  /// When its last request completed; `never` until then.
-  Duration finished() const { return finished_; }
-
-  /// Whether it would have issued more by `time`, had the storage been quicker.
-  virtual bool behind(Duration time) const = 0;
-  /// Null at fluid fidelity, and when the plan did not ask for it.
-  virtual const Histogram* latencies(std::optional<Op> /*direction*/ = {}) const { return nullptr; }
-  /// The last requests issued, oldest first. Empty at fluid fidelity.
-  virtual std::vector<Request> recent() const { return {}; }
-
-  virtual void set_layout(Layout layout) = 0;
-  virtual void set_throttle(const Throttle& throttle) = 0;
-  /// Ends it. What was due by `now` and is not complete stays pending.
-  virtual void stop(Duration now) = 0;
-
-protected:
-  IoTally tally_;
-  Duration finished_ = never;
-};
 
 /// How long a drive could not take all that was asked of it.
 struct Overload {
@@ -77,36 +23,98 @@ struct Overload {
   bool saturated(Duration run) const { return longest >= 1_s || (total > Duration() && total * 2 >= run); }
 };
 
-/// Drives and the streams that run on them, at one fidelity. Its time starts at 0.
+/// A host or a store's node, as I/O sees it.
+struct SiteState {
+  const HostModel* model = nullptr;  ///< Prices the requests that start here. Null makes them free.
+  CpuOffer offer;
+  CpuStation cpu;
+  std::vector<CpuUse> cpu_uses;
+  std::vector<IoStream*> streams;  ///< Whose host it is.
+};
+
+/// Drives, the stations on the way to them, and the streams that pass through, at one fidelity. Its time starts at 0.
 class IoPlane {
 public:
   virtual ~IoPlane() = default;
 
+  Duration now() const { return now_; }
+  /// Moves the time on to `until`, or to the first end of a watched stream if that is sooner, and returns it.
+  virtual Duration advance(Duration until) = 0;
+  /// The watched streams that have finished since the last call, in the order of their start.
+  std::vector<IoStream*> take_ended();
+  /// Does all the work that is due, on several threads. Reading everything is then cheap.
+  virtual void catch_up_all() {}
+
   /// A drive without power. Indexes count from 0.
-  virtual DriveIndex add_drive(std::shared_ptr<const DriveModel> model, Random random) = 0;
-  /// Without power a drive stands still and draws nothing, and requests that need it fail.
-  virtual void set_power(DriveIndex drive, bool on) = 0;
-  virtual bool holds_requests(DriveIndex /*drive*/) const { return false; }
-  virtual DriveCounters counters(DriveIndex drive) const = 0;
-  virtual Overload overload(DriveIndex drive) const = 0;
+  DriveIndex add_drive(std::shared_ptr<const DriveModel> model, Random random, Site site = 0);
+  /// Without power a drive stands still and draws nothing. The requests that it held are routed again.
+  void set_power(DriveIndex drive, bool on);
+  DriveCounters counters(DriveIndex drive);
+  Overload overload(DriveIndex drive);
 
-  virtual std::shared_ptr<IoStream> start(StreamPlan plan) = 0;
+  /// Call it before changing a StripeTable that has a drive at the site.
+  virtual void disturb(Site site) = 0;
+  void set_host_model(Site site, const HostModel* model) { state_of(site).model = model; }
+  void set_cpu(Site site, const CpuOffer& offer);
+  /// Replaces `uses` by the CPU work that streams have done on the host since the last call.
+  void take_cpu_uses(Site site, std::vector<CpuUse>& uses);
 
-  /// Runs to `until` and returns that time. If the last awaited stream finishes first, it stops then, or at `earliest`
-  /// if that is later.
-  virtual Duration advance(Duration until, Duration earliest = never) = 0;
+  std::shared_ptr<IoStream> start(StreamPlan plan);
 
-  /// Of all counted streams. At fluid fidelity a step's requests all have the step's mean.
-  virtual Histogram latencies() const = 0;
-  /// Empties every histogram, at the end of a warm-up.
-  virtual void forget_latencies() = 0;
+  /// Of all counted streams. At fluid fidelity, requests that are served at the same time have the same latency.
+  Histogram latencies();
+  /// Empties every histogram, and forgets overloads, at the end of a warm-up.
+  void start_measuring();
+
+  // For streams.
+  SiteState& state_of(Site site);
+  std::span<const DriveSlot> slots() const { return slots_; }
+  const DriveSheet& sheet(DriveIndex drive) const { return models_[drive]->sheet(); }
+  const std::shared_ptr<const DriveModel>& model(DriveIndex drive) const { return models_[drive]; }
+  Network& network() const { return *network_; }
+  /// Those of streams that keep none of their own, or have gone.
+  Histogram& pooled_latencies() { return pooled_latencies_; }
+
+protected:
+  friend class IoStream;
+
+  /// `network` may be null if all is at one site.
+  explicit IoPlane(Network* network) : network_(network) {}
+
+  virtual void add_port(std::shared_ptr<const DriveModel> model, Random random) = 0;
+  // The drive's site has caught up before each of these, and was disturbed before the first.
+  virtual void switch_port(DriveIndex drive, bool on) = 0;
+  virtual DriveCounters port_counters(DriveIndex drive) = 0;
+  virtual Overload port_overload(DriveIndex drive) = 0;
+  virtual void forget_overload(DriveIndex drive) = 0;
+
+  virtual std::shared_ptr<IoStream> add_stream(StreamPlan plan) = 0;
+  /// Of those that have not been let go.
+  virtual void each_stream(const std::function<void(IoStream&)>& visit) = 0;
+  /// Does what is due by now, as far as it concerns the site or the stream.
+  virtual void catch_up(Site /*site*/) {}
+  virtual void catch_up(IoStream& /*stream*/) {}
+  /// The stream is about to be moved, paused, capped or stopped.
+  virtual void before_change(IoStream& stream) = 0;
+  virtual void before_offer(Site site, const CpuOffer& offer) = 0;
+
+  Duration now_;
+  std::vector<IoStream*> ended_;
+
+private:
+  Network* network_;
+  std::vector<DriveSlot> slots_;
+  std::vector<std::shared_ptr<const DriveModel>> models_;
+  std::deque<SiteState> sites_;
+  std::uint64_t serials_ = 0;
+  Histogram pooled_latencies_;
 };
 
-std::unique_ptr<IoPlane> make_request_plane();
-std::unique_ptr<IoPlane> make_fluid_plane();
+std::unique_ptr<IoPlane> make_request_plane(Network* network = nullptr);
+std::unique_ptr<IoPlane> make_fluid_plane(Network* network = nullptr);
 
-inline std::unique_ptr<IoPlane> make_plane(Fidelity fidelity) {
-  return fidelity == Fidelity::request ? make_request_plane() : make_fluid_plane();
+inline std::unique_ptr<IoPlane> make_plane(Fidelity fidelity, Network* network = nullptr) {
+  return fidelity == Fidelity::request ? make_request_plane(network) : make_fluid_plane(network);
 }
 
 }  // namespace iowatt

@@ -6,8 +6,8 @@ void Port::set_power(bool on, Duration now) {
   if (on == on_) return;
   on_ = on;
   if (on) {
-    if (!drive_) drive_ = model_->make(random_);
     paused_ += now - off_since_;
+    drive_ ? drive_->restart(now - paused_) : void(drive_ = model_->make(random_));
     window_ = drive_->queue_depth();
     next_event_ = drive_event();
     return;
@@ -17,6 +17,14 @@ void Port::set_power(bool on, Duration now) {
   for (Owner& slot : slots_) slot.stream = nullptr;
   off_since_ = now;
   next_event_ = never;
+}
+
+void Port::catch_up(Duration now) {
+  if (!on_) return;
+  const auto nobody = [](Owner /*owner*/) { throw RunError("a drive was read before its requests were served"); };
+  while (next_event_ <= now) advance(next_event_, nobody);
+  advance(now, nobody);
+  if (agenda != nullptr) agenda->set(seat, next_event_);
 }
 
 std::vector<Owner> Port::owners() const {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "sim/io/agenda.h"
 #include "sim/io/plane.h"
 
 namespace iowatt {
@@ -59,10 +60,18 @@ public:
     next_event_ = drive_event();
   }
 
+  /// Brings the drive's background work and its counters up to `now`. No stream's request may be due to complete.
+  void catch_up(Duration now);
+
   DriveCounters counters() const { return drive_ ? drive_->counters() : DriveCounters(); }
   Overload overload(Duration now) const;
+  void forget_overload(Duration now) {
+    overload_ = {};
+    full_since_ = now;
+  }
 
-  std::uint32_t seat = 0;  ///< Its index in its group's agenda.
+  Agenda* agenda = nullptr;  ///< Of its island.
+  std::uint32_t seat = 0;    ///< Its index there.
 
 private:
   struct Waiting {

@@ -1,212 +1,207 @@
 #include <tbb/parallel_for.h>
 
-#include <numeric>
+#include <utility>
 
-#include "sim/io/request_stream.h"
+#include "sim/io/island.h"
 
 namespace iowatt {
 namespace {
 
-/// Drives that are tied together by streams. Groups share nothing, so they run on any thread in any order.
-struct Group {
-  std::vector<Port*> ports;
-  std::vector<RequestStream*> streams;
-  Agenda agenda;  ///< Drives first, so that at equal times a completion precedes an issue.
-  std::size_t awaited = 0;
-
-  void resume(Duration now) {
-    for (Port* port : ports) agenda.set(port->seat, port->next_event());
-    awaited = 0;
-    for (RequestStream* stream : streams) {
-      stream->resume(now);
-      agenda.set(stream->seat, stream->next_event());
-      awaited += stream->plan().awaited && stream->finished() == never ? 1U : 0U;
-    }
-  }
-
-  void advance_port(Port& port, Duration now) {
-    port.advance(now, [&](Owner owner) {
-      owner.stream->part_done(owner.operation, now);
-      agenda.set(owner.stream->seat, owner.stream->next_event());
-    });
-    agenda.set(port.seat, port.next_event());
-  }
-
-  /// Completions at `until` belong to this step, and issues at `until` to the next.
-  void run(Duration until, bool only_while_awaited) {
-    while (awaited > 0 || !only_while_awaited) {
-      const auto [time, seat] = agenda.first();
-      if (time > until || time == never) return;
-      if (seat < ports.size()) {
-        advance_port(*ports[seat], time);
-        continue;
-      }
-      RequestStream& stream = *streams[seat - ports.size()];
-      if (time == until && !stream.closing()) return;
-      const bool was_running = stream.finished() == never;
-      stream.run(time, agenda);
-      agenda.set(seat, stream.next_event());
-      if (was_running && stream.finished() != never && stream.plan().awaited) --awaited;
-    }
-  }
-
-  void run_and_catch_up(Duration until) {
-    run(until, false);
-    for (Port* port : ports) {
-      if (port->on()) advance_port(*port, until);
-    }
-  }
-};
-
 class RequestPlane final : public IoPlane {
 public:
-  DriveIndex add_drive(std::shared_ptr<const DriveModel> model, Random random) override {
-    fabric_.ports.emplace_back(std::move(model), random);
-    fabric_.changed = true;
-    return static_cast<DriveIndex>(fabric_.ports.size() - 1);
+  explicit RequestPlane(Network* network) : IoPlane(network) {}
+
+  /// Only the islands in which a watched stream may finish run here. They take turns, so that none passes a time at
+  /// which the end of another's stream could change it.
+  Duration advance(Duration until) override {
+    form_islands();
+    if (!ended_.empty()) return now_;
+    std::vector<Island*> arrived;
+    while (!watched_.empty() && watched_.begin()->first.first <= until) {
+      Island& island = *watched_.extract(watched_.begin()).mapped();
+      const Duration limit = watched_.empty() ? until : std::min(until, watched_.begin()->first.first);
+      island.run(std::max(limit, island.clock), true, limit == until);
+      if (!island.ended.empty()) until = island.clock;
+      collect_ended(island);
+      limit >= until ? arrived.push_back(&island) : watch(island);
+    }
+    for (Island* island : arrived) watch(*island);
+    return now_ = std::max(now_, until);
   }
 
-  void set_power(DriveIndex drive, bool on) override {
-    Port& port = fabric_.ports[drive];
-    if (port.on() == on) return;
-    for (const Owner owner : port.owners()) owner.stream->part_done(owner.operation, now_, true);
-    port.set_power(on, now_);
-    fabric_.changed = true;
-  }
-
-  bool holds_requests(DriveIndex drive) const override { return !fabric_.ports[drive].owners().empty(); }
-  DriveCounters counters(DriveIndex drive) const override { return fabric_.ports[drive].counters(); }
-  Overload overload(DriveIndex drive) const override { return fabric_.ports[drive].overload(now_); }
-
-  std::shared_ptr<IoStream> start(StreamPlan plan) override {
-    fabric_.changed = true;
-    return streams_.emplace_back(std::make_shared<RequestStream>(std::move(plan), fabric_));
-  }
-
-  Duration advance(Duration until, Duration earliest) override {
-    retire_spent_streams();
-    if (fabric_.changed) regroup();
-    if (earliest < until) {
-      each_group([&](Group& group) {
-        group.resume(now_);
-        group.run(until, true);
-      });
-      Duration last = std::max(earliest, now_);
-      for (const auto& stream : streams_) last = stream->plan().awaited ? std::max(last, stream->finished()) : last;
-      until = std::min(until, last);
-      each_group([&](Group& group) { group.run_and_catch_up(until); });
+  void catch_up_all() override {
+    const auto run = [this](std::size_t i) {
+      if (islands_[i]->clock < now_) islands_[i]->run(now_, false, true);
+    };
+    // Waking threads costs more than a few quiet drives do.
+    if (islands_.size() > 1 && recent_events_ > 4000) {
+      tbb::parallel_for(std::size_t{0}, islands_.size(), run);
     } else {
-      each_group([&](Group& group) {
-        group.resume(now_);
-        group.run_and_catch_up(until);
-      });
+      for (std::size_t i = 0; i < islands_.size(); ++i) run(i);
     }
-    return now_ = until;
+    std::uint64_t events = 0;
+    for (const auto& island : islands_) {
+      collect_ended(*island);
+      events += std::exchange(island->events, 0);
+    }
+    if (events > 0) recent_events_ = events;
   }
 
-  Histogram latencies() const override {
-    Histogram all = retired_;
-    for (const auto& stream : streams_) {
-      if (stream->plan().counted) all.merge(*stream->latencies());
-    }
-    return all;
-  }
-
-  void forget_latencies() override {
-    retired_ = {};
-    for (const auto& stream : streams_) stream->forget_latencies();
-  }
+  void disturb(Site site) override { dissolve(tie_of(site).island); }
 
 private:
-  template <class Work>
-  void each_group(const Work& work) {
-    // Waking threads costs more than a few quiet drives do.
-    if (groups_.size() > 1 && issued_lately_ > 2000) {
-      tbb::parallel_for(std::size_t{0}, groups_.size(), [&](std::size_t i) { work(groups_[i]); });
-    } else {
-      for (Group& group : groups_) work(group);
+  /// Stands for the links that belong to no site.
+  static constexpr Site core = ~Site{0};
+
+  struct Tie {
+    Island* island = nullptr;
+    Tie* joined_to = nullptr;  ///< While islands form.
+
+    Tie& root() {
+      Tie* found = this;
+      while (found->joined_to != nullptr) found = found->joined_to;
+      for (Tie* step = this; step != found;) step = std::exchange(step->joined_to, found);
+      return *found;
     }
+  };
+
+  void add_port(std::shared_ptr<const DriveModel> model, Random random) override {
+    ports_.emplace_back(std::move(model), random);
   }
 
-  void retire_spent_streams() {
-    double issued = 0;
-    std::erase_if(streams_, [&](const std::shared_ptr<RequestStream>& stream) {
-      issued += stream->tally().issued;
-      if (!stream->spent()) return false;
-      if (stream->plan().counted) retired_.merge(*stream->latencies());
-      return fabric_.changed = true;
-    });
-    issued_lately_ = now_ == Duration() ? 100.0 * static_cast<double>(streams_.size()) : std::abs(issued - issued_);
-    issued_ = issued;
+  void switch_port(DriveIndex drive, bool on) override {
+    Port& port = ports_[drive];
+    port.catch_up(now_);
+    for (const Owner owner : port.owners()) owner.stream->drive_done(owner.operation, now_, true);
+    port.set_power(on, now_);
   }
 
-  void regroup() {
-    const std::size_t port_count = fabric_.ports.size();
-    std::vector<std::size_t> parent(port_count + streams_.size());
-    std::iota(parent.begin(), parent.end(), 0);
-    const auto root = [&](std::size_t i) {
-      while (parent[i] != i) i = parent[i] = parent[parent[i]];
-      return i;
-    };
-    for (std::size_t i = 0; i < streams_.size(); ++i) {
-      streams_[i]->seat = static_cast<std::uint32_t>(port_count + i);
-      for (const DriveIndex drive : streams_[i]->drives()) parent[root(port_count + i)] = root(drive);
-    }
-    for (std::size_t drive = 0; drive < port_count; ++drive) {
-      for (const Owner owner : fabric_.ports[drive].owners()) parent[root(owner.stream->seat)] = root(drive);
-    }
+  DriveCounters port_counters(DriveIndex drive) override {
+    ports_[drive].catch_up(now_);
+    return ports_[drive].counters();
+  }
+  Overload port_overload(DriveIndex drive) override { return ports_[drive].overload(now_); }
+  void forget_overload(DriveIndex drive) override { ports_[drive].forget_overload(now_); }
 
-    groups_.clear();
-    std::vector<std::size_t> number(parent.size());
-    for (std::size_t i = 0; i < parent.size(); ++i) {
-      if (number[root(i)] == 0) number[root(i)] = (groups_.emplace_back(), groups_.size());
-      Group& group = groups_[number[root(i)] - 1];
-      const auto seat = static_cast<std::uint32_t>(group.ports.size() + group.streams.size());
-      if (i < port_count) {
-        group.ports.emplace_back(&fabric_.ports[i])->seat = seat;
-      } else {
-        group.streams.emplace_back(streams_[i - port_count].get())->seat = seat;
+  std::shared_ptr<IoStream> add_stream(StreamPlan plan) override {
+    return loose_.emplace_back(std::make_shared<RequestStream>(std::move(plan), *this, ports_));
+  }
+
+  void each_stream(const std::function<void(IoStream&)>& visit) override {
+    catch_up_all();
+    for (const auto& island : islands_) {
+      for (const auto& stream : island->streams) visit(*stream);
+    }
+    for (const auto& stream : loose_) visit(*stream);
+  }
+
+  void catch_up(Site site) override { bring_up(tie_of(site).island); }
+  void catch_up(IoStream& stream) override { bring_up(static_cast<RequestStream&>(stream).island); }
+  void before_change(IoStream& stream) override { dissolve(static_cast<RequestStream&>(stream).island); }
+  void before_offer(Site site, const CpuOffer& offer) override {
+    for (IoStream* stream : state_of(site).streams)
+      static_cast<RequestStream*>(stream)->cpu().set_limit(offer.each, now_);
+  }
+
+  Tie& tie_of(Site site) {
+    if (site == core) return core_;
+    if (site >= ties_.size()) ties_.resize(std::size_t{site} + 1);
+    return ties_[site];
+  }
+
+  void bring_up(Island* island) {
+    if (island == nullptr || island->clock >= now_) return;
+    island->run(now_, false, true);
+    collect_ended(*island);
+  }
+
+  void collect_ended(Island& island) {
+    ended_.insert(ended_.end(), island.ended.begin(), island.ended.end());
+    island.ended.clear();
+  }
+
+  void watch(Island& island) {
+    island.watched_from = island.earliest_end();
+    if (island.watched_from < never)
+      watched_.emplace(std::pair(island.watched_from, island.streams.front()->serial), &island);
+  }
+
+  void dissolve(Island* island) {
+    if (island == nullptr) return;
+    bring_up(island);
+    island->end();
+    for (const auto& stream : island->streams) state_of(stream->plan().host).streams.clear();
+    for (const Site site : island->sites) tie_of(site).island = nullptr;
+    watched_.erase({island->watched_from, island->streams.front()->serial});
+    loose_.insert(loose_.end(), island->streams.begin(), island->streams.end());
+    const std::size_t place = island->place;
+    std::swap(islands_[place], islands_.back());
+    islands_[place]->place = place;
+    islands_.pop_back();
+  }
+
+  void sites_of(IoStream& stream, std::vector<Site>& sites) {
+    sites.clear();
+    stream.list_sites(sites);
+    if (sites.size() > 1 && network().has_core()) sites.push_back(core);
+  }
+
+  /// Ties together the sites of each loose stream. The islands that they meet dissolve, and add to the list.
+  void tie_sites() {
+    std::vector<Site> sites;
+    for (std::size_t i = 0; i < loose_.size(); ++i) {
+      if (loose_[i]->spent()) continue;
+      sites_of(*loose_[i], sites);
+      for (const Site site : sites) {
+        disturb(site);
+        Tie& root = tie_of(site).root();
+        if (Tie& first = tie_of(sites.front()).root(); &first != &root) root.joined_to = &first;
       }
     }
-    for (Group& group : groups_) group.agenda.reset(group.ports.size() + group.streams.size());
-    choose_scheduling();
-    fabric_.changed = false;
   }
 
-  /// Weights can only order requests that wait in the host, so where they differ the drive gets a quarter of what its
-  /// streams keep outstanding.
-  void choose_scheduling() {
-    struct Tenancy {
-      double weight = 0;
-      bool unequal = false;
-      std::uint32_t depth = 0;
-    };
-    std::vector<Tenancy> tenancies(fabric_.ports.size());
-    for (const auto& stream : streams_) {
-      const std::uint32_t depth = stream->plan().facts.pacing.depth;
-      for (const DriveIndex drive : stream->drives()) {
-        Tenancy& tenancy = tenancies[drive];
-        tenancy.unequal |= tenancy.depth > 0 && tenancy.weight != stream->plan().weight;
-        tenancy.weight = stream->plan().weight;
-        tenancy.depth += depth > 0 ? depth : 32;
+  void form_islands() {
+    if (loose_.empty()) return;
+    tie_sites();
+    std::ranges::sort(loose_, {}, [](const auto& stream) { return stream->serial; });
+    const std::size_t first_new = islands_.size();
+    std::vector<Site> sites;
+    for (std::shared_ptr<RequestStream>& stream : loose_) {
+      if (stream->spent()) {
+        if (stream->plan().counted) pooled_latencies().merge(*stream->latencies());
+        continue;
       }
+      sites_of(*stream, sites);
+      Island*& island = tie_of(sites.front()).root().island;
+      if (island == nullptr) island = islands_.emplace_back(std::make_unique<Island>()).get();
+      island->sites.insert(island->sites.end(), sites.begin(), sites.end());
+      state_of(stream->plan().host).streams.push_back(stream.get());
+      island->streams.push_back(std::move(stream));
     }
-    for (std::size_t i = 0; i < tenancies.size(); ++i) {
-      fabric_.ports[i].set_scheduling(tenancies[i].unequal, tenancies[i].depth / 4, now_);
+    loose_.clear();
+    for (std::size_t place = first_new; place < islands_.size(); ++place) {
+      Island& island = *islands_[place];
+      std::ranges::sort(island.sites);
+      island.sites.erase(std::unique(island.sites.begin(), island.sites.end()), island.sites.end());
+      for (const Site site : island.sites) tie_of(site) = {&island};
+      island.place = place;
+      island.clock = now_;
+      island.begin(ports_);
+      watch(island);
     }
   }
 
-  Fabric fabric_;
-  std::vector<std::shared_ptr<RequestStream>> streams_;
-  std::vector<Group> groups_;
-  Duration now_;
-  double issued_ = 0;
-  double issued_lately_ = 0;
-  Histogram retired_;
+  std::deque<Port> ports_;
+  std::deque<Tie> ties_;  ///< By site.
+  Tie core_;
+  std::vector<std::unique_ptr<Island>> islands_;
+  std::vector<std::shared_ptr<RequestStream>> loose_;              ///< Streams that are in no island.
+  std::map<std::pair<Duration, std::uint64_t>, Island*> watched_;  ///< By the first time that a stream may finish.
+  std::uint64_t recent_events_ = ~std::uint64_t{0};
 };
 
 }  // namespace
 
-std::unique_ptr<IoPlane> make_request_plane() { return std::make_unique<RequestPlane>(); }
+std::unique_ptr<IoPlane> make_request_plane(Network* network) { return std::make_unique<RequestPlane>(network); }
 
 }  // namespace iowatt

@@ -1,6 +1,8 @@
+// The issue and the completion of a stream's requests. request_journey.cpp has what lies between.
 #include "sim/io/request_stream.h"
 
 #include <cmath>
+#include <utility>
 
 #include "sim/io/page_cache.h"
 
@@ -9,28 +11,24 @@ namespace {
 
 constexpr std::size_t batch_requests = 64;
 constexpr std::uint32_t host_queue = 128;  // What an open loop may have waiting beyond a drive's own queue.
-constexpr Duration failure_delay = 1_ms;
 constexpr Bandwidth memory_copy{10e9};
 
 }  // namespace
 
-RequestStream::RequestStream(StreamPlan plan, Fabric& fabric)
-    : fabric_(fabric),
-      turns_(plan.facts.pacing.depth, plan.start),
-      histograms_(plan.by_direction ? 3
-                  : plan.counted    ? 1
-                                    : 0),
+RequestStream::RequestStream(StreamPlan plan, IoPlane& plane, std::deque<Port>& ports)
+    : IoStream(std::move(plan), plane),
+      turns_(plan_.facts.pacing.depth, plan_.start),
+      histograms_(plan_.by_direction ? 3
+                  : plan_.counted    ? 1
+                                     : 0),
       batch_(batch_requests),
-      plan_(std::move(plan)),
+      ports_(ports),
       source_(fitted(plan_.workload->open(plan_.context), plan_.fit, plan_.facts.extent, plan_.context.volume_size)) {
   if (plan_.page_cache > Bytes()) cache_ = std::make_unique<PageCache>(plan_.page_cache);
-  set_throttle(plan_.throttle);
-  ended_ = !pull();
+  ended_ = !pull(plan_.start);
 }
 
 RequestStream::~RequestStream() = default;
-
-bool RequestStream::behind(Duration time) const { return !ended_ && plan_.start + batch_[head_].due < time; }
 
 const Histogram* RequestStream::latencies(std::optional<Op> direction) const {
   const std::size_t index = !direction ? 0 : *direction == Op::read ? 1 : 2;
@@ -49,51 +47,117 @@ std::vector<Request> RequestStream::recent() const {
   return requests;
 }
 
-std::vector<DriveIndex> RequestStream::drives() const {
-  std::vector<DriveIndex> drives;
-  for (const Layout::Target& target : plan_.layout.targets) drives.push_back(target.drive);
-  if (plan_.copy_from) {
-    for (const Layout::Target& target : plan_.copy_from->targets) drives.push_back(target.drive);
+Duration RequestStream::earliest_end() const {
+  const StreamFacts& facts = plan_.facts;
+  if (!plan_.watched || finished_ != never) return never;
+  const Duration length = std::min(facts.length, facts.pacing.stop);
+  // A closed loop may find that its next request would be too late as soon as it has issued the one before.
+  const bool by_the_clock = facts.total_bytes == Bytes() && facts.pacing.depth == 0 && length != never;
+  return plan_.start + (by_the_clock ? length : Duration());
+}
+
+Duration RequestStream::oldest_start() const {
+  Duration oldest = never;
+  for (std::size_t i = 0; outstanding_ > 0 && i < operations_.size(); ++i) {
+    if (operations_[i].next != Next::free) oldest = std::min(oldest, operations_[i].start);
   }
-  return drives;
+  return oldest;
 }
 
-void RequestStream::set_layout(Layout layout) {
-  plan_.layout = std::move(layout);
-  fabric_.changed = true;
+Duration RequestStream::lag_at(Duration now) const {
+  return now - std::min(oldest_start(), ended_ ? never : plan_.start + batch_[head_].due);
 }
 
-void RequestStream::set_throttle(const Throttle& throttle) {
-  plan_.throttle = throttle;
-  throttled_ = std::isfinite(throttle.iops) || std::isfinite(throttle.bandwidth.value);
+void RequestStream::settle(Duration now) {
+  for (Pipe* busy : busy_pipes_) busy->settle(now);
+  if (finished_ != never) return;
+  Duration oldest = oldest_start();
+  if (!ended_ && outstanding_ == 0)
+    oldest = std::max(plan_.start + batch_[head_].due, turns_.empty() ? Duration() : turns_[oldest_turn_]);
+  if (oldest >= now) return;
+  tally_.waiting_s += to_seconds(now - std::max(oldest, waited_until_));
+  waited_until_ = now;
 }
 
-void RequestStream::stop(Duration now) {
-  for (; turns_.empty() && behind(now); ended_ = (++head_, !pull())) ++tally_.issued;
+void RequestStream::leave_layout() {
+  IoStream::list_sites(former_sites_);
+  plan_.layout.each_drive([this](DriveIndex drive) { former_drives_.push_back(drive); });
+  ++layout_number_;
+}
+
+void RequestStream::list_sites(std::vector<Site>& sites) {
+  const auto on_former_journey = [this](const Operation& operation) {
+    return operation.next != Next::free && operation.layout != layout_number_ &&
+           (operation.awaited > 0 || operation.next == Next::next_stage);
+  };
+  if (!former_sites_.empty() && std::ranges::none_of(operations_, on_former_journey)) {
+    former_sites_.clear();
+    former_drives_.clear();
+  }
+  IoStream::list_sites(sites);
+  sites.insert(sites.end(), former_sites_.begin(), former_sites_.end());
+}
+
+void RequestStream::list_drives(std::vector<DriveIndex>& drives) {
+  drives.insert(drives.end(), former_drives_.begin(), former_drives_.end());
+  const auto add = [&](DriveIndex drive) { drives.push_back(drive); };
+  plan_.layout.each_drive(add);
+  for (const Layout& source : plan_.sources) source.each_drive(add);
+}
+
+void RequestStream::halt(Duration now) {
+  cpu_.open(nullptr, 0, DriveKind::ssd, now);
+  while (turns_.empty() && !ended_ && plan_.start + batch_[head_].due < now) {
+    ++tally_.issued;
+    ++head_;
+    ended_ = !pull(now);
+  }
   ended_ = true;
-  finished_ = std::min(finished_, now);
   source_.reset();
+  timers_.clear();
+  parked_.clear();
+  for (Pipe* busy : std::exchange(busy_pipes_, {})) busy->clear(now);
+  next_issue_ = next_in_flight_ = never;
 }
 
-void RequestStream::resume(Duration now) {
-  const auto& targets = plan_.layout.targets;
-  plain_ = targets.size() == 1 && plan_.layout.kind == Layout::Kind::mirrored && !targets.front().remote &&
-           fabric_.ports[targets.front().drive].on() && !cache_ && !plan_.copy_from;
+void RequestStream::join(Agenda& agenda, std::uint32_t seat, Duration now) {
+  const Layout& layout = plan_.layout;
+  const bool on_one_drive = layout.plain() && plan_.sources.empty();
+  const DriveSlot first = layout.targets.empty() ? DriveSlot() : plane_.slots()[layout.targets.front().drive];
+  plain_port_ = on_one_drive && first.on && first.site == plan_.host ? &ports_[layout.targets.front().drive] : nullptr;
+  plain_base_ = on_one_drive ? layout.targets.front().base : 0;
+  capped_ = std::isfinite(plan_.cap.iops) || std::isfinite(plan_.cap.bandwidth.value);
+
+  SiteState& host = plane_.state_of(plan_.host);
+  const bool pays = plan_.payer && host.model != nullptr && !layout.targets.empty();
+  cpu_.open(pays ? &host : nullptr, plan_.payer.value_or(0),
+            pays ? plane_.sheet(layout.targets.front().drive).kind : DriveKind::ssd, now);
+
   window_ = plan_.facts.pacing.depth;
   if (turns_.empty()) {
     window_ = host_queue;
-    for (const Layout::Target& target : targets) window_ += fabric_.ports[target.drive].queue_depth();
-  } else if (targets.empty()) {
-    window_ = 0;
+    for (const Layout::Target& target : layout.targets) window_ += ports_[target.drive].queue_depth();
+  }
+  if (paused_ || (layout.empty() && !turns_.empty())) window_ = 0;
+  if (!layout.empty()) {
+    for (const std::uint32_t operation : std::exchange(parked_, {})) wait(operation, now, Next::dispatch);
   }
   schedule(now);
+  agenda_ = &agenda;
+  seat_ = seat;
+  agenda.set(seat, next_event());
 }
 
-bool RequestStream::pull() {
-  if (head_ == filled_) {
+inline bool RequestStream::pull(Duration now) {
+  if (head_ == filled_) [[unlikely]] {
     head_ = 0;
     filled_ = static_cast<std::uint32_t>(source_->read(batch_));
     if (filled_ == 0) return false;
+    if (plan_.payer) {
+      const Duration usual_latency =
+          plan_.layout.targets.empty() ? 1_ms : plane_.sheet(plan_.layout.targets.front().drive).read_latency;
+      cpu_.price(std::span(batch_).first(filled_), plan_.facts.pacing, plan_.start + batch_[0].due, usual_latency, now);
+    }
   }
   timed_out_ = batch_[head_].due >= plan_.facts.pacing.stop;
   return !timed_out_;
@@ -111,173 +175,106 @@ inline void RequestStream::schedule(Duration now) {
     next_issue_ = never;
   }
   if (outstanding_ > 0 || finished_ != never) return;
-  // A stream that is paced by the clock lasts its whole length, even if its last seconds are silent.
+  // A stream that is paced by the clock lasts its whole length, even if its last seconds are silent. A paced copy
+  // lasts until its last request's time is up, so that one after another keep the pace.
   const Duration length = timed_out_ ? plan_.facts.pacing.stop : turns_.empty() ? plan_.facts.length : never;
   next_issue_ = std::max(now, plan_.start + (length == never ? Duration() : length));
+  if (!plan_.sources.empty()) next_issue_ = std::max(next_issue_, allowed_);
 }
 
-void RequestStream::run(Duration now, Agenda& agenda) {
-  if (!timers_.empty() && timers_.front().time <= now) {
-    std::pop_heap(timers_.begin(), timers_.end());
-    const std::uint32_t operation = timers_.back().operation;
-    timers_.pop_back();
-    complete(operation, now);
-    return;
-  }
-  if (ended_) {
-    finished_ = now;
+void RequestStream::run(Duration now) {
+  if (next_in_flight_ <= now) {
+    run_in_flight(now);
   } else {
-    issue(now, agenda);
+    ended_ ? void(finished_ = now) : issue(now);
+    schedule(now);
   }
-  schedule(now);
+  agenda_->set(seat_, next_event());
 }
 
-inline void RequestStream::issue(Duration now, Agenda& agenda) {
+inline void RequestStream::issue(Duration now) {
   Request request = batch_[head_++];
-  ended_ = !pull();
   Duration start = plan_.start + request.due;
   if (!turns_.empty()) {
     start = std::max(start, turns_[oldest_turn_]);
     if (++oldest_turn_ == turns_.size()) oldest_turn_ = 0;
   }
-  if (free_operation_ == operations_.size()) operations_.push_back({.parts = free_operation_ + 1});
+  if (free_operation_ == operations_.size()) operations_.push_back({.awaited = free_operation_ + 1});
   const std::uint32_t operation = free_operation_;
-  free_operation_ = operations_[operation].parts;
-  operations_[operation] = {.start = start, .size = request.size, .op = request.op};
+  free_operation_ = operations_[operation].awaited;
+  operations_[operation] = {start, request.offset, request.size, 0, layout_number_, request.op, Next::complete};
   ++outstanding_;
-  ++tally_.issued;
+  note_issue(request, start);
 
+  if (cache_ && !plan_.layout.empty() && cache_->serves(request)) {
+    ++tally_.cache_hits;
+    wait(operation, now + 1_us + Bytes(request.size) / memory_copy, Next::complete);
+  } else {
+    if (capped_) allowed_ = now + std::max(from_seconds(1 / plan_.cap.iops), Bytes(request.size) / plan_.cap.bandwidth);
+    if (const Duration turn = cpu_.is_open() ? cpu_.admit(now) : now; turn > now) {
+      wait(operation, turn, Next::dispatch);
+    } else if (plain_port_ != nullptr) {
+      request.offset += plain_base_;
+      submit(*plain_port_, request, operation, now);
+    } else {
+      dispatch(operation, now);
+    }
+  }
+  ended_ = !pull(now);
+}
+
+inline void RequestStream::note_issue(Request request, Duration start) {
+  ++tally_.issued;
   std::uint64_t& run_end = run_ends_[request.op == Op::read ? 0 : 1];
   if (request.offset == run_end) {
     ++tally_.sequential;
     tally_.sequential_reads += request.op == Op::read ? 1 : 0;
   }
   run_end = request.offset + request.size;
-  if (plan_.recent_requests > 0) {
-    if (recent_count_ < plan_.recent_requests) recent_.emplace_back();
-    request.due = start - plan_.start;
-    recent_[recent_count_++ % recent_.size()] = request;
-  }
-
-  if (cache_ && !plan_.layout.targets.empty() && cache_->serves(request)) {
-    ++tally_.cache_hits;
-    finish_at(operation, now + 1_us + Bytes(request.size) / memory_copy);
-    return;
-  }
-  if (throttled_) {
-    allowed_ = now + std::max(from_seconds(1 / plan_.throttle.iops), Bytes(request.size) / plan_.throttle.bandwidth);
-  }
-  if (plain_) {
-    send(plan_.layout.targets.front(), request, operation, now, agenda);
-    return;
-  }
-  route(plan_.layout, request, operation, now, agenda);
-  if (plan_.copy_from) {
-    request.op = Op::read;
-    route(*plan_.copy_from, request, operation, now, agenda);
-  }
-  if (operations_[operation].parts == 0) finish_at(operation, now + failure_delay);
+  if (plan_.recent_requests == 0) return;
+  if (recent_count_ < plan_.recent_requests) recent_.emplace_back();
+  request.due = start - plan_.start;
+  recent_[recent_count_++ % recent_.size()] = request;
 }
 
-void RequestStream::route(const Layout& layout, const Request& request, std::uint32_t operation, Duration now,
-                          Agenda& agenda) {
-  if (layout.kind == Layout::Kind::mirrored) {
-    bool sent = false;
-    for (const Layout::Target& target : layout.targets) {
-      if (!sent || request.op != Op::read) sent = send(target, request, operation, now, agenda) || sent;
-    }
-    operations_[operation].failed |= !sent;
-    return;
-  }
-  Request piece = request;
-  std::uint64_t left = request.size;
-  do {
-    piece.size = static_cast<std::uint32_t>(std::min(left, layout.chunk - piece.offset % layout.chunk));
-    route_chunk(layout, piece, operation, now, agenda);
-    piece.offset += piece.size;
-    left -= piece.size;
-  } while (left > 0);
-  // A store is reached once, and makes its replicas over a network of its own.
-  operations_[operation].remote_bytes = request.op == Op::trim ? 0 : request.size;
-}
-
-void RequestStream::route_chunk(const Layout& layout, Request piece, std::uint32_t operation, Duration now,
-                                Agenda& agenda) {
-  const std::uint64_t chunk = piece.offset / layout.chunk;
-  const std::uint64_t within = piece.offset % layout.chunk;
-  bool sent = false;
-  if (layout.kind == Layout::Kind::striped) {
-    piece.offset = chunk / layout.targets.size() * layout.chunk + within;
-    sent = send(layout.targets[chunk % layout.targets.size()], piece, operation, now, agenda);
-  } else {
-    const std::size_t nodes = layout.targets.size() / layout.targets_per_node;
-    const std::uint64_t hash = Random::mix(layout.salt + chunk);
-    for (std::uint32_t replica = 0; replica < layout.replicas && !(sent && piece.op == Op::read); ++replica) {
-      const std::uint64_t spot = Random::mix(hash + replica + 1);
-      const std::size_t target =
-          (hash % nodes + replica) % nodes * layout.targets_per_node + spot % layout.targets_per_node;
-      piece.offset = (spot >> 20) % layout.chunks_per_target * layout.chunk + within;
-      sent = send(layout.targets[target], piece, operation, now, agenda) || sent;
-    }
-  }
-  operations_[operation].failed |= !sent;
-}
-
-inline bool RequestStream::send(const Layout::Target& target, Request part, std::uint32_t operation, Duration now,
-                                Agenda& agenda) {
-  Port& port = fabric_.ports[target.drive];
-  if (!port.on()) return false;
+void RequestStream::drive_done(std::uint32_t operation, Duration now, bool lost) {
+  --in_drives_;
   Operation& whole = operations_[operation];
-  ++whole.parts;
-  if (target.remote) {
-    whole.remote = true;
-    whole.remote_bytes += part.op == Op::trim ? 0 : part.size;
-  }
-  part.offset += target.base;
-  port.submit(part, {this, operation}, now, virtual_time_, (1 + part.size / 131072.0) / plan_.weight);
-  agenda.set(port.seat, port.next_event());
-  return true;
-}
-
-void RequestStream::part_done(std::uint32_t operation, Duration now, bool failed) {
-  Operation& whole = operations_[operation];
-  whole.failed |= failed;
-  if (--whole.parts > 0) return;
-  if (!whole.remote || whole.failed) {
+  if (lost) whole.next = Next::dispatch;
+  if (whole.next == Next::complete) {
+    --whole.awaited;
     complete(operation, now);
-    return;
-  }
-  tally_.network_bytes += whole.remote_bytes;
-  pipe_free_ = std::max(pipe_free_, now) + Bytes(whole.remote_bytes) / plan_.throttle.network;
-  finish_at(operation, pipe_free_ + plan_.layout.round_trip);
-}
-
-void RequestStream::finish_at(std::uint32_t operation, Duration time) {
-  timers_.push_back({time, operation});
-  std::push_heap(timers_.begin(), timers_.end());
-}
-
-inline void RequestStream::complete(std::uint32_t operation, Duration now) {
-  Operation& whole = operations_[operation];
-  if (whole.failed) {
-    ++tally_.failed;
   } else {
-    const Duration latency = now - whole.start;
-    const auto nanoseconds = static_cast<double>(latency.value);
-    const double read = whole.op == Op::read ? 1 : 0;
-    const double write = whole.op == Op::write ? 1 : 0;
-    ++tally_.completed;
-    tally_.reads += read;
-    tally_.writes += write;
-    tally_.bytes_read += read * whole.size;
-    tally_.bytes_written += write * whole.size;
-    tally_.latency_ns += nanoseconds;
-    tally_.read_latency_ns += read * nanoseconds;
-    tally_.over_limit += latency > plan_.latency_limit ? 1 : 0;
-    if (!histograms_.empty()) histograms_.front().add(latency);
-    if (plan_.by_direction && read + write > 0) histograms_[whole.op == Op::read ? 1 : 2].add(latency);
+    leg_done(operation, now);
   }
-  whole.parts = free_operation_;
+  if (agenda_ != nullptr) agenda_->set(seat_, next_event());
+}
+
+void RequestStream::complete(std::uint32_t operation, Duration now) {
+  const Operation& whole = operations_[operation];
+  const Duration latency = now - whole.start;
+  const auto nanoseconds = static_cast<double>(latency.value);
+  const double read = whole.op == Op::read ? 1 : 0;
+  const double write = whole.op == Op::write ? 1 : 0;
+  ++tally_.completed;
+  tally_.reads += read;
+  tally_.writes += write;
+  tally_.bytes_read += read * whole.size;
+  tally_.bytes_written += write * whole.size;
+  tally_.latency_ns += nanoseconds;
+  tally_.read_latency_ns += read * nanoseconds;
+  tally_.over_limit += latency > plan_.latency_limit ? 1 : 0;
+  if (!histograms_.empty()) histograms_.front().add(latency);
+  if (plan_.by_direction && read + write > 0) histograms_[whole.op == Op::read ? 1 : 2].add(latency);
+  release(operation, now);
+}
+
+void RequestStream::release(std::uint32_t operation, Duration now) {
+  Operation& whole = operations_[operation];
+  tally_.waiting_s += static_cast<double>((now - std::max(whole.start, waited_until_)).value) * 1e-9;
+  waited_until_ = now;
+  whole.next = Next::free;
+  whole.awaited = free_operation_;
   free_operation_ = operation;
   if (!turns_.empty()) {
     const std::size_t slot = oldest_turn_ + turns_.size() - outstanding_;

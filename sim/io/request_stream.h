@@ -1,65 +1,72 @@
 #pragma once
 
 #include <array>
+#include <map>
 #include <memory>
 #include <vector>
 
 #include "sim/io/agenda.h"
-#include "sim/io/plane.h"
+#include "sim/io/cpu_account.h"
+#include "sim/io/pipe.h"
 #include "sim/io/port.h"
 
 namespace iowatt {
 
+class Island;
 class PageCache;
 
-/// What the streams of a request plane share.
-struct Fabric {
-  std::vector<Port> ports;
-  bool changed = false;  ///< Streams reach other drives than before, so the groups are out of date.
-};
-
-/// Pulls requests from a source, paces them, and routes them to drives. A backlog stays in the source.
-class RequestStream final : public IoStream {
+/// Pulls requests from a source, paces them, and takes each through its stations: the cap, the host's cores, and the
+/// legs that its layout gives it. A backlog stays in the source.
+class RequestStream final : public IoStream, private Pipe::Listener {
 public:
-  RequestStream(StreamPlan plan, Fabric& fabric);
+  RequestStream(StreamPlan plan, IoPlane& plane, std::deque<Port>& ports);
   ~RequestStream() override;
 
-  bool behind(Duration time) const override;
+  bool spent() const override { return finished_ != never && in_drives_ == 0; }
   const Histogram* latencies(std::optional<Op> direction = {}) const override;
   std::vector<Request> recent() const override;
-  void set_layout(Layout layout) override;
-  void set_throttle(const Throttle& throttle) override;
-  void stop(Duration now) override;
+  void settle(Duration now) override;
+  void report_cpu(Duration now) override { cpu_.report(now); }
+  void list_sites(std::vector<Site>& sites) override;
 
-  const StreamPlan& plan() const { return plan_; }
-  /// It will do nothing more.
-  bool spent() const { return ended_ && outstanding_ == 0 && finished_ != never; }
-  /// It has issued all that it will.
-  bool closing() const { return ended_; }
-  /// Every drive that its layouts name.
-  std::vector<DriveIndex> drives() const;
-  void forget_latencies();
+  /// Adds the drives of its layouts, and those of former ones that may still hold its requests.
+  void list_drives(std::vector<DriveIndex>& drives);
+  /// Readies it to run from `now` in an island.
+  void join(Agenda& agenda, std::uint32_t seat, Duration now);
+  void leave() { agenda_ = nullptr; }
+  CpuAccount& cpu() { return cpu_; }
+  /// If it is watched: it will not finish before this.
+  Duration earliest_end() const;
 
-  /// Readies it to run from `now`, after any change.
-  void resume(Duration now);
-  Duration next_event() const { return timers_.empty() ? next_issue_ : std::min(next_issue_, timers_.front().time); }
-  /// Does what is due at `now`, and tells `agenda` of the drives that it gives work.
-  void run(Duration now, Agenda& agenda);
-  /// One part of an operation has left its drive.
-  void part_done(std::uint32_t operation, Duration now, bool failed = false);
+  Duration next_event() const { return std::min(next_issue_, next_in_flight_); }
+  /// Whether what it does next, at `time`, is to issue a request.
+  bool issues_at(Duration time) const { return !ended_ && next_in_flight_ > time; }
+  /// Does what is due at `now`.
+  void run(Duration now);
+  /// One leg of an operation has left its drive, done or lost with the drive's power.
+  void drive_done(std::uint32_t operation, Duration now, bool lost = false);
 
-  std::uint32_t seat = 0;  ///< Its index in its group's agenda.
+  Island* island = nullptr;
 
 private:
-  /// A request from its issue to its completion. It has a part on each drive that it needs.
+  /// What becomes of an operation when it has waited.
+  enum class Next : std::uint8_t { free, dispatch, next_stage, complete, fail };
+
+  /// A request from its issue to its completion.
   struct Operation {
     Duration start;
+    std::uint64_t offset = 0;
     std::uint32_t size = 0;
-    std::uint32_t parts = 0;  ///< Of a free one: the next that is free.
-    std::uint32_t remote_bytes = 0;
+    std::uint32_t awaited = 0;  ///< Legs under way. Of a free operation: the next that is free.
+    std::uint32_t layout = 0;   ///< The number of the layout that it was dispatched by.
     Op op = Op::read;
-    bool remote = false;
-    bool failed = false;
+    Next next = Next::free;
+  };
+  /// The legs of an operation that is more than one access to a local drive.
+  struct Journey {
+    std::vector<Leg> legs;  ///< By stage.
+    std::size_t started = 0;
+    Duration stage_end;  ///< As far as is known.
   };
   struct Timer {
     Duration time;
@@ -70,41 +77,77 @@ private:
     }
   };
 
-  bool pull();
-  void issue(Duration now, Agenda& agenda);
-  void route(const Layout& layout, const Request& request, std::uint32_t operation, Duration now, Agenda& agenda);
-  void route_chunk(const Layout& layout, Request piece, std::uint32_t operation, Duration now, Agenda& agenda);
-  bool send(const Layout::Target& target, Request part, std::uint32_t operation, Duration now, Agenda& agenda);
-  void finish_at(std::uint32_t operation, Duration time);
-  void complete(std::uint32_t operation, Duration now);
-  void schedule(Duration now);
+  Duration lag_at(Duration now) const override;
+  bool behind_at(Duration now) const override { return !ended_ && plan_.start + batch_[head_].due < now; }
+  void leave_layout() override;
+  void halt(Duration now) override;
+  void forget_latencies() override;
+  void pipe_changed() override;
 
-  Fabric& fabric_;
+  bool pull(Duration now);
+  void schedule(Duration now);
+  void issue(Duration now);
+  void note_issue(Request request, Duration start);
+  void complete(std::uint32_t operation, Duration now);
+  void release(std::uint32_t operation, Duration now);
+  Duration oldest_start() const;
+
+  // In request_journey.cpp.
+  void dispatch(std::uint32_t operation, Duration now);
+  void start_stage(std::uint32_t operation, Duration now);
+  void start_leg(const Leg& leg, std::uint32_t operation, Duration now);
+  void submit(Port& port, const Request& request, std::uint32_t operation, Duration now);
+  void leg_done(std::uint32_t operation, Duration now);
+  void go_on(std::uint32_t operation, Duration now);
+  void wait(std::uint32_t operation, Duration until, Next next);
+  void run_in_flight(Duration now);
+  Pipe& pipe(Site from, Site to);
+
   Duration next_issue_ = never;
-  Duration allowed_;  ///< By the throttle.
+  Duration next_in_flight_ = never;  ///< The first of its timers and pipes.
+  Duration allowed_;                 ///< By the cap.
+  Duration waited_until_;
+  Port* plain_port_ = nullptr;  ///< Its one local drive, when there is nothing else to its layout.
+  std::uint64_t plain_base_ = 0;
+  Agenda* agenda_ = nullptr;
+  std::uint32_t seat_ = 0;
   std::uint32_t outstanding_ = 0;
+  std::uint32_t in_drives_ = 0;
   std::uint32_t window_ = 0;
   std::uint32_t free_operation_ = 0;
   std::uint32_t head_ = 0;
   std::uint32_t filled_ = 0;
   std::uint32_t oldest_turn_ = 0;
+  std::uint32_t layout_number_ = 0;
   bool ended_ = false;  ///< It has no more to issue.
   bool timed_out_ = false;
-  bool plain_ = false;  ///< One local drive, with nothing between.
-  bool throttled_ = false;
+  bool capped_ = false;
   std::array<std::uint64_t, 2> run_ends_{~std::uint64_t{0}, ~std::uint64_t{0}};
   double virtual_time_ = 0;
+  CpuAccount cpu_;
   std::vector<Operation> operations_;
-  std::vector<Timer> timers_;    ///< A heap of completions that wait for the network or the cache.
   std::vector<Duration> turns_;  ///< In a closed loop, a ring of the times from which each free slot may be used.
   std::vector<Histogram> histograms_;
   std::vector<Request> batch_;
-  StreamPlan plan_;
-  Duration pipe_free_;
-  std::unique_ptr<RequestSource> source_;
   std::unique_ptr<PageCache> cache_;
+  std::vector<Timer> timers_;          ///< A heap.
+  std::vector<Journey> journeys_;      ///< By operation.
+  std::vector<std::uint32_t> parked_;  ///< Operations of a closed loop that wait for a layout.
+  std::map<std::pair<Site, Site>, Pipe> pipes_;
+  std::vector<Pipe*> busy_pipes_;
+  std::deque<Port>& ports_;
+  std::vector<DriveIndex> former_drives_;
+  std::vector<Site> former_sites_;
+  std::unique_ptr<RequestSource> source_;
   std::vector<Request> recent_;  ///< A ring.
   std::size_t recent_count_ = 0;
 };
+
+inline void RequestStream::submit(Port& port, const Request& request, std::uint32_t operation, Duration now) {
+  ++operations_[operation].awaited;
+  ++in_drives_;
+  port.submit(request, {this, operation}, now, virtual_time_, (1 + request.size / 131072.0) / plan_.weight);
+  agenda_->set(port.seat, port.next_event());
+}
 
 }  // namespace iowatt

@@ -32,7 +32,7 @@ StreamPlan plan_for(const DriveJob& job, const DriveRun& run) {
           .fit = job.fit,
           .layout = {.targets = {{0, job.base.value}}},
           .by_direction = run.by_direction,
-          .awaited = true,
+          .watched = true,
           .recent_requests = run.recent_requests};
 }
 
@@ -76,17 +76,24 @@ DriveOutcome run_on_drive(const DriveRun& run) {
     return state;
   };
   const auto running = [](const auto& stream) { return stream->finished() == never; };
-  const bool windowed = run.on_window || run.fidelity == Fidelity::fluid;
+  const auto run_until = [&](Duration until) {
+    while (plane->now() < until && std::ranges::any_of(streams, running)) {
+      plane->advance(until);
+      plane->take_ended();
+    }
+    return plane->now();
+  };
+  const bool windowed = static_cast<bool>(run.on_window);
   DriveWindow first = snapshot();
   DriveWindow last = first;
-  while (now < run.duration && std::any_of(streams.begin(), streams.end(), running)) {
+  while (now < run.duration && std::ranges::any_of(streams, running)) {
     Duration until = windowed ? std::min(run.duration, last.to + run.window) : run.duration;
     if (now < run.warm_up) until = std::min(until, run.warm_up);
-    now = plane->advance(until, Duration());
+    now = run_until(until);
     if (now == never) throw RunError("the run has stalled: requests wait, and nothing will serve them");
     if (now == run.warm_up && now > Duration()) {
       first = snapshot();
-      plane->forget_latencies();
+      plane->start_measuring();
     }
     if (!windowed || now == last.to) continue;
     DriveWindow window = snapshot();
@@ -94,18 +101,18 @@ DriveOutcome run_on_drive(const DriveRun& run) {
     window.from = std::exchange(window.to, now);
     window.drive = since(last.drive, window.drive);
     for (std::size_t i = 0; i < streams.size(); ++i) window.jobs[i] = last.jobs[i].since(window.jobs[i]);
-    if (run.on_window) run.on_window(window);
+    run.on_window(window);
   }
   if (now < run.warm_up) throw InputError(fmt::format("every job ended after {}, within the warm-up", rounded(now)));
 
   DriveOutcome outcome{.duration = now - first.to,
                        .latencies = plane->latencies(),
                        .drive = since(plane->counters(0), first.drive),
-                       .saturated = plane->overload(0).saturated(now)};
+                       .saturated = plane->overload(0).saturated(now - first.to)};
   outcome.jobs.reserve(streams.size());
   for (std::size_t i = 0; i < streams.size(); ++i) {
     IoStream& stream = *streams[i];
-    stream.stop(now);
+    stream.stop();
     JobOutcome& job = outcome.jobs.emplace_back();
     job.tally = stream.tally().since(first.jobs[i]);
     job.recent = stream.recent();

@@ -5,11 +5,11 @@
 namespace iowatt {
 namespace {
 
-constexpr double IoTally::*tally_fields[] = {&IoTally::issued,          &IoTally::completed,       &IoTally::failed,
-                                             &IoTally::reads,           &IoTally::writes,          &IoTally::bytes_read,
-                                             &IoTally::bytes_written,   &IoTally::sequential,      &IoTally::latency_ns,
-                                             &IoTally::read_latency_ns, &IoTally::over_limit,      &IoTally::cache_hits,
-                                             &IoTally::network_bytes,   &IoTally::sequential_reads};
+constexpr double IoTally::*tally_fields[] = {
+    &IoTally::issued,        &IoTally::completed,        &IoTally::failed,        &IoTally::reads,
+    &IoTally::writes,        &IoTally::bytes_read,       &IoTally::bytes_written, &IoTally::sequential,
+    &IoTally::latency_ns,    &IoTally::read_latency_ns,  &IoTally::over_limit,    &IoTally::cache_hits,
+    &IoTally::network_bytes, &IoTally::sequential_reads, &IoTally::node_cpu_s,    &IoTally::waiting_s};
 
 }  // namespace
 

@@ -14,7 +14,11 @@ ResultSection summary_section() {
            {"description", "The scenario's `description`"},
            {"runs", "The runs that succeeded: see [A run](#a-run)"},
            {"groups", "The same runs, grouped over their seeds: see [A group](#a-group)"},
-           {"failed", "The runs that failed, each with its `name`, its `parameters` and the `error`"}}};
+           {"failed", "The runs that failed, each with its `name`, its `parameters` and the `error`"},
+           {"best",
+            "The names of the groups with the least energy, ties included, among those that do the most work and "
+            "violate least; for each setting, where policies are swept"},
+           {"release", "The release of iowatt that wrote it"}}};
 }
 
 ResultSection run_section() {
@@ -28,7 +32,7 @@ ResultSection run_section() {
            {"energy_j.total", "The sum of the parts below"},
            {"energy_j.host_idle", "What running hosts would use at no load"},
            {"energy_j.cpu_compute", "What hosts use above that, for their guests' computing"},
-           {"energy_j.cpu_io", "The further rise for the CPU load that I/O causes"},
+           {"energy_j.cpu_io", "The further rise for the CPU load that I/O causes, on hosts and on stores' nodes"},
            {"energy_j.storage_idle", "Drives' idle, standby and sleep power, and the stores' own"},
            {"energy_j.storage_active", "What drives use above that, for guests' I/O"},
            {"energy_j.host_off", "Hosts that are switched off"},
@@ -36,6 +40,7 @@ ResultSection run_section() {
            {"energy_j.cpu_migration", "The further rise in hosts' power for migrations"},
            {"energy_j.storage_migration", "What drives use to copy volumes"},
            {"energy_j.network", "Switches, and bytes sent"},
+           {"energy_j.repair", "What drives and stores' nodes use to rebuild lost copies"},
            {"energy_j.facility", "Cooling and other overhead: (`pue` − 1) times all the other parts"},
            {"io.issued",
             "Requests that guests made: completed, failed and pending together. Images, probes and copies "
@@ -71,6 +76,9 @@ ResultSection run_section() {
            {"placement.boots", "Times that a host was switched on"},
            {"placement.refused", "Placements and moves that the policy asked for and that did not fit"},
            {"placement.restarts", "Times that a guest was placed again after a failure"},
+           {"placement.never_started",
+            "Guests that were not rejected and never ran: they left, or the run ended, while they waited for room, a "
+            "boot or their image"},
            {"placement.stranded", "Guests that a failure left without a host until the end"},
            {"placement.mean_start_delay_s", "Mean time from a guest's arrival to its start"},
            {"slo.volumes", "Volumes that have an objective"},
@@ -90,8 +98,17 @@ ResultSection run_section() {
            {"jobs.finished", "Guests with `work` that did all of it"},
            {"jobs.mean_time_s", "Their mean time from arrival to end"},
            {"jobs.max_time_s", "The longest such time"},
-           {"failures.hosts", "Failures of hosts"},
+           {"jobs.unfinished",
+            "Jobs that had neither finished nor failed when they left or the run ended, rejected ones included"},
+           {"jobs.failed", "Jobs that lost requests to a failure"},
+           {"failures.hosts", "Failures of hosts and of stores' nodes"},
            {"failures.drives", "Failures of drives"},
+           {"failures.rebuilt_bytes", "Bytes that were written to make lost copies again"},
+           {"failures.lost_bytes",
+            "Bytes of volumes that broken drives took with them, beyond what their copies or parity could bear"},
+           {"failures.at_risk_s", "Time in which some data had fewer copies, or less parity, than it should"},
+           {"work_done_share",
+            "How much of what the guests asked for was done, from 0 to 1: see [Work done](../models/run.md#work-done)"},
            {"facility.carbon_g", "Grams of CO₂ for the energy, by `facility.carbon`"},
            {"facility.cost", "Cost of the energy, in the currency of `facility.price`"}}};
 }
@@ -159,22 +176,24 @@ ResultSection drives_table() {
 }
 
 ResultSection guests_table() {
-  return {"guests.csv",
-          "A row for each run and guest that arrived.",
-          {run_column,
-           {"guest", "Its name"},
-           {"group", "The name of its entry in `guests`"},
-           {"state", "At the end, such as `running`, `left`, `finished`, `rejected` or `stranded`"},
-           {"host", "Its last host"},
-           {"arrived_s", "When it arrived"},
-           {"started_s", "When it began to run"},
-           {"left_s", "When it left"},
-           {"cpu_asked_mi", "The computing that it asked for, in millions of instructions"},
-           {"cpu_got_mi", "The computing that it got"},
-           {"migrations", "Its completed moves"},
-           {"downtime_s", "Time for which moves stopped it"},
-           {"energy_total_j", "The energy that it caused. Idle power is no guest's"},
-           part_columns}};
+  return {
+      "guests.csv",
+      "A row for each run and guest that arrived.",
+      {run_column,
+       {"guest", "Its name"},
+       {"group", "The name of its entry in `guests`"},
+       {"state", "At the end, such as `running`, `left`, `finished`, `failed`, `waiting`, `rejected` or `stranded`"},
+       {"host", "Its last host"},
+       {"arrived_s", "When it arrived"},
+       {"started_s", "When it began to run"},
+       {"left_s", "When it left"},
+       {"cpu_asked_mi", "The computing that it asked for, in millions of instructions"},
+       {"cpu_got_mi", "The computing that it got"},
+       {"migrations", "Its completed moves"},
+       {"downtime_s", "Time for which moves stopped it"},
+       {"work_done_share", "How much of what it asked for was done. Empty if it left within the warm-up"},
+       {"energy_total_j", "The energy that it caused. Idle power is no guest's"},
+       part_columns}};
 }
 
 ResultSection volumes_table() {
@@ -203,9 +222,20 @@ ResultSection volumes_table() {
            {"violating", "Whether that is more than its `tolerance`"}}};
 }
 
+ResultSection links_table() {
+  return {"links.csv",
+          "A row for each run and each link that carried anything. A link that carries both ways at its full bandwidth "
+          "has two, NAME_UP and NAME_DOWN.",
+          {run_column,
+           {"link", "Its name in the platform file, or else that of its host, its node or its rack"},
+           {"bytes", "What it carried"},
+           {"busy_s", "How long that takes at its full bandwidth"}}};
+}
+
 ResultSection windows_table() {
   return {"windows.csv",
-          "A row for each run and `window` of time, for the whole data center.",
+          "A row for each run and `window` of time, for the whole data center. Without a `window`, a row lasts a "
+          "minute, or a `step` if that is longer.",
           {run_column,
            {"start_s", "When the window starts"},
            {"end_s", "When it ends"},
@@ -223,9 +253,9 @@ ResultSection windows_table() {
 }  // namespace
 
 std::span<const ResultSection> result_dictionary() {
-  static const std::vector<ResultSection> sections = {summary_section(), run_section(),   group_section(),
-                                                      groups_table(),    hosts_table(),   drives_table(),
-                                                      guests_table(),    volumes_table(), windows_table()};
+  static const std::vector<ResultSection> sections = {
+      summary_section(), run_section(),  group_section(), groups_table(), hosts_table(),
+      drives_table(),    guests_table(), volumes_table(), links_table(),  windows_table()};
   return sections;
 }
 

@@ -30,11 +30,13 @@ void set_latency(Figures& figures, const std::string& prefix, const Histogram& l
 }
 
 void set_io(Figures& figures, const IoTally& tally, const Histogram& latencies, Duration duration) {
-  const double pending = std::round(std::max(0.0, tally.pending()));
-  figures.set_count("io.issued", std::round(tally.completed) + std::round(tally.failed) + pending);
+  // Rates give fractions of requests, and the rounded counts must still add up.
+  const double ended = std::round(tally.completed) + std::round(tally.failed);
+  const double issued = tally.pending() < 0.5 ? ended : std::max(ended, std::round(tally.issued));
+  figures.set_count("io.issued", issued);
   figures.set_count("io.completed", tally.completed);
   figures.set_count("io.failed", tally.failed);
-  figures.set_count("io.pending", pending);
+  figures.set_count("io.pending", issued - ended);
   figures.set_count("io.reads", tally.reads);
   figures.set_count("io.writes", tally.writes);
   figures.set_count("io.bytes_read", tally.bytes_read);

@@ -86,11 +86,12 @@ Json volume_detail(const Inventory& inventory, const Outcome& outcome) {
   for (const std::size_t i : leading(outcome.volumes.size(), 10, active, badness)) {
     const Volume& volume = inventory.all.volumes[i];
     const VolumeOutcome& served = outcome.volumes[i];
-    const DeviceId device =
-        outcome.guests[volume.guest].place.devices[volume.id - inventory.all.guests[volume.guest].volumes.front()];
+    const Fate& fate = outcome.guests[volume.guest];
+    const std::size_t place = volume.id - inventory.all.guests[volume.guest].volumes.front();
+    const Device* device = fate.placed ? &inventory.all.devices[fate.place.devices[place]] : nullptr;
     rows.push_back({{"name", volume.name},
-                    {"device", inventory.all.devices[device].name},
-                    {"model", inventory.all.devices[device].sheet->name},
+                    {"device", device != nullptr ? device->name : ""},
+                    {"model", device != nullptr ? device->sheet->name : ""},
                     {"violation_share", volume.slo->any() ? Json(four_digits(badness(i).first)) : Json()},
                     {"iops", four_digits(ratio(served.tally.completed, to_seconds(served.active)))},
                     {"mean_us", four_digits(to_microseconds(served.tally.mean_latency()))},

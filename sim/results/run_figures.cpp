@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "sim/results/work_done.h"
+
 namespace iowatt {
 namespace {
 
@@ -15,6 +17,15 @@ double sum_of(const Things& things, const Amount& amount) {
   double sum = 0;
   for (const auto& thing : things) sum += static_cast<double>(std::invoke(amount, thing));
   return sum;
+}
+
+/// The guests that ran, or wanted to, after the warm-up.
+std::vector<GuestId> measured_guests(const Inventory& inventory, const Outcome& outcome) {
+  std::vector<GuestId> guests;
+  for (GuestId id = 0; id < outcome.guests.size(); ++id) {
+    if (in_measured_time(inventory, outcome, id)) guests.push_back(id);
+  }
+  return guests;
 }
 
 double host_seconds(const Accounts& accounts, Duration Accounts::OfHost::*time) {
@@ -39,13 +50,15 @@ void add_io_figures(Figures& figures, const Outcome& outcome) {
   figures.set_count("io.network_bytes", accounts.network_bytes);
 }
 
-void add_placement_figures(Figures& figures, const Outcome& outcome) {
+void add_placement_figures(Figures& figures, const Outcome& outcome, const std::vector<GuestId>& guests) {
   const Accounts& accounts = outcome.accounts;
   const auto at_stage = [&](Fate::Stage stage) {
-    return count_of(outcome.guests, [=](const Fate& fate) { return fate.stage == stage; });
+    return count_of(guests, [&](GuestId id) { return outcome.guests[id].stage == stage; });
   };
-  figures.set_count("placement.placed", static_cast<double>(outcome.guests.size()) - at_stage(Fate::Stage::rejected));
-  figures.set_count("placement.rejected", at_stage(Fate::Stage::rejected));
+  // These two count the guests of the warm-up too: they say what became of all that arrived.
+  figures.set_count("placement.placed", count_of(outcome.guests, [](const Fate& fate) { return fate.placed; }));
+  figures.set_count("placement.rejected",
+                    count_of(outcome.guests, [](const Fate& fate) { return fate.stage == Fate::Stage::rejected; }));
   figures.set_count("placement.migrations", static_cast<double>(accounts.migrations.completed));
   figures.set_count("placement.hosts_used", sum_of(accounts.hosts, &Accounts::OfHost::used));
   figures.set_count("placement.devices_used", count_of(accounts.devices_used, std::identity()));
@@ -55,6 +68,9 @@ void add_placement_figures(Figures& figures, const Outcome& outcome) {
   figures.set_count("placement.refused", static_cast<double>(accounts.refused));
   figures.set_count("placement.restarts", static_cast<double>(accounts.restarts));
   figures.set_count("placement.stranded", at_stage(Fate::Stage::homeless));
+  figures.set_count("placement.never_started", count_of(guests, [&](GuestId id) {
+                                                 return !outcome.guests[id].started;
+                                               }) - at_stage(Fate::Stage::rejected));
 }
 
 void add_objective_figures(Figures& figures, const Inventory& inventory, const Outcome& outcome) {
@@ -63,7 +79,8 @@ void add_objective_figures(Figures& figures, const Inventory& inventory, const O
   double violating = 0;
   for (const Volume& volume : inventory.all.volumes) {
     if (!volume.slo->any() || volume.guest >= outcome.guests.size() ||
-        outcome.guests[volume.guest].stage == Fate::Stage::rejected)
+        outcome.guests[volume.guest].stage == Fate::Stage::rejected ||
+        !in_measured_time(inventory, outcome, volume.guest))
       continue;
     ++volumes;
     violating += violation_share(accounts.volumes[volume.id]) > volume.slo->tolerance.value ? 1 : 0;
@@ -96,19 +113,40 @@ void add_migration_figures(Figures& figures, const Accounts::OfMigrations& migra
   figures.set_count("migration.volume_bytes", migrations.volume_bytes);
 }
 
-void add_job_figures(Figures& figures, const Inventory& inventory, const Outcome& outcome) {
+void add_job_figures(Figures& figures, const Inventory& inventory, const Outcome& outcome,
+                     const std::vector<GuestId>& guests) {
   std::vector<double> times;
   std::vector<double> delays;
-  for (std::size_t id = 0; id < outcome.guests.size(); ++id) {
+  double failed = 0;
+  double unfinished = 0;
+  for (const GuestId id : guests) {
     const Fate& fate = outcome.guests[id];
-    if (fate.started) delays.push_back(to_seconds(*fate.started - inventory.guests[id].start));
-    if (fate.finished_work && fate.left) times.push_back(to_seconds(*fate.left - inventory.guests[id].start));
+    const GuestPlan& plan = inventory.guests[id];
+    if (fate.started >= outcome.warm_up) delays.push_back(to_seconds(*fate.started - plan.start));
+    if (!plan.group->work) continue;
+    if (is_failed_job(inventory, outcome, id)) {
+      ++failed;
+    } else if (fate.finished_work) {
+      times.push_back(to_seconds(*fate.left - plan.start));
+    } else {
+      ++unfinished;
+    }
   }
   figures.set("placement.mean_start_delay_s",
               ratio(sum_of(delays, std::identity()), static_cast<double>(delays.size())));
   figures.set_count("jobs.finished", static_cast<double>(times.size()));
   figures.set("jobs.mean_time_s", ratio(sum_of(times, std::identity()), static_cast<double>(times.size())));
   figures.set("jobs.max_time_s", times.empty() ? 0 : std::ranges::max(times));
+  figures.set_count("jobs.unfinished", unfinished);
+  figures.set_count("jobs.failed", failed);
+}
+
+void add_failure_figures(Figures& figures, const Accounts::OfFailures& failures) {
+  figures.set_count("failures.hosts", static_cast<double>(failures.hosts));
+  figures.set_count("failures.drives", static_cast<double>(failures.drives));
+  figures.set_count("failures.rebuilt_bytes", failures.rebuilt_bytes);
+  figures.set_count("failures.lost_bytes", failures.lost_bytes);
+  figures.set("failures.at_risk_s", to_seconds(failures.at_risk));
 }
 
 }  // namespace
@@ -121,14 +159,15 @@ Figures figures_of(const Inventory& inventory, const Outcome& outcome) {
   for (std::size_t part = 0; part < part_names.size(); ++part)
     figures.set(std::string("energy_j.") + part_names[part], accounts.energy.parts[part].value);
   add_io_figures(figures, outcome);
-  add_placement_figures(figures, outcome);
+  const std::vector<GuestId> guests = measured_guests(inventory, outcome);
+  add_placement_figures(figures, outcome, guests);
   add_objective_figures(figures, inventory, outcome);
   add_migration_figures(figures, accounts.migrations);
-  add_job_figures(figures, inventory, outcome);
-  figures.set_count("failures.hosts", static_cast<double>(accounts.host_failures));
-  figures.set_count("failures.drives", static_cast<double>(accounts.drive_failures));
+  add_job_figures(figures, inventory, outcome, guests);
+  add_failure_figures(figures, accounts.failures);
   figures.set("facility.carbon_g", accounts.carbon_g);
   figures.set("facility.cost", accounts.cost);
+  figures.set("work_done_share", work_done_share(inventory, outcome));
   return figures;
 }
 

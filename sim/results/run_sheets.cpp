@@ -1,6 +1,7 @@
 #include "sim/results/run_sheets.h"
 
 #include "sim/results/run_figures.h"
+#include "sim/results/work_done.h"
 
 namespace iowatt {
 namespace {
@@ -34,7 +35,7 @@ struct RunSheets {
           .number("boots", account.boots)
           .energy(account.energy,
                   {Part::host_idle, Part::cpu_compute, Part::cpu_io, Part::storage_idle, Part::storage_active,
-                   Part::host_off, Part::host_transition, Part::cpu_migration, Part::storage_migration})
+                   Part::host_off, Part::host_transition, Part::cpu_migration, Part::storage_migration, Part::repair})
           .end_row();
     };
     for (const Host& host : all.hosts) row(host.name, "host", host.model->name, accounts.hosts[host.id]);
@@ -72,15 +73,17 @@ struct RunSheets {
   }
 
   void guests(Sheet& sheet) const {
-    constexpr std::array stages = {"rejected", "starting", "running", "stranded", "left"};
-    for (std::size_t id = 0; id < outcome.guests.size(); ++id) {
+    constexpr std::array stages = {"rejected", "starting", "running", "stranded", "left", "waiting"};
+    for (GuestId id = 0; id < outcome.guests.size(); ++id) {
       const Fate& fate = outcome.guests[id];
       const Accounts::OfGuest& account = accounts.guests[id];
       sheet.text("run", run)
           .text("guest", all.guests[id].name)
           .text("group", inventory.guests[id].group->name)
-          .text("state", fate.finished_work ? "finished" : stages[static_cast<std::size_t>(fate.stage)])
-          .text("host", fate.stage == Fate::Stage::rejected ? "" : all.hosts[fate.place.host].name)
+          .text("state", is_failed_job(inventory, outcome, id) ? "failed"
+                         : fate.finished_work                  ? "finished"
+                                                               : stages[static_cast<std::size_t>(fate.stage)])
+          .text("host", !fate.placed ? "" : all.hosts[fate.place.host].name)
           .number("arrived_s", to_seconds(inventory.guests[id].start))
           .number("started_s", seconds_of(fate.started))
           .number("left_s", seconds_of(fate.left))
@@ -88,8 +91,11 @@ struct RunSheets {
           .number("cpu_got_mi", account.got)
           .number("migrations", account.migrations)
           .number("downtime_s", to_seconds(account.downtime))
-          .energy(account.energy,
-                  {Part::cpu_compute, Part::cpu_io, Part::storage_active, Part::cpu_migration, Part::storage_migration})
+          .energy(account.energy, {Part::cpu_compute, Part::cpu_io, Part::storage_active, Part::cpu_migration,
+                                   Part::storage_migration, Part::repair})
+          .number("work_done_share", in_measured_time(inventory, outcome, id)
+                                         ? std::optional(done_share(inventory, outcome, id))
+                                         : std::nullopt)
           .end_row();
     }
   }
@@ -135,6 +141,17 @@ struct RunSheets {
       }
     }
   }
+
+  void links(Sheet& sheet) const {
+    sheet.name_columns("run,link,bytes,busy_s");
+    for (const LinkOutcome& link : outcome.links) {
+      sheet.text("run", run)
+          .text("link", link.name)
+          .number("bytes", link.bytes)
+          .number("busy_s", link.bytes / link.bandwidth.value)
+          .end_row();
+    }
+  }
 };
 
 }  // namespace
@@ -158,14 +175,15 @@ void add_window_row(Sheet& sheet, const std::string& run, const Reading& from, c
       .number("migrations", static_cast<double>(to.migrations - from.migrations))
       .energy(energy, {Part::host_idle, Part::cpu_compute, Part::cpu_io, Part::storage_idle, Part::storage_active,
                        Part::host_off, Part::host_transition, Part::cpu_migration, Part::storage_migration,
-                       Part::network, Part::facility})
+                       Part::network, Part::facility, Part::repair})
       .end_row();
 }
 
 void write_run_sheets(const std::string& folder, const std::string& run, const Inventory& inventory,
                       const Outcome& outcome) {
   const RunSheets sheets{run, inventory, outcome};
-  constexpr std::array writers = {&RunSheets::hosts, &RunSheets::drives, &RunSheets::guests, &RunSheets::volumes};
+  constexpr std::array writers = {&RunSheets::hosts, &RunSheets::drives, &RunSheets::guests, &RunSheets::volumes,
+                                  &RunSheets::links};
   for (std::size_t i = 0; i < writers.size(); ++i) {
     Sheet sheet(folder + "/" + run_sheet_names[i]);
     (sheets.*writers[i])(sheet);

@@ -9,7 +9,8 @@
 namespace iowatt {
 
 /// The tables of a run. Each starts with the column `run`, and is an empty file when it has no rows.
-inline constexpr std::array run_sheet_names = {"hosts.csv", "drives.csv", "guests.csv", "volumes.csv", "windows.csv"};
+inline constexpr std::array run_sheet_names = {"hosts.csv",   "drives.csv", "guests.csv",
+                                               "volumes.csv", "links.csv",  "windows.csv"};
 
 void add_window_row(Sheet& sheet, const std::string& run, const Reading& from, const Reading& to,
                     std::size_t violating);

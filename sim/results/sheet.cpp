@@ -30,6 +30,11 @@ Sheet& Sheet::energy(const EnergyLedger& ledger, std::initializer_list<Part> par
   return *this;
 }
 
+void Sheet::name_columns(std::string_view header) {
+  file_.write(std::string(header) + "\n");
+  named_ = true;
+}
+
 void Sheet::end_row() {
   if (!std::exchange(named_, true)) {
     header_.back() = '\n';

@@ -14,6 +14,9 @@ class Sheet {
 public:
   explicit Sheet(std::string path) : file_(std::move(path)) {}
 
+  /// For a table that may have no rows, before any.
+  void name_columns(std::string_view header);
+
   Sheet& text(std::string_view column, std::string_view value);
   Sheet& number(std::string_view column, std::optional<double> value);
   Sheet& flag(std::string_view column, bool value) { return cell(column, value ? "TRUE" : "FALSE"); }

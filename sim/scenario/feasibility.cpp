@@ -72,8 +72,8 @@ Bytes check_size(const Scenario& scenario) {
   double streams = 0;
   for (const HostGroup& group : scenario.hosts) {
     check_total(hosts += group.count, limits::hosts, "hosts", group.where);
-    check_total(drives += static_cast<double>(group.count * group.devices.size()), limits::drives, "drives",
-                group.where);
+    for (const LocalDevice& device : group.devices)
+      check_total(drives += 1.0 * group.count * device.drives, limits::drives, "drives", group.where);
   }
   if (hosts == 0) throw InputError(scenario.where, "there are no hosts");
   for (const StoreSpec& store : scenario.stores) {

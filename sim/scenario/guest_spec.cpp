@@ -184,7 +184,7 @@ GuestGroup read_guest_group(const Node& map) {
   if (group.image > Bytes()) {
     VolumeSpec image{.name = "image",
                      .size = std::max(group.image, 1_MiB),
-                     .io = filling_workload(std::max(group.image, 1_MiB)),
+                     .io = filling_workload(),
                      .is_image = true,
                      .where = map.where};
     if (!group.volumes.empty()) {

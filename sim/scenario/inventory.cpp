@@ -33,6 +33,22 @@ Duration first_idle(const Series& series) {
   return never;
 }
 
+Bytes usable_capacity(Bytes of_a_drive, std::uint32_t drives, const Striping& striping) {
+  if (striping.unit == Bytes()) return of_a_drive;
+  const Bytes stripe = striping.share() * striping.data;
+  const std::uint64_t stripes = of_a_drive.value / striping.share().value * drives / striping.width();
+  return stripe * std::min(stripes, (std::uint64_t{1} << 62) / stripe.value);
+}
+
+/// The places in `names` of those that are the pattern, or match it.
+std::vector<std::uint32_t> matching(const std::string& pattern, std::span<const std::string> names) {
+  std::vector<std::uint32_t> places;
+  for (std::uint32_t i = 0; i < names.size(); ++i) {
+    if (names[i] == pattern || fnmatch(pattern.c_str(), names[i].c_str(), 0) == 0) places.push_back(i);
+  }
+  return places;
+}
+
 class Expansion {
 public:
   explicit Expansion(const Scenario& scenario) : scenario_(scenario) {}
@@ -45,6 +61,7 @@ public:
     for (const GuestPlan& plan : result_.guests) add_guest(plan);
     for (const FailureSpec& failure : scenario_.failures) add_failure(failure);
     warn_of_unused_traces();
+    warn_of_unlike_work();
     return std::move(result_);
   }
 
@@ -54,27 +71,35 @@ private:
       throw InputError(where, fmt::format("two {} are named {}", kind, quoted(name)));
   }
 
-  Device& add_device(std::string name, const std::shared_ptr<const DriveModel>& model) {
+  Device& add_device(std::string name, const std::shared_ptr<const DriveModel>& model, std::uint32_t drives,
+                     const Striping& striping, const StoreSpec* store) {
     auto [known, is_new] = model_of_.try_emplace(model.get());
     if (is_new) {
       const auto index = static_cast<std::uint32_t>(result_.drive_models.size());
       known->second = model_like_.try_emplace(to_text(model->parameters()), index).first->second;
       if (known->second == index) result_.drive_models.push_back(model);
     }
-    result_.first_drive.push_back(static_cast<DriveIndex>(result_.drives.size()));
+    result_.devices.push_back({static_cast<DriveIndex>(result_.drives.size()), &striping, store});
     return all_.devices.emplace_back(Device{.id = static_cast<DeviceId>(all_.devices.size()),
-                                            .capacity = model->sheet().capacity,
+                                            .capacity = usable_capacity(model->sheet().capacity, drives, striping),
                                             .sheet = &result_.drive_models[known->second]->sheet(),
                                             .model = known->second,
+                                            .drives = drives,
+                                            .replicas = 1 + striping.redundancy,
                                             .name = std::move(name)});
   }
 
+  /// `key` tells racks apart, where a name that a user chose may equal one that is made up.
+  std::uint32_t rack(const std::string& key, const std::string& name) {
+    const auto [known, is_new] = racks_.try_emplace(key, static_cast<std::uint32_t>(result_.racks.size()));
+    if (is_new) result_.racks.push_back(name);
+    return known->second;
+  }
+
   std::uint32_t rack_for(const HostGroup& group) {
-    const std::string name =
-        group.rack.empty() ? fmt::format("\n{}", unracked_++ / scenario_.network.rack_size) : group.rack;
-    const auto [rack, is_new] = racks_.try_emplace(name, result_.racks);
-    result_.racks += is_new ? 1 : 0;
-    return rack->second;
+    if (!group.rack.empty()) return rack(group.rack, group.rack);
+    const std::string name = fmt::format("rack{}", unracked_++ / scenario_.network.rack_size);
+    return rack("\n" + name, name);
   }
 
   void add_hosts(const HostGroup& group) {
@@ -88,25 +113,39 @@ private:
                                                 .rack = rack_for(group),
                                                 .name = numbered(group.name, i, group.count)});
       claim_name("hosts or stores", host.name, group.where);
-      for (const auto& drive : group.devices) {
-        Device& device = add_device(fmt::format("{}/{}", host.name, host.devices.size()), drive);
-        device.host = host.id;
-        host.devices.push_back(device.id);
-        result_.drives.push_back({device.name, drive, device.id});
-      }
+      result_.sites.push_back({host.name, model.link, host.rack});
+      add_local_devices(host, group);
+    }
+  }
+
+  /// A host's drives are numbered in one run, whether or not they are in sets.
+  void add_local_devices(Host& host, const HostGroup& group) {
+    std::uint32_t number = 0;
+    for (const LocalDevice& local : group.devices) {
+      const std::string last = local.drives > 1 ? fmt::format("-{}", number + local.drives - 1) : "";
+      Device& device = add_device(fmt::format("{}/{}{}", host.name, number, last), local.model, local.drives,
+                                  local.striping, nullptr);
+      device.host = host.id;
+      host.devices.push_back(device.id);
+      for (std::uint32_t i = 0; i < local.drives; ++i)
+        result_.drives.push_back({fmt::format("{}/{}", host.name, number++), local.model, device.id, host.id});
     }
   }
 
   void add_store(const StoreSpec& store) {
     claim_name("hosts or stores", store.name, store.where);
-    Device& device = add_device(store.name, store.device);
-    device.drives = store.nodes * store.drives;
-    device.replicas = *store.replicas;
-    const std::uint64_t chunks = device.capacity.value / store.chunk->value * device.drives / device.replicas;
-    device.capacity = *store.chunk * std::min(chunks, (std::uint64_t{1} << 62) / store.chunk->value);
-    all_.stores.push_back(device.id);
-    for (std::uint32_t i = 0; i < device.drives; ++i)
-      result_.drives.push_back({fmt::format("{}/{}", store.name, i), store.device, device.id});
+    const DeviceId id = add_device(store.name, store.device, store.nodes * store.drives, store.striping, &store).id;
+    all_.stores.push_back(id);
+    for (std::uint32_t node = 0; node < store.nodes; ++node) {
+      const auto site = static_cast<Site>(result_.sites.size());
+      result_.sites.push_back({.name = numbered(store.name, node, store.nodes), .link = store.link, .store = id});
+      if (store.racks > 0) {
+        const std::string name = fmt::format("{}-rack-{}", store.name, node % store.racks);
+        result_.sites.back().rack = rack("\n" + name, name);
+      }
+      for (std::uint32_t i = node * store.drives; i < (node + 1) * store.drives; ++i)
+        result_.drives.push_back({fmt::format("{}/{}", store.name, i), store.device, id, site});
+    }
   }
 
   void schedule_guests(const GuestGroup& group) {
@@ -228,17 +267,42 @@ private:
     }
   }
 
-  void add_failure(const FailureSpec& spec) {
-    const bool hosts = !spec.host.empty();
-    const std::string& pattern = hosts ? spec.host : spec.device;
-    const std::vector<std::string> names = hosts ? names_of(all_.hosts) : names_of(result_.drives);
-    const std::size_t before = result_.failures.size();
-    for (std::uint32_t i = 0; i < names.size(); ++i) {
-      if (names[i] == pattern || fnmatch(pattern.c_str(), names[i].c_str(), 0) == 0)
-        result_.failures.push_back({&spec, i});
+  /// A job's `work` is time on its guest's cores, and those are as fast as its host's unless it has `mips`.
+  void warn_of_unlike_work() const {
+    const auto differs = [&](const Host& host) { return host.model->mips != all_.hosts.front().model->mips; };
+    if (std::ranges::none_of(all_.hosts, differs)) return;
+    for (const GuestGroup& group : scenario_.guests) {
+      if (group.work <= Duration() || group.mips || !group.host.empty()) continue;
+      warn(
+          fmt::format("{}: the hosts differ in speed, so the 'work' of {} is more on some than on others, and policies "
+                      "that place it differently do unlike work; give it 'mips'",
+                      to_text(group.where), quoted(group.name)));
     }
-    if (result_.failures.size() == before)
-      throw InputError(spec.where, unknown_name(hosts ? "host" : "drive", pattern, names));
+  }
+
+  void add_failure(const FailureSpec& spec) {
+    const std::size_t before = result_.failures.size();
+    const std::string pattern = spec.host + spec.device + spec.rack;
+    const std::vector<std::string> names = !spec.host.empty()     ? names_of(result_.sites)
+                                           : !spec.device.empty() ? names_of(result_.drives)
+                                                                  : result_.racks;
+    std::vector<std::uint32_t> found = matching(pattern, names);
+    // Hosts come first among the sites. A pattern such as * that matches any of them is not about stores' nodes.
+    if (!spec.host.empty() && !found.empty() && found.front() < all_.hosts.size())
+      std::erase_if(found, [&](Site site) { return site >= all_.hosts.size(); });
+    for (const std::uint32_t number : found) {
+      FailurePlan& plan = result_.failures.emplace_back(FailurePlan{&spec, number});
+      if (!spec.host.empty()) plan.sites = {number};
+      if (!spec.device.empty()) plan.drive = number;
+      for (Site site = 0; !spec.rack.empty() && site < result_.sites.size(); ++site) {
+        if (result_.sites[site].rack == number) plan.sites.push_back(site);
+      }
+    }
+    if (result_.failures.size() > before) return;
+    throw InputError(spec.where, unknown_name(!spec.host.empty()     ? "host"
+                                              : !spec.device.empty() ? "drive"
+                                                                     : "rack",
+                                              pattern, names));
   }
 
   const Scenario& scenario_;

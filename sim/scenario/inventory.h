@@ -2,17 +2,34 @@
 
 #include <vector>
 
+#include "sim/scenario/indexes.h"
 #include "sim/scenario/scenario.h"
 
 namespace iowatt {
 
-/// A physical drive, by its place in Inventory::drives.
-using DriveIndex = std::uint32_t;
-
+/// A physical drive.
 struct DrivePlan {
   std::string name;
   std::shared_ptr<const DriveModel> model;
   DeviceId device = 0;
+  Site site = 0;
+};
+
+/// What an operator's view leaves out of a device.
+struct DevicePlan {
+  DriveIndex first_drive = 0;
+  const Striping* striping = nullptr;
+  const StoreSpec* store = nullptr;  ///< Null for a host's own.
+
+  bool is_pool() const { return store != nullptr && store->kind == StoreSpec::Kind::pool; }
+};
+
+/// A host or a store's node, on the network.
+struct SitePlan {
+  std::string name;
+  Bandwidth link;
+  std::optional<std::uint32_t> rack;
+  std::optional<DeviceId> store;
 };
 
 /// What an operator cannot see of a guest.
@@ -30,18 +47,21 @@ struct VolumePlan {
   StreamFacts facts;
 };
 
-/// One host or drive that an entry of `failures` names.
+/// What fails at one stroke, of that which an entry of `failures` names.
 struct FailurePlan {
   const FailureSpec* spec = nullptr;
-  std::uint32_t target = 0;  ///< A HostId, or a DriveIndex.
+  std::uint32_t number = 0;  ///< Of the host, node, drive or rack.
+  std::vector<Site> sites;
+  std::optional<DriveIndex> drive;
 };
 
 /// A scenario's groups, expanded to single things. It points into the scenario, which must outlive it.
 struct Inventory {
   ClusterView all;  ///< The empty hosts and devices, and every guest and volume that will arrive, in that order.
-  std::uint32_t racks = 0;
+  std::vector<std::string> racks;
+  std::vector<SitePlan> sites;
   std::vector<DrivePlan> drives;
-  std::vector<DriveIndex> first_drive;  ///< By device.
+  std::vector<DevicePlan> devices;
   std::vector<std::shared_ptr<const DriveModel>> drive_models;
   std::vector<GuestPlan> guests;
   std::vector<VolumePlan> volumes;

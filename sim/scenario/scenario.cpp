@@ -10,11 +10,9 @@
 namespace iowatt {
 namespace {
 
-/// A map with a `count` is that many drives.
 void add_devices(HostGroup& group, const Node& node) {
-  const Node* count = node.find("count");
-  const std::uint32_t times = count != nullptr ? Value<std::uint32_t>::read(*count, between(1, 10'000)) : 1;
-  group.devices.insert(group.devices.end(), times, load_drive(count != nullptr ? node.without("count") : node));
+  const std::vector<LocalDevice> devices = read_local_devices(node);
+  group.devices.insert(group.devices.end(), devices.begin(), devices.end());
 }
 
 const Params<HostGroup>& host_group_params() {
@@ -32,54 +30,26 @@ const Params<HostGroup>& host_group_params() {
               [](HostGroup& group, const Node& node) { group.models.push_back(load_host(node)); }, &host_params())
           .repeated()
           .required()
-          .custom("devices", "text or map", "Each host's drives: presets, files, or maps with `base` and maybe `count`",
+          .custom("devices", "text or map",
+                  "Each host's drives: presets, files, or maps with `base` and maybe `count`. With `raid` (0, 1, 10, 5 "
+                  "or 6) those drives are one set, which may have a `chunk` and a `rebuild_rate` as a store does",
                   add_devices)
           .repeated()
           .add("rack", &HostGroup::rack, "Puts them all in the rack of this name");
   return params;
 }
 
-const Params<StoreSpec>& store_params() {
-  using S = StoreSpec;
-  static const auto params =
-      Params<S>()
-          .add("name", &S::name, "Name for volumes and results")
-          .required()
-          .choice("kind", &S::kind, "An array stripes volumes; a pool hashes objects to nodes, as RADOS does",
-                  {"array", "pool"})
-          .custom("device", "text or map", "The model of its drives",
-                  [](S& store, const Node& node) { store.device = load_drive(node); })
-          .required()
-          .add("nodes", &S::nodes, "Its servers", between(1, 10'000))
-          .add("drives", &S::drives, "Drives in each", between(1, 1'000))
-          .add("replicas", &S::replicas, "Copies of each object of a pool, on different nodes. Default: 2",
-               between(1, 16))
-          .add("chunk", &S::chunk, "Size of a stripe unit or an object. Default: 256KiB or 4MiB", between(4_KiB, 1_GiB))
-          .add("link", &S::link, "Bandwidth of each node's link", at_least(1e3))
-          .add("power", &S::power, "Power of each node, without its drives");
-  return params;
-}
-
-StoreSpec read_store(const Node& node) {
-  StoreSpec store = store_params().read(node);
-  store.where = node.where;
-  check_name(store.name, node.where);
-  const bool pool = store.kind == StoreSpec::Kind::pool;
-  if (!pool && store.replicas) node.fail("an array has no 'replicas': write 'kind: pool'");
-  store.replicas = store.replicas.value_or(pool ? 2 : 1);
-  store.chunk = store.chunk.value_or(pool ? 4_MiB : 256_KiB);
-  if (*store.replicas > store.nodes) node.fail(fmt::format("{0} replicas need {0} 'nodes' or more", *store.replicas));
-  if (*store.chunk > store.device->sheet().capacity) node.fail("a chunk is larger than a drive");
-  if (store.name == "local" || store.name == "mirrored" || store.name == "shared") {
-    node.fail(fmt::format("{} is a class of storage: give the store another name", quoted(store.name)));
-  }
-  return store;
-}
-
 const Params<NetworkSpec>& network_params() {
   using N = NetworkSpec;
   static const auto params =
       Params<N>()
+          .custom("platform", "text",
+                  "A SimGrid platform file that gives the links and routes. Hosts and stores' nodes are found in it by "
+                  "name",
+                  [](N& network, const Node& node) {
+                    network.platform = node.as_path();
+                    network.platform_where = node.where;
+                  })
           .add("rack_size", &N::rack_size, "Hosts in a rack, where their group names none", at_least(1))
           .add("uplink", &N::uplink, "Bandwidth from a rack to the core, each way. Default: no limit", at_least(1e3))
           .add("latency", &N::latency, "Latency of each host's link", between(0_s, 10_s))
@@ -98,7 +68,9 @@ const Params<MigrationSpec>& migration_params() {
           .add("max_downtime", &M::max_downtime, "The guest is stopped once what is dirty can be sent in this time")
           .add("resume", &M::resume, "Time to start it again on the new host")
           .add("slowdown", &M::slowdown, "Share of its CPU that a guest loses during pre-copy", between(0, 1))
-          .add("host_cpu", &M::host_cpu, "Share of a core that a migration takes on each of its hosts", between(0, 64));
+          .add("host_cpu", &M::host_cpu, "Share of a core that a migration takes on each of its hosts", between(0, 64))
+          .add("copy_rate", &M::copy_rate, "Most bytes a second at which a move copies volumes. Default: no limit",
+               at_least(1e3));
   return params;
 }
 
@@ -121,8 +93,10 @@ const Params<FailureSpec>& failure_params() {
   using F = FailureSpec;
   static const auto params =
       Params<F>()
-          .add("host", &F::host, "The hosts that fail: a name or a pattern such as `rack-*`")
+          .add("host", &F::host,
+               "The hosts that fail: a name or a pattern such as `rack-*`. If no host matches, stores' nodes do")
           .add("device", &F::device, "The drives that fail: a name or a pattern such as `rack-0/1` or `pool/*`")
+          .add("rack", &F::rack, "The racks whose hosts and nodes fail together: a name or a pattern")
           .add("at", &F::at, "When they fail")
           .add("mtbf", &F::mtbf, "Mean time between the random failures of each", at_least(1e9))
           .custom(
@@ -134,7 +108,8 @@ const Params<FailureSpec>& failure_params() {
 FailureSpec read_failure(const Node& node) {
   FailureSpec failure = failure_params().read(node);
   failure.where = node.where;
-  if (failure.host.empty() == failure.device.empty()) node.fail("a failure needs either 'host' or 'device'");
+  if (!failure.host.empty() + !failure.device.empty() + !failure.rack.empty() != 1)
+    node.fail("a failure needs either 'host' or 'device' or 'rack'");
   if (failure.at.has_value() == failure.mtbf.has_value()) node.fail("a failure needs either 'at' or 'mtbf'");
   return failure;
 }
@@ -161,15 +136,18 @@ const Params<Scenario>& run_params() {
           .add("name", &S::name, "Title of the report. Default: the file's name")
           .add("description", &S::description, "Shown in the report")
           .add("duration", &S::duration, "Simulated time. Default: until the last trace or job ends", positive)
-          .add("step", &S::step, "Most time between two sharings of the CPU", between(1_us, never))
-          .add("window", &S::window, "Time over which objectives are judged. Default: 1min, or `step` if longer",
-               between(1_ms, never))
+          .add("step", &S::step,
+               "Time between a policy's turns, unless it has an `interval`. It changes nothing else that happens",
+               between(1_us, never))
+          .add("window", &S::window, "Time over which objectives are judged. Default: 1min", between(1_ms, never))
           .add("warm_up", &S::warm_up, "Time at the start that is left out of the figures")
           .add("seed", &S::seed, "Seed of every random stream")
-          .choice("fidelity", &S::fidelity, "Drives serve each request, or rates for each step", {"request", "fluid"})
+          .choice("fidelity", &S::fidelity, "Drives serve each request, or rates", {"request", "fluid"})
           .add("io", &S::io, "False leaves out all I/O and all drives' energy")
           .choice("idle_hosts", &S::idle_hosts, "The state of a host that holds nothing", {"off", "on"})
           .add("idle_timeout", &S::idle_timeout, "How long an emptied host waits before it shuts down")
+          .choice("when_full", &S::when_full, "What becomes of a guest that the policy does not place",
+                  {"reject", "wait"})
           .group("overcommit", &S::overcommit, "How far hosts may be overbooked", overcommit_params())
           .custom("hosts", "map", "Groups of like hosts", add_hosts, &host_group_params())
           .repeated()
@@ -211,6 +189,10 @@ Scenario read_scenario(const Node& map) {
   if (scenario.duration && scenario.warm_up >= *scenario.duration) {
     throw InputError(map.find("duration")->where, "the 'warm_up' takes the whole 'duration'");
   }
+  for (const char* key : {"uplink", "latency"}) {
+    const Node* shorthand = scenario.network.platform.empty() ? nullptr : map.find("network")->find(key);
+    if (shorthand != nullptr) shorthand->fail(fmt::format("the 'platform' gives the links, so leave out '{}'", key));
+  }
   const Duration shortest = std::min({scenario.step, scenario.window_length(), scenario.turn_interval()});
   if (scenario.duration && *scenario.duration / shortest > limits::steps) {
     map.find("duration")->fail(fmt::format("the run is over the limit of {} steps: lengthen 'step'", limits::steps));
@@ -226,6 +208,7 @@ std::vector<std::string> data_files(const Scenario& scenario) {
   const auto add_series = [&](const std::shared_ptr<const SeriesSet>& set) {
     if (set) add(set->files);
   };
+  if (!scenario.network.platform.empty()) files.insert(scenario.network.platform);
   add_series(scenario.facility.carbon.series);
   add_series(scenario.facility.price.series);
   for (const GuestGroup& group : scenario.guests) {

@@ -9,6 +9,7 @@
 #include "placement/catalog.h"
 #include "sim/scenario/fidelity.h"
 #include "sim/scenario/guest_spec.h"
+#include "sim/scenario/storage_spec.h"
 
 namespace iowatt {
 
@@ -17,26 +18,14 @@ struct HostGroup {
   std::string name;
   std::uint32_t count = 1;
   std::vector<std::shared_ptr<const HostModel>> models;  ///< Its hosts take them in turn.
-  std::vector<std::shared_ptr<const DriveModel>> devices;
+  std::vector<LocalDevice> devices;
   std::string rack;
   Location where;
 };
 
-/// Storage that hosts reach over the network.
-struct StoreSpec {
-  std::string name;
-  enum class Kind { array, pool } kind = Kind::array;
-  std::shared_ptr<const DriveModel> device;
-  std::uint32_t nodes = 1;
-  std::uint32_t drives = 1;  ///< In each node.
-  std::optional<std::uint32_t> replicas;
-  std::optional<Bytes> chunk;
-  Bandwidth link{1.25e9};
-  Watts power;
-  Location where;
-};
-
 struct NetworkSpec {
+  std::string platform;  ///< A SimGrid platform file. Without one, the other keys describe a star of racks.
+  Location platform_where;
   std::uint32_t rack_size = 40;
   std::optional<Bandwidth> uplink;
   Duration latency = 25_us;
@@ -51,6 +40,7 @@ struct MigrationSpec {
   Duration resume;
   Share slowdown{0.1};
   Share host_cpu{0.2};
+  std::optional<Bandwidth> copy_rate;
 };
 
 /// How many times over a host's cores and memory may be reserved.
@@ -62,6 +52,7 @@ struct Overcommit {
 struct FailureSpec {
   std::string host;
   std::string device;
+  std::string rack;
   std::optional<Duration> at;
   std::optional<Duration> mtbf;
   Delay repair = Delay::fixed(never);
@@ -81,6 +72,7 @@ struct Scenario {
   bool io = true;
   enum class IdleHosts { off, on } idle_hosts = IdleHosts::off;
   Duration idle_timeout;
+  enum class WhenFull { reject, wait } when_full = WhenFull::reject;
   Overcommit overcommit;
   std::vector<HostGroup> hosts;
   std::vector<StoreSpec> stores;
@@ -92,7 +84,10 @@ struct Scenario {
   PolicyChoice policy;
   Location where;
 
-  Duration window_length() const { return window.value_or(std::max(step, 60_s)); }
+  /// Over which objectives are judged.
+  Duration window_length() const { return window.value_or(60_s); }
+  /// Of a row of the table of windows.
+  Duration row_length() const { return window.value_or(std::max(step, 60_s)); }
   Duration turn_interval() const { return policy.interval > Duration() ? policy.interval : step; }
 };
 

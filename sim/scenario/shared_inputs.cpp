@@ -20,10 +20,9 @@ std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map) {
   return series;
 }
 
-const std::shared_ptr<const Workload>& filling_workload(Bytes size) {
-  static const auto large = load_workload(parse_yaml("{rw: write, bs: 1m, iodepth: 4, size: 100%}", "built in"));
-  static const auto small = load_workload(parse_yaml("{rw: write, bs: 4k, iodepth: 4, size: 100%}", "built in"));
-  return size >= 1_MiB ? large : small;
+const std::shared_ptr<const Workload>& filling_workload() {
+  static const auto workload = load_workload(parse_yaml("{rw: write, bs: 1m, iodepth: 4, size: 100%}", "built in"));
+  return workload;
 }
 
 }  // namespace iowatt

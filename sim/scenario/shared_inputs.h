@@ -11,7 +11,7 @@ namespace iowatt {
 std::shared_ptr<const Workload> shared_workload(const Node& io);
 std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map);
 
-/// Writes a whole volume once, in order: an image, or the receiving end of a copy.
-const std::shared_ptr<const Workload>& filling_workload(Bytes size);
+/// Writes a whole volume once, in order, as an image is written.
+const std::shared_ptr<const Workload>& filling_workload();
 
 }  // namespace iowatt

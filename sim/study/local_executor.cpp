@@ -95,7 +95,7 @@ private:
 
 RunFailures execute_locally(const Sweep& sweep, const std::vector<Task>& tasks, std::size_t jobs, std::size_t threads,
                             const StudyProgress& progress) {
-  platform_maker();  // Once, and not in each worker.
+  if (tasks.size() > 8) platform_maker();  // Once, and not in each of many workers.
   const InterruptionGuard guard;
   RunFailures failures;
   std::vector<std::unique_ptr<Worker>> workers;

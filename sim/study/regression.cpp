@@ -91,6 +91,7 @@ Json updated(const Expectations& expected, const Json& summary) {
   Json file = expected.file;
   file["runs"] = Json::array();
   file.erase("groups");
+  file.erase("best");
   for (const Json& run : summary.at("runs")) {
     const Figures all = figures_of(run);
     Figures kept;

@@ -6,6 +6,7 @@
 
 #include "core/digest.h"
 #include "core/strings.h"
+#include "sim/engine/platform.h"
 #include "sim/scenario/feasibility.h"
 
 namespace iowatt {
@@ -53,13 +54,23 @@ std::string fingerprint_with(const std::string& contents, const Sweep& sweep, st
       .substr(0, 16);
 }
 
+std::string site_names(const Inventory& inventory) {
+  std::string names;
+  for (const SitePlan& site : inventory.sites) names += site.name + "\n";
+  return names;
+}
+
 }  // namespace
 
 Study::Study(StudySource given) : source(std::move(given)), sweep(source) {
+  std::set<std::string> tried;  // Platform files, each with the sites that it was tried for.
   for (std::size_t run = 0; run < sweep.size(); ++run) {
     const Node map = sweep.scenario(run);
     const Scenario scenario = read_scenario(map);
     const Inventory inventory = take_inventory(scenario);
+    if (const std::string& platform = scenario.network.platform;
+        !platform.empty() && tried.insert(platform + "\n" + site_names(inventory)).second)
+      check_platform(scenario.network, inventory);
     least_memory = std::max(least_memory, check_size(scenario));
     hosts = std::max(hosts, inventory.all.hosts.size());
     drives = std::max(drives, inventory.drives.size());

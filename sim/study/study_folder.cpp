@@ -11,10 +11,12 @@
 #include <set>
 
 #include "core/files.h"
+#include "core/version.h"
 #include "sim/results/run_sheets.h"
 #include "sim/results/study_sheets.h"
 #include "sim/study/manifest.h"
 #include "sim/study/one_run.h"
+#include "sim/study/ranking.h"
 #include "sim/study/statistics.h"
 
 namespace iowatt {
@@ -156,6 +158,8 @@ Json StudyFolder::gather(const RunFailures& failures) const {
                   {"runs", runs},
                   {"groups", group_runs(runs, sweep.baseline())},
                   {"failed", failed}};
+  summary["best"] = best_names(runs, summary.at("groups"));
+  summary["release"] = version();
   join_sheets(folders);
   write_runs_sheet(path_ + "/runs.csv", runs);
   write_groups_sheet(path_ + "/groups.csv", summary.at("groups"));

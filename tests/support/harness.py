@@ -45,5 +45,6 @@ class ProgramTest(unittest.TestCase):
         for part in saying:
             self.assertIn(part, message)
 
-    def assertNear(self, got, expected, share=1e-9):
-        self.assertLessEqual(abs(got - expected), share * abs(expected), f"{got} is not within {share} of {expected}")
+    def assertNear(self, got, expected, share=1e-9, what=""):
+        self.assertLessEqual(abs(got - expected), share * abs(expected),
+                             f"{got} is not within {share} of {expected} {what}")

@@ -47,6 +47,9 @@ class SimulationTest(ProgramTest):
         with open(self.folder / output / f"{table}.csv", newline="") as file:
             return [{key: cell(text) for key, text in row.items()} for row in csv.DictReader(file)]
 
+    def tables(self):
+        return {path.name: path.read_bytes() for path in (self.folder / "out").glob("*.csv")}
+
     def by_name(self, table):
         return {row[table[:-1]]: row for row in self.rows(table)}
 
@@ -68,7 +71,7 @@ for line in sys.stdin:
         return {"name": "process", "command": ["/usr/bin/python3", "policy.py"], **keys}
 
     def assert_laws(self, run):
-        """Laws 1 and 3, on the last study's only run."""
+        """Law 1, and that the counts of requests agree, on the last study's only run."""
         energy, io = run["energy_j"], run["io"]
         self.assertTrue(all(joules >= -1e-6 for joules in energy.values()), energy)
         self.assertNear(sum(energy.values()) - energy["total"], energy["total"])

@@ -6,7 +6,7 @@
 
 #include "core/strings.h"
 #include "core/text_table.h"
-#include "tools/report/verdict.h"
+#include "sim/study/verdict.h"
 
 namespace iowatt {
 namespace {
@@ -34,31 +34,47 @@ std::string difference_text(const Json& group) {
          (interval ? fmt::format(" +-{:.1f}", 100 * ratio(*interval, baseline)) : "");
 }
 
+std::string verdict_lines(const std::vector<Verdict>& verdicts) {
+  constexpr std::size_t most_settings = 12;
+  std::string lines;
+  for (const Verdict& verdict : std::span(verdicts).first(std::min(verdicts.size(), most_settings))) {
+    if (verdict.ranking.groups.size() < 2) continue;
+    lines += printable((verdict.setting.empty() ? "" : "With " + verdict.setting + ": ") + verdict.headline) + "\n";
+    for (const std::string& line : verdict.cheaper) lines += "  " + printable(line) + "\n";
+  }
+  if (lines.empty()) return "";
+  return "\n" + lines + (verdicts.size() > most_settings ? "The report has the other settings.\n" : "");
+}
+
 }  // namespace
 
 std::string comparison_table(const Json& summary) {
-  TextTable table(
-      {"runs", "energy", "vs baseline", "of it I/O", "p99", "violating", "hosts", "drives", "moves", "rejected"});
+  TextTable table({"runs", "energy", "vs baseline", "work", "of it I/O", "p99", "violating", "hosts", "drives", "moves",
+                   "rejected"});
   for (const Json& group : summary.at("groups")) {
     const Figures mean = part_of(group, "/mean");
     const std::string name = group.at("name").get<std::string>().empty() ? summary.at("name") : group.at("name");
     const double io = mean["energy_j.cpu_io"] + mean["energy_j.storage_idle"] + mean["energy_j.storage_active"];
     table.add({group.at("n") > 1 ? fmt::format("{} (x{})", name, group.at("n").get<int>()) : name, energy_text(group),
-               difference_text(group), fmt::format("{:.1f}%", 100 * ratio(io, mean["energy_j.total"])),
+               difference_text(group), fmt::format("{:.1f}%", 100 * work_done(mean)),
+               fmt::format("{:.1f}%", 100 * ratio(io, mean["energy_j.total"])),
                mean["io.completed"] > 0 ? rounded(from_seconds(mean["io.latency_us.p99"] / 1e6)) : "-",
                count_text(mean["slo.violating_volumes"]) + "/" + count_text(mean["slo.volumes"]),
                count_text(mean["placement.hosts_used"]), count_text(mean["placement.devices_used"]),
                count_text(mean["placement.migrations"]), count_text(mean["placement.rejected"])});
   }
-  const std::vector<Verdict> verdicts = verdicts_of(summary.at("groups"));
-  const bool one_answer = verdicts.size() == 1 && verdicts.front().groups.size() > 1;
-  return table.text() + (one_answer ? "\n" + printable(verdicts.front().headline) + "\n" : "");
+  return table.text() + verdict_lines(verdicts_of(summary.at("runs"), summary.at("groups")));
 }
 
 void warn_of_trouble(const Json& summary) {
   constexpr std::array troubles = {std::pair{"io.saturated_devices", "a drive was saturated"},
                                    std::pair{"io.failed", "requests failed"},
                                    std::pair{"placement.rejected", "guests were rejected, and cost no energy"},
+                                   std::pair{"placement.stranded", "guests were stranded by a failure"},
+                                   std::pair{"placement.never_started", "guests never started"},
+                                   std::pair{"jobs.failed", "jobs failed"},
+                                   std::pair{"jobs.unfinished", "jobs did not finish"},
+                                   std::pair{"failures.lost_bytes", "data was lost"},
                                    std::pair{"placement.refused", "the policy asked for what did not fit"}};
   std::vector<Figures> runs;
   for (const Json& run : summary.at("runs")) runs.push_back(figures_of(run));

@@ -24,8 +24,9 @@ private:
     const Node defaults = table.defaults();
     for (const Param& param : table.params()) {
       Json& property = properties[param.name] = {{"description", param.help}, {"anyOf", forms_of(param)}};
-      if (const Node* value = defaults.find(param.name); value != nullptr && value->is_scalar() && !value->text.empty())
-        property["default"] = json_of(*value);
+      const Node* value = defaults.find(param.name);
+      if (value != nullptr && value->is_list() && value->items.size() == 1) value = &value->items.front();
+      if (value != nullptr && value->is_scalar() && !value->text.empty()) property["default"] = json_of(*value);
     }
     return {{"type", "object"}, {"properties", properties}, {"additionalProperties", false}};
   }

@@ -60,10 +60,12 @@ function change(group) {
 
 function showRanking(parent, {groups, count: all}) {
   const more = all > groups.length ? ` These are the first ${groups.length} of ${all}.` : '';
-  addTable(addSection(parent, 'Ranking', `Means over seeds, with 95% confidence intervals.${more}`, 'wide'),
-           ['', 'Energy', 'Change', 'p99 latency', 'Violating volumes', 'Time violated', 'Hosts on', 'Drives used', 'Saturated', 'Moves', 'Rejected'],
-           groups.map(g => [g.name, energy(g.energy.total) + (g.energy_ci ? ` ± ${(100 * g.energy_ci / g.energy.total).toFixed(2)}%` : ''), change(g),
-                            latency(g.p99_us), `${count(g.violating)} of ${count(g.volumes)}`, percent(g.violation_time),
+  const order = 'Those that did the most work and violated least come first, by energy. ★ marks the best.';
+  const seeds = groups.some(g => g.n > 1) ? ' Figures are means over seeds, with 95% confidence intervals.' : '';
+  addTable(addSection(parent, 'Ranking', `${order}${seeds}${more}`, 'wide'),
+           ['', 'Energy', 'Change', 'Work done', 'p99 latency', 'Violating volumes', 'Time violated', 'Hosts on', 'Drives used', 'Saturated', 'Moves', 'Rejected'],
+           groups.map(g => [g.name + (g.best && groups.length > 1 ? ' ★' : ''), energy(g.energy.total) + (g.energy_ci ? ` ± ${(100 * g.energy_ci / g.energy.total).toFixed(2)}%` : ''), change(g),
+                            percent(g.work_done), latency(g.p99_us), `${count(g.violating)} of ${count(g.volumes)}`, percent(g.violation_time),
                             count(g.hosts_on), count(g.devices), count(g.saturated), count(g.migrations), count(g.rejected)]));
 }
 
@@ -75,21 +77,22 @@ function showParts(parent, groups, [size, unit]) {
     return kinds.map(kind => ({name: group.name, kind, from: sum / size, to: (sum += group.energy[kind]) / size,
                                tip: `${kind}: ${energy(group.energy[kind])}`}));
   });
-  addChart(parent, 'Energy by part', shown.length < groups.length ? 'The 24 that used least, and the baseline.' : '', charts.bars(rows, `Energy (${unit})`, kinds));
+  addChart(parent, 'Energy by part', shown.length < groups.length ? 'The first 24 of the ranking, and the baseline.' : '', charts.bars(rows, `Energy (${unit})`, kinds));
 }
 
 function showPareto(parent, groups, [size, unit]) {
   const ofVolumes = groups.some(group => group.volumes > 0);
   let fewest = Infinity;
-  const rows = groups.map(group => {
+  const mostWork = Math.max(...groups.map(group => group.work_done));
+  const rows = [...groups].sort((a, b) => a.energy.total - b.energy.total).map(group => {
     const x = 100 * (ofVolumes ? group.violating / (group.volumes || 1) : group.slatah || 0);
-    const front = x < fewest;
-    fewest = Math.min(fewest, x);
+    const front = x < fewest && (group.best || group.work_done >= mostWork - 0.001);
+    if (front) fewest = x;
     const [y, interval] = [group.energy.total / size, (group.energy_ci || 0) / size];
     return {name: group.name, x, y, low: y - interval, high: y + interval, least: 1, front, named: front || groups.length <= 24,
             tip: `${group.name}: ${energy(group.energy.total)}, ${digits(x)}%`};
   });
-  addChart(parent, 'Energy against violations', 'Blue is the Pareto front: nothing else has less of both.',
+  addChart(parent, 'Energy against violations', 'Blue is the Pareto front: of those that did the most work, nothing else has less of both.',
            charts.pareto(rows, ofVolumes ? 'Volumes that missed an objective (%)' : 'Time that hosts were short of CPU (%)', `Energy (${unit})`));
 }
 
@@ -99,7 +102,7 @@ function showCurves(parent, groups) {
   const shown = groups.filter((group, index) => group.detail && (index < 10 || group.is_baseline));
   if (!shown.length) return;
   const names = shown.map(group => group.name);
-  const caption = (shown.length < groups.length ? 'Of those that used least. ' : '') + (shown[0].n > 1 ? 'The first seed of each.' : '');
+  const caption = (shown.length < groups.length ? 'Of the first in the ranking. ' : '') + (shown[0].n > 1 ? 'The first seed of each.' : '');
   const latencies = shown.flatMap(({name, detail}) => detail.latency_us.map(([share, us]) => ({name, x: -Math.log10(1 - share), y: Math.max(us, 0.1) / 1000})));
   const nines = {title: 'Percentile of requests', values: [0.30103, 1, 2, 3, 4], encode: {labels: {update: {text: {signal: "format(100 - pow(10, 2 - datum.value), '.4~r')"}}}}};
   if (latencies.length) {

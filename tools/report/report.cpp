@@ -12,8 +12,8 @@
 #include "sim/study/one_run.h"
 #include "sim/study/statistics.h"
 #include "sim/study/study_folder.h"
+#include "sim/study/verdict.h"
 #include "tools/report/markup.h"
-#include "tools/report/verdict.h"
 
 namespace iowatt {
 
@@ -77,9 +77,16 @@ Json group_data(const Json& group) {
           {"hosts_on", at("/mean/placement/mean_hosts_on")},
           {"devices", at("/mean/placement/devices_used")},
           {"migrations", at("/mean/placement/migrations")},
+          {"work_done", at("/mean/work_done_share")},
           {"rejected", at("/mean/placement/rejected")},
           {"saturated", at("/mean/io/saturated_devices")},
           {"write_amplification", at("/mean/io/write_amplification")}};
+}
+
+std::vector<std::string> notes_of(const Verdict& verdict) {
+  std::vector<std::string> notes = verdict.cheaper;
+  notes.insert(notes.end(), verdict.notes.begin(), verdict.notes.end());
+  return notes;
 }
 
 Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Details& details) {
@@ -89,16 +96,17 @@ Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Det
     if (settings.size() == most_settings || shown >= most_groups) break;
     Json members = Json::array();
     for (const std::size_t index :
-         std::span(verdict.groups).first(std::min(verdict.groups.size(), most_groups - shown))) {
+         std::span(verdict.ranking.groups).first(std::min(verdict.ranking.groups.size(), most_groups - shown))) {
       members.push_back(group_data(groups.at(index)));
+      members.back()["best"] = std::ranges::count(verdict.ranking.best, index) > 0;
       if (members.size() <= 24 || members.back().at("is_baseline"))
         members.back()["detail"] = details.of(groups.at(index));
     }
     shown += members.size();
     settings.push_back({{"name", verdict.setting},
                         {"headline", verdict.headline},
-                        {"notes", verdict.notes},
-                        {"count", verdict.groups.size()},
+                        {"notes", notes_of(verdict)},
+                        {"count", verdict.ranking.groups.size()},
                         {"groups", members}});
   }
   return settings;
@@ -108,9 +116,12 @@ Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Det
 std::string overall_answer(const std::vector<Verdict>& verdicts) {
   if (verdicts.size() < 2) return "";
   std::map<std::string, std::size_t> wins;
-  for (const Verdict& verdict : verdicts) ++wins[verdict.winner];
+  for (const Verdict& verdict : verdicts) {
+    for (const std::string& winner : verdict.winners) wins[winner] += verdict.ranking.groups.size() > 1 ? 1 : 0;
+  }
   const auto& [winner, count] = *std::ranges::max_element(wins, {}, [](const auto& entry) { return entry.second; });
-  return fmt::format("{} used the least energy in {} of {} settings.", winner, count, verdicts.size());
+  if (count == 0) return "";
+  return fmt::format("{} was the best, alone or in a tie, in {} of {} settings.", winner, count, verdicts.size());
 }
 
 /// Within a script element, only "<" can start markup.
@@ -122,7 +133,7 @@ std::string script_safe(const std::string& json) {
 
 std::string page_of(const std::string& folder, const Json& summary) {
   const Json groups = summary.contains("groups") ? summary.at("groups") : group_runs(summary.at("runs"), "");
-  const std::vector<Verdict> verdicts = verdicts_of(groups);
+  const std::vector<Verdict> verdicts = verdicts_of(summary.at("runs"), groups);
   Details details(folder, summary.at("runs"));
   Json failed = summary.value("failed", Json::array());
   const std::size_t failures = failed.size();
@@ -132,7 +143,7 @@ std::string page_of(const std::string& folder, const Json& summary) {
                      {"failed", failed},
                      {"failure_count", failures}};
   std::string notes;
-  for (const std::string& note : verdicts.empty() ? std::vector<std::string>() : verdicts.front().notes)
+  for (const std::string& note : verdicts.empty() ? std::vector<std::string>() : notes_of(verdicts.front()))
     notes += "<li>" + xml_text(note) + "</li>";
   return fmt::format(fmt::runtime(report_part("page.html")),
                      fmt::arg("title", xml_text(summary.value("name", "Study"))),

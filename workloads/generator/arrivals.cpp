@@ -57,8 +57,20 @@ Duration ArrivalClock::next() {
   return last_;
 }
 
+Duration ArrivalClock::steady_until(Duration from) const {
+  if (job_.arrivals == Arrivals::diurnal) return from;
+  const Duration cycle = job_.on_time + job_.off_time;
+  if (job_.arrivals != Arrivals::on_off || cycle <= 2_s) return never;
+  const Duration into((from + from_seconds(phase_)).value % cycle.value);
+  return from + (into < job_.on_time ? job_.on_time : cycle) - into;
+}
+
 double ArrivalClock::mean_rate(Duration from, Duration to) const {
   if (job_.arrivals < Arrivals::on_off || to <= from) return rate_;
+  if (job_.arrivals == Arrivals::on_off && to <= steady_until(from) && steady_until(from) != never) {
+    const Duration cycle = job_.on_time + job_.off_time;
+    return (from + from_seconds(phase_)).value % cycle.value < job_.on_time.value ? rate_ * (cycle / job_.on_time) : 0;
+  }
   const double even = even_time(to_seconds(to) + phase_) - even_time(to_seconds(from) + phase_);
   return rate_ * std::max(0.0, even) / to_seconds(to - from);
 }

@@ -17,6 +17,9 @@ public:
 
   /// The expected requests a second over [from, to).
   double mean_rate(Duration from, Duration to) const;
+  /// When the burst or the pause that is under way at `from` ends. Bursts in a cycle of 2 s or less are too short to
+  /// tell apart, as rates.
+  Duration steady_until(Duration from) const;
 
 private:
   double even_time(double seconds) const;

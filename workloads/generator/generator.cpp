@@ -137,6 +137,14 @@ public:
     return rates;
   }
 
+  Duration steady_until(Duration from) override {
+    return from >= job_->runtime ? never : std::min(job_->runtime, clock_.steady_until(from));
+  }
+  /// Five minutes of a day.
+  Duration resolution() const override {
+    return job_->arrivals == Arrivals::diurnal ? std::max(job_->period / 288, 1_ms) : Duration();
+  }
+
 private:
   std::shared_ptr<const Job> job_;
   IoRates rates_;

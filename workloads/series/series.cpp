@@ -45,6 +45,12 @@ double Series::at(Duration time) const {
   return value_on(*this, sample_at(*this, time), time);
 }
 
+Duration Series::next_sample(Duration time) const {
+  const Duration within = loop ? Duration(time.value % length.value) : time;
+  const Duration end = sample_end(*this, sample_at(*this, within));
+  return end == never ? never : time + (end - within);
+}
+
 double Series::mean(Duration from, Duration to) const {
   if (to <= from) return at(from);
   const Duration span = to - from;

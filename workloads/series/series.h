@@ -22,6 +22,8 @@ struct Series {
   double at(Duration time) const;
   /// The exact mean over [from, to).
   double mean(Duration from, Duration to) const;
+  /// When the first sample after `time` starts; `never` past the last.
+  Duration next_sample(Duration time) const;
 };
 
 enum class SeriesKind {

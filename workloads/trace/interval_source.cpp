@@ -119,6 +119,11 @@ public:
     return rates;
   }
 
+  Duration steady_until(Duration from) override {
+    while (cursor_.current().end <= from) cursor_.advance();
+    return cursor_.current().start > from ? cursor_.current().start : cursor_.current().end;
+  }
+
 private:
   IntervalCursor cursor_;
   Bytes footprint_;

@@ -88,12 +88,7 @@ public:
   IoRates over(Duration from, Duration to) override {
     // The last requests are due at the very end, and no interval comes after it.
     const Duration end = to == length_ ? to + 1_ns : to;
-    for (;; ++taken_) {
-      if (taken_ == count_) {
-        count_ = source_->read(batch_);
-        taken_ = 0;
-      }
-      if (count_ == 0 || batch_[taken_].due >= end) break;
+    for (; next_due() < end; ++taken_) {
       if (batch_[taken_].due >= from) sum_.add(batch_[taken_]);
     }
     IoRates rates = sum_.take(to - from);
@@ -101,7 +96,18 @@ public:
     return rates;
   }
 
+  Duration steady_until(Duration from) override { return std::max(from, next_due()); }
+  Duration resolution() const override { return 1_s; }
+
 private:
+  Duration next_due() {
+    if (taken_ == count_) {
+      count_ = source_->read(batch_);
+      taken_ = 0;
+    }
+    return count_ > 0 ? batch_[taken_].due : never;
+  }
+
   std::unique_ptr<RequestSource> source_;
   Bytes footprint_;
   Duration length_;
@@ -121,6 +127,7 @@ public:
     rates.iops = to > start_ ? INFINITY : 0;
     return rates;
   }
+  Duration steady_until(Duration from) override { return from < start_ ? start_ : never; }
 
 private:
   IoRates mix_;

@@ -91,8 +91,11 @@ public:
         pooled_(options.storage == BackEndOptions::Storage::object),
         free_from_(pooled_ ? options.nodes : options.hosts),
         capacity_(drive->sheet().capacity) {
-    for (std::size_t i = 0; i < free_from_.size(); ++i)
-      plane_->set_power(plane_->add_drive(drive, random_.fork(i)), true);
+    const Duration latency = options.latency * (pooled_ && point.remote ? 2 : 1);
+    for (std::uint32_t host = 0; host < options.hosts; ++host) network_.add_site(link(), latency);
+    const Site pool = network_.add_site(Bandwidth(Cap::unlimited), latency);
+    for (std::uint32_t i = 0; i < free_from_.size(); ++i)
+      plane_->set_power(plane_->add_drive(drive, random_.fork(i), pooled_ ? pool : i), true);
   }
 
   /// MB/s of a VM, until the last one is done.
@@ -106,19 +109,20 @@ public:
     const auto workload = workload_of(size, point_.clients / streams);
     for (std::uint32_t i = 0; i < point_.vms * streams; ++i) {
       const std::uint32_t host = i / streams % options_.hosts;
-      const std::uint32_t neighbours = (point_.vms + options_.hosts - 1 - host) / options_.hosts * streams;
       const StreamContext context{i, size, random_.fork("streams").fork(i)};
-      plane_->start(
+      streams_.push_back(plane_->start(
           {.workload = workload.get(),
            .context = context,
            .facts = workload->facts(context),
+           .host = host,
            .layout = pooled_ ? pool_layout(size, i) : mirrored_layout(size, host),
-           .throttle = {.network = link() / neighbours},
            .page_cache =
                Bytes(cached ? static_cast<std::uint64_t>(shrink * static_cast<double>(options_.page_cache.value)) : 0),
-           .awaited = true});
+           .watched = true}));
     }
-    const Duration end = plane_->advance(never, Duration());
+    for (std::size_t ended = 0; ended < streams_.size() && plane_->advance(never) != never;)
+      ended += plane_->take_ended().size();
+    const Duration end = plane_->now();
     if (end == never) throw RunError("the run has stalled: requests wait, and nothing will serve them");
     return static_cast<double>(size.value) * streams / 1e6 / to_seconds(end);
   }
@@ -137,28 +141,26 @@ private:
     return options_.link.value_or(Bandwidth(pooled_ ? 375e6 : 125e6)) / (pooled_ && point_.remote ? 2 : 1);
   }
 
-  Layout::Target take(DriveIndex drive, Bytes size, bool remote) {
+  Layout::Target take(DriveIndex drive, Bytes size) {
     if ((free_from_[drive] += size) > capacity_)
       throw InputError("the data does not fit the drives: give smaller 'sizes'");
-    return {drive, (free_from_[drive] - size).value, remote};
+    return {drive, (free_from_[drive] - size).value};
   }
 
+  /// Remote data lies with a VM of the next host.
   Layout mirrored_layout(Bytes size, std::uint32_t host) {
-    return {
-        .targets = {take(host, size, point_.remote), take((host + options_.hosts / 2) % options_.hosts, size, true)},
-        .round_trip = options_.latency * 4};
+    const std::uint32_t owner = (host + (point_.remote ? 1 : 0)) % options_.hosts;
+    return {.targets = {take(owner, size)},
+            .mirror = std::make_shared<Layout>(Layout{{take((owner + options_.hosts / 2) % options_.hosts, size)}})};
   }
 
   Layout pool_layout(Bytes size, std::uint32_t stream) {
-    Layout layout{.kind = Layout::Kind::hashed,
-                  .chunk = backend_object.value,
-                  .chunks_per_target = (size.value / backend_object.value + 1) * backend_replicas / options_.nodes + 1,
-                  .replicas = backend_replicas,
+    Layout layout{.table = table_,
+                  .unit = backend_object.value,
                   .salt = random_.fork("objects").fork(stream)(),
-                  .round_trip = options_.latency * (point_.remote ? 8 : 4)};
-    for (DriveIndex drive = 0; drive < options_.nodes; ++drive) {
-      layout.targets.push_back(take(drive, backend_object * layout.chunks_per_target, true));
-    }
+                  .slots = (size.value / backend_object.value + 1) * backend_replicas / options_.nodes + 1};
+    for (DriveIndex drive = 0; drive < options_.nodes; ++drive)
+      layout.targets.push_back(take(drive, backend_object * layout.slots));
     return layout;
   }
 
@@ -168,7 +170,11 @@ private:
   std::vector<Bytes> free_from_;  ///< On each drive.
   Bytes capacity_;
   Random random_{options_.seed};
-  std::unique_ptr<IoPlane> plane_ = make_request_plane();
+  std::shared_ptr<const StripeTable> table_ =
+      std::make_shared<StripeTable>(StripeTable::spread(options_.nodes, 1, backend_replicas));
+  StarNetwork network_;
+  std::unique_ptr<IoPlane> plane_ = make_request_plane(&network_);
+  std::vector<std::shared_ptr<IoStream>> streams_;
 };
 
 Table run_backends(const BackEndOptions& options) {

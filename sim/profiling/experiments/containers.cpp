@@ -91,7 +91,7 @@ public:
                 row_of(tenants, i, features[i], written));
       }
     }
-    for (const Tenant& tenant : tenants) tenant.stream->stop(now_);
+    for (const Tenant& tenant : tenants) tenant.stream->stop();
   }
 
 private:

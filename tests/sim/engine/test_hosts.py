@@ -70,6 +70,16 @@ class Hosts(SimulationTest):
         for overcommit, placed in (({}, 2), ({"cpu": 4}, 3), ({"cpu": 4, "memory": "200%"}, 6)):
             self.assertEqual(self.simulate({**scenario, "overcommit": overcommit})["placement"]["placed"], placed)
 
+    def test_guests_that_find_no_room_may_wait_for_it(self):
+        """Two fit at a time, so the fifth starts when two lifetimes have passed. The last is still waiting at 25 s."""
+        scenario = {"when_full": "wait", "hosts": [hosts()], "guests": [guest(count=5, lifetime="10s", cpu=1)]}
+        run = self.simulate(scenario)
+        self.assertEqual([row["started_s"] for row in self.rows("guests")], [0, 0, 10, 10, 20])
+        self.assertEqual((run["duration_s"], run["placement"]["rejected"], run["work_done_share"]), (30, 0, 1))
+        cut = self.simulate({**scenario, "duration": "15s"})
+        self.assertEqual((cut["placement"]["never_started"], self.rows("guests")[4]["state"]), (1, "waiting"))
+        self.assertNear(cut["work_done_share"], 30 / 50)
+
     def test_a_jobs_time_includes_its_image_and_its_io(self):
         job = guest(work="10s", volumes=[volume(rw="read", rate=100, arrivals="constant", runtime="5s")])
         scenario = {"hosts": [hosts(devices=[SSD])], "guests": [job]}

@@ -11,7 +11,7 @@ SCENARIO = {
     "hosts": [hosts(8, devices=[{"base": SSD, "capacity": "8GiB"}, HDD], memory="3GB", boot_time="2s",
                     shutdown_time="1s", dvfs=[{"speed": "50%", "power": ["60W", "100W"]}]),
               hosts(name="spare")],
-    "stores": [{"name": "pool", "kind": "pool", "device": HDD, "nodes": 3}],
+    "stores": [{"name": "pool", "kind": "pool", "device": HDD, "nodes": 3, "power": ["5W", "9W"]}],
     "failures": [{"host": "h-4", "at": "45s", "repair": "5s"}, {"device": "pool/*", "mtbf": "40s", "repair": "5s"}],
     "guests": [
         guest("io", host="h-1", volumes=[volume("64MiB", rw="randrw", iodepth=2, thinktime="10ms", slo=SLO),
@@ -25,11 +25,12 @@ SCENARIO = {
         guest("nest", host="h-4", containers=[{"name": "c", "cpu": 0.2, "volumes": [volume()]}]),
         guest("traced", host="h-5", cpu={"trace": "cpu*", "interval": "9s"}, volumes=[volume(rw="read", rate=50)]),
         {"name": "listed", "host": "h-6", "arrivals": "arrivals.csv"}, guest("large", host="h-4", memory="2.5GB"),
+        guest("late", host="h-3"),
         guest("moving", count=6, cpu=0.2, dirty_rate="40MB/s", memory="200MB")]}
 
 HOST, MOVING, VOLUME = "hosts.0.", "guests.moving.", "guests.io.volumes.0."
 CHANGES = {
-    "duration": "50s", "step": "700ms", "window": "7s", "warm_up": "9s", "seed": 2, "fidelity": "fluid", "io": False,
+    "duration": "50s", "when_full": "wait", "window": "7s", "warm_up": "9s", "seed": 2, "fidelity": "fluid", "io": False,
     "idle_hosts": "on", "idle_timeout": "3s", "overcommit.cpu": 1, "overcommit.memory": 2, "policy": "first-fit",
     "name": "other", "description": "other", "replications": 2,
     HOST + "count": 9, HOST + "rack": "one", "hosts.1.name": "other", "hosts.1.devices": [SSD],
@@ -39,8 +40,10 @@ CHANGES = {
         "boot_energy": "9kJ", "shutdown_time": "4s", "shutdown_energy": "9kJ", "io_cpu": "none",
         "io_load_of": "host"}.items()},
     **{"stores.0." + key: value for key, value in {
-        "kind": "array", "device": SSD, "nodes": 4, "drives": 2, "replicas": 3, "chunk": "1MiB", "link": "20kB/s",
-        "power": "9W"}.items()},
+        "device": SSD, "nodes": 4, "drives": 2, "replicas": 3, "chunk": "1MiB", "link": "20kB/s",
+        "power": ["9W", "90W"], "erasure": "2+1", "racks": 3, "rebuild_rate": "1MB/s", "latency": "1ms", "cores": 1,
+        "cpu_time": "1ms"}.items()},
+    "stores.0": {"name": "pool", "device": HDD, "nodes": 3, "raid": 5}, "failures.0": {"rack": "rack0", "at": "9s"},
     **{"network." + key: value for key, value in {
         "rack_size": 3, "uplink": "20MB/s", "latency": "5ms", "switch_power": "6W", "energy_per_gb": "9J"}.items()},
     **{"migration." + key: value for key, value in {
@@ -64,8 +67,9 @@ CHANGES = {
     "guests.io.volumes.1.probe.every": "9s", "guests.io.volumes.2.fit": "scale", "guests.io.volumes.3.weight": 300,
     "guests.io.volumes.3.slo.tolerance": 1, "guests.io.volumes.4.slo.bandwidth_loss": 0.1,
     "guests.io.volumes.4.slo.latency_loss": 0.1}
-# test_results.py covers `baseline`, and test_policies.py `expect`.
-ELSEWHERE = {"version", "sweep", "baseline", "expect"}
+# test_results.py covers `baseline`, test_policies.py `expect`, test_network.py `platform`, and test_redundancy.py `raid`
+# and `copy_rate`.
+ELSEWHERE = {"version", "sweep", "baseline", "expect", "platform", "raid", "copy_rate", "step"}
 
 
 class Keys(SimulationTest):
@@ -86,6 +90,11 @@ class Keys(SimulationTest):
             with self.subTest(key=key):
                 text = value if isinstance(value, str) else json.dumps(value)
                 self.assertTrue(self.results("--set", f"{key}={text}") != plain)
+
+    def test_the_step_is_the_time_between_turns(self):
+        scenario = {"duration": "10s", "hosts": [hosts()], "sweep": {"step": ["1s", "3s"]},
+                    "policy": self.script_policy('def rebalance(time): return [{"type": "switch_on", "host": 9}]')}
+        self.assertEqual([run["placement"]["refused"] for run in self.study(scenario)["runs"]], [9, 3])
 
     def test_no_key_is_left_out(self):
         schema = json.loads(self.iowatt("schema").stdout)

@@ -128,6 +128,40 @@ class Results(SimulationTest):
         os.close(terminal)
 
 
+class Verdict(SimulationTest):
+    def test_a_thousandth_is_a_tie(self):
+        scenario = {"duration": "10s", "hosts": [hosts()], "guests": [guest()],
+                    "sweep": {"hosts.0.model.power.0": ["100.3W", "100.05W", "100W"]}}
+        done = self.iowatt("run", self.scenario(scenario).name, "-o", "out")
+        self.assertIn("tie for the least energy", done.stdout)
+        self.assertEqual([name.split("=")[1] for name in self.study(scenario)["best"]], ["100W", "100.05W"])
+
+    def test_a_difference_within_its_confidence_interval_is_a_tie(self):
+        """The guests of the two cases draw lifetimes from different streams, of the same law."""
+        scenario = {"duration": "1h", "idle_hosts": "on", "hosts": [hosts(cores=8)], "replications": 4,
+                    "guests": [guest(count=8, cpu=1, lifetime={"mean": "10min"})], "sweep": {"guests.0.name": ["a", "b"]}}
+        summary = self.study(scenario)
+        first, second = summary["groups"]
+        change = abs(second["difference"]["mean"]["energy_j"]["total"])
+        self.assertTrue(0.001 * first["mean"]["energy_j"]["total"] < change < second["difference"]["ci95"]["energy_j"]["total"])
+        self.assertEqual(len(summary["best"]), 2)
+
+    def test_each_setting_has_its_best(self):
+        summary = self.study({"duration": "10s", "hosts": [hosts(2)], "guests": [guest(count=2)],
+                              "sweep": {"policy": ["spread", "first-fit"], "guests.0.cpu": [0.1, 0.9]}})
+        self.assertEqual(summary["best"], ["policy=first-fit,guests.0.cpu=0.1", "policy=first-fit,guests.0.cpu=0.9"])
+
+    def test_when_every_run_fails_no_report_is_offered(self):
+        path = self.scenario({"duration": "1s", "hosts": [hosts()], "guests": [guest()],
+                              "policy": {"name": "process", "command": ["false"]}})
+        self.assertNotIn("report", self.iowatt("run", path.name, code=1).stderr)
+
+    def test_work_on_unlike_hosts_is_warned_of(self):
+        scenario = {"hosts": [hosts(), hosts(name="fast", mips=2000)], "guests": [guest(work="1s")]}
+        self.assertIn("give it 'mips'", self.iowatt("run", self.scenario(scenario).name).stderr)
+        self.assertNotIn("mips", self.iowatt("run", "scenario.yaml", "--set", "guests.0.mips=1000").stderr)
+
+
 class Check(SimulationTest):
     def setUp(self):
         super().setUp()
@@ -136,6 +170,19 @@ class Check(SimulationTest):
 
     def check(self, *words, code=0):
         return self.iowatt("check", "scenario.yaml", "--against", "expected.json", *words, code=code).stdout
+
+    def test_a_bare_tolerance_is_a_share_and_is_warned_of(self):
+        words = ["check", "scenario.yaml", "--against", "expected.json", "--set", "hosts.0.model.power.0=150W"]
+        self.assertIn("a tolerance of 2 is 200%", self.iowatt(*words, "--tolerance", 2).stderr)
+        self.assertNotIn("tolerance of", self.iowatt(*words, "--tolerance", "2%", code=1).stderr)
+
+    def test_a_failing_check_says_when_the_release_differs(self):
+        words = ["check", "scenario.yaml", "--against", "expected.json", "--set", "hosts.0.model.power.0=150W"]
+        self.assertNotIn("release", self.iowatt(*words, code=1).stderr)
+        expected = json.loads((self.folder / "expected.json").read_text())
+        self.assertIn(expected.pop("release"), self.iowatt("--version").stdout)
+        self.write("expected.json", json.dumps(expected))
+        self.assertIn("recorded with release 1.0.0", self.iowatt(*words, code=1).stderr)
 
     def test_one_percent_more_idle_power_fails_and_is_named(self):
         self.check()

@@ -10,7 +10,7 @@ import xml.etree.ElementTree
 from simulation import HDD, SSD, SimulationTest, guest, hosts, volume
 
 STUDY = {"duration": "30s", "step": "1s", "hosts": [hosts(4, devices=[HDD, SSD])], "replications": 2,
-         "guests": [guest(count=4, cpu=0.5, volumes=[volume(profile="web", rate=80, slo={"p99": "20ms"})] * 2)],
+         "guests": [guest(count=4, cpu=0.5, volumes=[volume(profile="web", rate=20, slo={"p99": "2s"})] * 2)],
          "baseline": "spread", "sweep": {"policy": ["first-fit", "spread"]}}
 
 # Runs after the page's own scripts: it presses the first "Save as SVG", and writes what it finds into the title.
@@ -58,6 +58,14 @@ class Report(SimulationTest):
                                                 "Power over time", "Hosts", "Drives"])
         self.assertIn("host_idle", "".join(xml.etree.ElementTree.fromstring(seen["svg"]).itertext()))
 
+    def test_a_cheaper_run_is_shown_with_what_it_broke(self):
+        self.study(STUDY, "--set", "guests.0.volumes.*.io.rate=90", "--set", "guests.0.volumes.*.slo.p99=200ms",
+                   "--set", "sweep.guests.0.volumes.1.media=[ssd]")
+        seen = self.look()
+        self.assertRegex(seen["headline"], "^spread used the least energy of those that did the most work")
+        self.assertRegex(seen["notes"][0], "^first-fit was .* cheaper, but missed objectives on 4 of 8 volumes")
+        self.assertEqual(seen["cells"][0], "spread ★")
+
     def test_names_stay_text(self):
         name = "</script><img src=x onerror=window.hit=1><b>'\"&"
         self.study({**STUDY, "name": name, "description": name, "hosts": [hosts(4, name, [SSD])], "replications": 1,
@@ -79,7 +87,7 @@ class Report(SimulationTest):
         summary = json.loads(path.read_text())
         (run,) = summary["runs"]
         summary["runs"] = [{**run, "name": f"step={i}", "parameters": {"step": i},
-                            "energy_j": {**run["energy_j"], "total": 9e4 - i}} for i in range(1000)]
+                            "energy_j": {**run["energy_j"], "total": 9e5 * 0.99**i}} for i in range(1000)]
         del summary["groups"]
         path.write_text(json.dumps(summary))
         self.iowatt("report", "out")

@@ -7,7 +7,7 @@
 
 #include "core/files.h"
 #include "core/strings.h"
-#include "sim/results/drive_figures.h"
+#include "core/version.h"
 #include "sim/study/regression.h"
 #include "tools/cli/study_running.h"
 #include "tools/report/markup.h"
@@ -43,6 +43,13 @@ Expectations expectations_of(const Arguments& arguments) {
     const std::string share = option.substr(equals + 1);
     expected.tolerances[figure] = Value<Share>::read(Node::scalar(share, {"--tolerance"}));
     expected.file["tolerances"][figure] = share;
+  }
+  const Json written = expected.file.value("tolerances", Json::object());
+  for (const auto& [figure, value] : written.items()) {
+    const std::string text = label_of(value);
+    if (const double share = expected.tolerances.at(figure).value; share >= 1 && text.find('%') == std::string::npos)
+      warn(fmt::format("a tolerance of {0} is {1:g}%, and lets almost any figure pass; write {0}% for percent",
+                       printable(text), 100 * share));
   }
   return expected;
 }
@@ -122,6 +129,7 @@ int record(const Expectations& expected, const Json& summary, const Arguments& a
   const std::string path = arguments.node("against").text;
   if (!summary.at("failed").empty()) throw RunError("runs failed, so " + printable(path) + " is left as it was");
   Json file = updated(expected, summary);
+  file["release"] = version();
   file["set"] = arguments.all("set");
   if (!folder_of(path).empty()) std::filesystem::create_directories(folder_of(path));
   write_atomically(path, json_text(file));
@@ -152,6 +160,14 @@ int run_check(const Arguments& arguments) {
   if (const Json settings = expected.file.value("set", Json::array());
       failures > 0 && !settings.empty() && settings != Json(arguments.all("set"))) {
     warn("the figures were recorded with --set " + printable(label_of(settings)));
+  }
+  // The first release did not record itself.
+  if (const std::string release = label_of(expected.file.value("release", Json("1.0.0")));
+      failures > 0 && release != version()) {
+    warn(
+        fmt::format("the figures were recorded with release {}, and this is {}; the manual's page "
+                    "reference/corrections.md says which figures have moved",
+                    printable(release), version()));
   }
   return failures > 0 ? 1 : 0;
 }

@@ -38,9 +38,10 @@ int run_study(const Arguments& arguments) {
   }
   write_report(folder);
   warn_of_trouble(summary);
-  fmt::print("{}", arguments.has("json") ? json_text(summary) : comparison_table(summary));
+  const bool any_result = !summary.at("runs").empty();
+  fmt::print("{}", arguments.has("json") ? json_text(summary) : any_result ? comparison_table(summary) : "");
   std::fflush(stdout);
-  fmt::print(stderr, "Results and report.html are in {}\n", printable(folder));
+  if (any_result) fmt::print(stderr, "Results and report.html are in {}\n", printable(folder));
   if (summary.at("failed").empty()) return 0;
   throw RunError(
       fmt::format("{} of {} runs failed; --resume tries them again", summary.at("failed").size(), study.sweep.size()));

@@ -1,20 +1,21 @@
 #pragma once
 
-#include "sim/results/json.h"
+#include "sim/study/ranking.h"
 
 namespace iowatt {
 
 /// The answer among groups that share a baseline.
 struct Verdict {
   std::string setting;  ///< The parameters that they share; empty when there are none.
-  std::string winner;
-  std::string headline;             ///< Which used least energy, and by how much.
-  std::vector<std::string> notes;   ///< How surely, and at what cost in objectives.
-  std::vector<std::size_t> groups;  ///< By rising energy.
+  std::vector<std::string> winners;
+  std::string headline;              ///< Which used least energy of those that may win, and by how much.
+  std::vector<std::string> cheaper;  ///< Those that used less, with what they broke.
+  std::vector<std::string> notes;    ///< How surely, and at what cost in objectives.
+  Ranking ranking;
 };
 
 /// One for each baseline of a summary's groups.
-std::vector<Verdict> verdicts_of(const Json& groups);
+std::vector<Verdict> verdicts_of(const Json& runs, const Json& groups);
 
 /// In the report's units: "95.88 kWh".
 std::string watt_hours(Joules energy);

@@ -1,0 +1,53 @@
+#include "sim/engine/cpu_demand.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace iowatt {
+namespace {
+
+/// At `time` of the guest's traces.
+double cores_wanted(const GuestPlan& plan, double cores, Duration time) {
+  const auto wanted = [&](const CpuSpec& cpu, std::size_t instance, double own_cores) {
+    const Series* series = cpu.series(instance);
+    return own_cores * (series != nullptr ? std::clamp(cpu.scale * series->at(time), 0.0, 1.0) : cpu.constant);
+  };
+  const auto limited = [](double asked, const std::optional<Share>& limit) {
+    return limit ? std::min(asked, limit->value) : asked;
+  };
+  double sum = wanted(plan.group->cpu, plan.instance, cores);
+  for (const ContainerSpec& container : plan.group->containers) {
+    for (std::size_t i = 0; i < container.count; ++i) {
+      sum += limited(wanted(container.cpu, std::size_t{plan.instance} * container.count + i, container.cores),
+                     container.cpu_limit);
+    }
+  }
+  return limited(std::min(sum, cores), plan.group->cpu_limit);
+}
+
+}  // namespace
+
+CpuDemand CpuDemand::starting(Duration time, const GuestPlan& plan, double cores, Duration origin) {
+  const Duration from = time - origin;
+  Duration to = never;
+  bool ramps = false;
+  each_cpu_trace(plan, [&](const Series& series) {
+    to = std::min(to, series.next_sample(from));
+    ramps |= series.interpolate;
+  });
+  CpuDemand demand{time, never, cores_wanted(plan, cores, from)};
+  if (to == never) return demand;
+  const GuestGroup& group = *plan.group;
+  const bool may_bend = group.cpu_limit || !group.containers.empty() || group.cpu.scale > 1;
+  // A limit bends the line, so the stretch is halved until it is straight.
+  for (; ramps && to - from > 2_ns; to = from + (to - from) / 2) {
+    const Duration last = to - 1_ns;
+    demand.slope = (cores_wanted(plan, cores, last) - demand.at_start) / to_seconds(last - from);
+    const Duration middle = from + (to - from) / 2;
+    if (!may_bend || std::abs(demand.at(origin + middle) - cores_wanted(plan, cores, middle)) <= 1e-3 * cores) break;
+  }
+  demand.to = origin + to;
+  return demand;
+}
+
+}  // namespace iowatt

@@ -1,0 +1,30 @@
+#pragma once
+
+#include "sim/scenario/inventory.h"
+
+namespace iowatt {
+
+/// The cores that a guest asks for over a stretch of time, in which that follows a straight line.
+struct CpuDemand {
+  Duration from;
+  Duration to = never;
+  double at_start = 0;
+  double slope = 0;  ///< Cores a second.
+
+  double at(Duration time) const { return slope == 0 ? at_start : at_start + slope * to_seconds(time - from); }
+
+  /// The stretch that starts at `time`, of a guest of so many `cores` whose traces started at `origin`.
+  static CpuDemand starting(Duration time, const GuestPlan& plan, double cores, Duration origin);
+};
+
+/// Calls `visit` with the CPU trace of the guest and of each container in it, where they have one.
+template <class Visit>
+void each_cpu_trace(const GuestPlan& plan, const Visit& visit) {
+  if (const Series* series = plan.group->cpu.series(plan.instance)) visit(*series);
+  for (const ContainerSpec& container : plan.group->containers) {
+    for (std::size_t i = 0; container.cpu.traces && i < container.count; ++i)
+      visit(*container.cpu.series(std::size_t{plan.instance} * container.count + i));
+  }
+}
+
+}  // namespace iowatt

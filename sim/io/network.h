@@ -1,0 +1,73 @@
+#pragma once
+
+#include <deque>
+#include <limits>
+#include <map>
+#include <string>
+#include <vector>
+
+#include "core/units.h"
+#include "sim/scenario/indexes.h"
+
+namespace iowatt {
+
+class Pipe;
+
+/// A link, or one direction of a link that carries both at its full bandwidth.
+struct Lane {
+  std::string name;
+  Bandwidth bandwidth;
+  bool shared = true;  ///< False for a backbone, on which each flow may have the whole bandwidth.
+  double bytes = 0;    ///< Sent so far.
+
+  std::vector<Pipe*> pipes;  ///< That are sending now, at request fidelity.
+  double unshared = 0;       ///< These three are for the sharing that is under way.
+  double unsettled_weight = 0;
+  std::size_t unsettled = 0;
+};
+
+struct Route {
+  std::vector<Lane*> lanes;
+  Duration latency;
+
+  /// What a flow gets that has the route to itself.
+  double bandwidth() const {
+    double least = std::numeric_limits<double>::infinity();
+    for (const Lane* lane : lanes) least = std::min(least, lane->bandwidth.value);
+    return least;
+  }
+  /// As with TCP, and as in SimGrid, flows share a link in inverse proportion to their latency.
+  double weight() const { return 1 / static_cast<double>(std::max<std::int64_t>(latency.value, 1)); }
+};
+
+/// The routes between sites.
+class Network {
+public:
+  virtual ~Network() = default;
+
+  /// Between two different sites. It stays valid. Safe on any thread.
+  virtual const Route& route(Site from, Site to) = 0;
+  /// Whether routes share links other than those of their ends. It is asked before other threads ask for routes.
+  virtual bool has_core() = 0;
+};
+
+/// Sites that each have a link to one switch, for test benches. Unlike other networks, it is for one thread.
+class StarNetwork final : public Network {
+public:
+  Site add_site(Bandwidth bandwidth, Duration latency);
+
+  const Route& route(Site from, Site to) override;
+  bool has_core() override { return true; }
+
+private:
+  struct Link {
+    Lane out;
+    Lane in;
+    Duration latency;
+  };
+
+  std::deque<Link> links_;
+  std::map<std::pair<Site, Site>, Route> routes_;
+};
+
+}  // namespace iowatt

@@ -1,0 +1,105 @@
+#pragma once
+
+#include <limits>
+#include <optional>
+#include <vector>
+
+#include "core/histogram.h"
+#include "sim/io/layout.h"
+#include "sim/io/tally.h"
+#include "workloads/fit.h"
+#include "workloads/workload.h"
+
+namespace iowatt {
+
+class IoPlane;
+
+/// The most that a stream may take, as cgroup's io.max. Requests over a cap wait, and that counts in their latency.
+struct Cap {
+  static constexpr double unlimited = std::numeric_limits<double>::infinity();
+  double iops = unlimited;
+  Bandwidth bandwidth{unlimited};
+};
+
+/// A stream of I/O to start.
+struct StreamPlan {
+  const Workload* workload = nullptr;  ///< Must outlive the plane.
+  StreamContext context;
+  StreamFacts facts;
+  Duration start;  ///< No earlier than the plane's time.
+  Fit fit = Fit::error;
+  Site host = 0;  ///< Where its requests come from.
+  Layout layout;
+  std::vector<Layout> sources;  ///< Make it a copy or a repair: what it writes, it first reads from each of these.
+  Cap cap;
+  double weight = 1;  ///< Its share of a contended drive.
+  Bytes page_cache;
+  std::optional<std::uint32_t> payer;  ///< Names it in CpuUse. Without one, it costs its host no CPU.
+  Duration latency_limit = never;      ///< For IoTally::over_limit.
+  bool counted = true;                 ///< A tenant's own I/O, whose latencies are results.
+  bool by_direction = false;           ///< Keeps the latencies of reads and of writes apart too.
+  bool watched = false;                ///< IoPlane::advance stops when it finishes.
+  std::size_t recent_requests = 0;     ///< How many IoStream::recent keeps.
+};
+
+/// A running stream. What it tells and what it is told are as of its plane's time.
+class IoStream {
+public:
+  virtual ~IoStream() = default;
+
+  const StreamPlan& plan() const { return plan_; }
+  const IoTally& tally();
+  /// How long its oldest unfinished request has been due. In a closed loop with no rate, all are due from the start.
+  Duration lag();
+  /// Whether it would have issued more by now, had its stations been quicker.
+  bool behind();
+  /// When it was stopped, or its last request completed; `never` until then. Only a watched stream knows at once.
+  Duration finished() const { return finished_; }
+  /// It has finished, and no drive holds a request of its.
+  virtual bool spent() const { return finished_ != never; }
+
+  /// Null at fluid fidelity, and when the plan did not ask for it.
+  virtual const Histogram* latencies(std::optional<Op> /*direction*/ = {}) const { return nullptr; }
+  /// The last requests issued, oldest first. Empty at fluid fidelity.
+  virtual std::vector<Request> recent() const { return {}; }
+
+  /// With an empty layout, the requests of an open loop fail, and a closed loop waits.
+  void move(Site host, Layout layout);
+  /// While it is paused, its requests wait.
+  void set_paused(bool paused);
+  void set_cap(const Cap& cap);
+  /// Ends it. What was due and is not complete stays pending.
+  void stop();
+
+  // The rest is for its plane.
+
+  /// Brings the tally up to `now`, which its plane has reached.
+  virtual void settle(Duration now) = 0;
+  /// Hands the CPU work since the last call to its host's site.
+  virtual void report_cpu(Duration now) = 0;
+  virtual void forget_latencies() {}
+  /// Adds the sites that its requests pass through.
+  virtual void list_sites(std::vector<Site>& sites);
+
+  std::uint64_t serial = 0;  ///< Counts streams in the order of their start.
+
+protected:
+  IoStream(StreamPlan plan, IoPlane& plane) : plan_(std::move(plan)), plane_(plane) {}
+
+  virtual Duration lag_at(Duration now) const = 0;
+  virtual bool behind_at(Duration now) const = 0;
+  /// Its layout is about to change.
+  virtual void leave_layout() {}
+  virtual void halt(Duration now) = 0;
+
+  IoTally tally_;
+  Duration finished_ = never;
+  bool paused_ = false;
+  StreamPlan plan_;
+  IoPlane& plane_;
+
+private:
+  void catch_up();
+};
+
+}  // namespace iowatt
