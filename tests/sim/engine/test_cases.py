@@ -62,6 +62,7 @@ class Cases(SimulationTest):
         for fidelity in ("request", "fluid"):
             (run,) = self.case("warm-up-leaks", "--set", f"fidelity={fidelity}")
             self.assertEqual(run["work_done_share"], 1)
+            self.assertEqual(run["placement"].pop("placed"), 2)
             for part in ("energy_j", "jobs", "placement", "slo"):
                 self.assertEqual({key: value for key, value in run[part].items() if value}, {})
             self.assertEqual((run["io"]["saturated_devices"], run["io"]["issued"]), (0, 0))
