@@ -25,7 +25,8 @@ def wait_for(condition, what):
 
 
 class SlurmCluster:
-    def __init__(self, folder):
+    def __init__(self, folder, settings=""):
+        self.settings = settings
         self.folder = folder
         self.env = {**os.environ, "SLURM_CONF": str(folder / "slurm.conf"), "PATH": PATH}
         self.daemons = []
@@ -57,6 +58,7 @@ MaxArraySize=3
 KillWait=2
 NodeName=node NodeHostname=localhost NodeAddr=127.0.0.1 CPUs=4
 PartitionName=main Nodes=node Default=YES
+{self.settings}
 """)
         self.spawn("munged", "--foreground", "--force", f"--socket={folder}/munge", f"--key-file={folder}/key",
                    f"--pid-file={folder}/munged.pid", f"--seed-file={folder}/seed", f"--log-file={folder}/munged.log")

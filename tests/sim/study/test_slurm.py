@@ -22,17 +22,43 @@ assert not os.path.exists("crash")
 
 
 @unittest.skipUnless(slurm_cluster.AVAILABLE, "it needs root, and Slurm's daemons")
-class Slurm(SimulationTest):
+class SlurmTest(SimulationTest):
+    SETTINGS = "PartitionName=short Nodes=node MaxTime=1"
+
     @classmethod
     def setUpClass(cls):
         scratch = tempfile.TemporaryDirectory()
         cls.addClassCleanup(scratch.cleanup)
-        cls.cluster = slurm_cluster.SlurmCluster(pathlib.Path(scratch.name))
+        cls.cluster = slurm_cluster.SlurmCluster(pathlib.Path(scratch.name), cls.SETTINGS)
         cls.addClassCleanup(cls.cluster.stop)
         cls.cluster.start()
 
-    def on_slurm(self, *words, code=0):
-        return self.iowatt("run", "scenario.yaml", "--executor", "slurm", *words, code=code, env=self.cluster.env)
+    def on_slurm(self, *words, code=0, **variables):
+        return self.iowatt("run", "scenario.yaml", "--executor", "slurm", *words, code=code,
+                           env={**self.cluster.env, **variables})
+
+
+class SmallQueue(SlurmTest):
+    SETTINGS = "MaxJobCount=6\nMinJobAge=2"
+
+    def test_more_runs_than_the_controller_holds(self):
+        self.scenario({**STUDY, "replications": 4})
+        self.assertIn("MaxJobCount", self.on_slurm("-o", "out").stderr)
+        self.assertEqual(len(self.rows("runs")), 8)
+
+
+class Slurm(SlurmTest):
+    def test_jobs_are_followed_whatever_hides_them(self):
+        self.scenario({**STUDY, "replications": 1})
+        done = self.on_slurm("-o", "out", "--sbatch=--quiet", "--sbatch=--begin=now+2", SQUEUE_PARTITION="short")
+        self.assertIn("pending: BeginTime", done.stderr)
+        self.assertEqual(len(self.rows("runs")), 2)
+
+    def test_a_job_that_can_never_start_is_cancelled(self):
+        self.scenario(STUDY)
+        done = self.on_slurm("--sbatch=--partition=short", "--sbatch=--time=2", code=1, SCANCEL_PARTITION="main")
+        self.assertIn("PartitionTimeLimit", done.stderr)
+        self.assertEqual(self.cluster.ask("squeue", "--noheader", "--partition=short"), "")
 
     def test_the_same_bytes_as_a_local_study_in_arrays_within_the_limit(self):
         self.study(STUDY)
