@@ -17,6 +17,7 @@ foreach(folder core devices workloads learn energy placement sim)
     add_executable(${folder}_tests ${sources})
     target_link_libraries(${folder}_tests PRIVATE iowatt_${folder} test_support)
     add_test(NAME ${folder} COMMAND ${folder}_tests)
+    set_tests_properties(${folder} PROPERTIES ENVIRONMENT "${environment}")
   endif()
 endforeach()
 

@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <map>
+#include <utility>
 
 #include "core/limits.h"
 #include "core/strings.h"
@@ -19,13 +20,13 @@ public:
     for (const FioJob& job : jobs) {
       if (job.filename.empty() || job.file_size == Bytes()) continue;
       Bytes& size = shared_[job.filename].size;
-      size = std::max(size, job.file_size + std::min(job.offset_increment, capacity) * (job.clones - 1));
+      size = std::max(size, job.file_size + std::min(job.offset_increment.of(capacity), capacity) * (job.clones - 1));
     }
     for (auto& [name, file] : shared_) file.base = allocate(file.size);
   }
 
   void place(const FioJob& job, std::uint32_t clone, DriveJob& placed) {
-    const Bytes shift = std::min(job.offset_increment, capacity_) * clone;
+    const Bytes shift = std::min(job.offset_increment.of(capacity_), capacity_) * clone;
     if (job.file_size == Bytes()) {
       placed.base = std::min(shift, capacity_);
       placed.context.volume_size = capacity_ - placed.base;
@@ -57,45 +58,141 @@ private:
   std::map<std::string, File> shared_;
 };
 
-Duration end_of_planned_jobs(const DriveRun& run, std::size_t first_of_group) {
-  Duration end;
-  for (const DriveJob& job : std::span(run.jobs).subspan(first_of_group)) {
-    const StreamFacts facts = job.workload->facts(job.context);
-    if (facts.total_bytes > Bytes() || facts.length == never) return run.warm_up + run_on_drive(run).duration;
-    end = std::max(end, job.start + facts.length);
-  }
-  return end;
+/// A name that no job file can give.
+constexpr const char* ramp_name = "\n";
+
+Duration runtime_of(const FioJob& job) {
+  return job.workload->facts({.volume_size = Bytes(1ULL << 60), .random = Random()}).length;
 }
+
+/// When all the jobs start and ramp up together, and end by their time, the run's warm-up is their ramp.
+bool ramp_together(std::span<const FioJob> jobs) {
+  return std::ranges::all_of(jobs, [&](const FioJob& job) {
+    const StreamFacts facts = job.workload->facts({.volume_size = Bytes(1ULL << 60), .random = Random()});
+    return job.ramp_time == jobs[0].ramp_time && job.start_delay == jobs[0].start_delay && job.ramp_time > Duration() &&
+           facts.total_bytes == Bytes() && (!job.stonewall || &job == jobs.data());
+  });
+}
+
+class BenchPlan {
+public:
+  BenchPlan(DriveRun run, std::span<const FioJob> jobs, Random random)
+      : run_(std::move(run)),
+        files_(jobs, run_.drive->sheet().capacity),
+        random_(random),
+        ramp_together_(ramp_together(jobs)) {
+    if (ramp_together_) run_.warm_up = jobs[0].start_delay + jobs[0].ramp_time;
+  }
+
+  void add(const FioJob& job) {
+    if (job.stonewall && !run_.jobs.empty()) {
+      end_with_the_first();
+      group_start_ = std::max(group_start_, std::ranges::max(ends_of_group()));
+      first_of_group_ = run_.jobs.size();
+      group_.clear();
+    }
+    for (std::uint32_t clone = 0; clone < job.clones; ++clone) {
+      if (run_.jobs.size() >= limits::fio_jobs)
+        throw InputError(fmt::format("over the limit of {} jobs", limits::fio_jobs));
+      // fio counts a delay from its own start, and not from the stonewall.
+      DriveJob placed{.name = job.clones > 1 ? fmt::format("{}.{}", job.name, clone) : job.name,
+                      .workload = job.workload,
+                      .context = {.random = random_.fork(run_.jobs.size())},
+                      .start = std::max(group_start_, job.start_delay)};
+      files_.place(job, clone, placed);
+      if (ramp_together_) {
+        placed.workload = job.lasting(std::min(never, runtime_of(job) + job.ramp_time));
+      } else if (job.ramp_time > Duration()) {
+        add_ramp(job, placed);
+      }
+      run_.jobs.push_back(std::move(placed));
+      group_.push_back(&job);
+    }
+  }
+
+  DriveRun finish() && {
+    end_with_the_first();
+    return std::move(run_);
+  }
+
+private:
+  /// The ramp is a stream of its own, which the job then follows. A job that is done within its ramp is reported whole.
+  void add_ramp(const FioJob& job, DriveJob& placed) {
+    DriveJob ramp = placed;
+    ramp.name = ramp_name;
+    ramp.workload = job.lasting(job.ramp_time);
+    run_.jobs.push_back(ramp);
+    if (ramp.workload->facts(ramp.context).total_bytes > Bytes() &&
+        run_on_drive(run_).jobs.back().elapsed < job.ramp_time * 99 / 100) {
+      return run_.jobs.pop_back();
+    }
+    group_.push_back(nullptr);
+    placed.start += job.ramp_time;
+    placed.context.random = placed.context.random.fork("after the ramp");
+  }
+
+  /// Where a job ends by its size, only a run tells when.
+  std::vector<Duration> ends_of_group() const {
+    std::optional<DriveOutcome> outcome;
+    std::vector<Duration> ends;
+    for (std::size_t i = first_of_group_; i < run_.jobs.size(); ++i) {
+      const DriveJob& job = run_.jobs[i];
+      const StreamFacts facts = job.workload->facts(job.context);
+      const bool by_time = facts.total_bytes == Bytes() && facts.length != never;
+      if (!by_time && !outcome) outcome = run_on_drive(run_);
+      if (job.name == ramp_name) continue;
+      ends.push_back(by_time ? job.start + facts.length : std::max(job.start, run_.warm_up) + outcome->jobs[i].elapsed);
+    }
+    return ends;
+  }
+
+  void end_with_the_first() {
+    if (group_.size() < 2 ||
+        std::ranges::none_of(group_, [](const FioJob* job) { return job != nullptr && job->exit_all; }))
+      return;
+    const Duration end = std::ranges::min(ends_of_group());
+    for (std::size_t i = 0; i < group_.size(); ++i) {
+      DriveJob& job = run_.jobs[first_of_group_ + i];
+      const FioJob& written = *group_[group_[i] == nullptr ? i + 1 : i];
+      job.start = std::min(job.start, end);
+      job.workload = written.lasting(std::min(job.workload->facts(job.context).length, end - job.start));
+    }
+  }
+
+  DriveRun run_;
+  BenchFiles files_;
+  Random random_;
+  bool ramp_together_;
+  Duration group_start_;
+  std::size_t first_of_group_ = 0;
+  std::vector<const FioJob*> group_;  ///< For each stream since the last stonewall; null for a ramp.
+};
 
 }  // namespace
 
 DriveRun plan_bench(std::shared_ptr<const DriveModel> drive, std::span<const FioJob> jobs, Random random,
                     Fidelity fidelity) {
-  BenchFiles files(jobs, drive->sheet().capacity);
-  DriveRun run{.drive = std::move(drive), .fidelity = fidelity, .random = random.fork("drive"), .by_direction = true};
-  Duration group_start;
-  std::size_t first_of_group = 0;
-  for (const FioJob& job : jobs) {
-    if (job.stonewall && !run.jobs.empty()) {
-      group_start = end_of_planned_jobs(run, first_of_group);
-      first_of_group = run.jobs.size();
-    }
-    if (job.ramp_time > Duration() && first_of_group == 0)
-      run.warm_up = std::max(run.warm_up, job.start_delay + job.ramp_time);
-    if (job.ramp_time > Duration() && first_of_group > 0)
-      warn("after a stonewall, a job's figures include its ramp_time");
-    for (std::uint32_t clone = 0; clone < job.clones; ++clone) {
-      if (run.jobs.size() == limits::fio_jobs)
-        throw InputError(fmt::format("over the limit of {} jobs", limits::fio_jobs));
-      DriveJob placed{.name = job.clones > 1 ? fmt::format("{}.{}", job.name, clone) : job.name,
-                      .workload = job.workload,
-                      .context = {.random = random.fork(run.jobs.size())},
-                      .start = group_start + job.start_delay};
-      files.place(job, clone, placed);
-      run.jobs.push_back(std::move(placed));
-    }
+  BenchPlan plan(
+      {.drive = std::move(drive), .fidelity = fidelity, .random = random.fork("drive"), .by_direction = true}, jobs,
+      random);
+  for (const FioJob& job : jobs) plan.add(job);
+  return std::move(plan).finish();
+}
+
+bool is_ramp(const DriveJob& job) { return job.name == ramp_name; }
+
+void leave_out_ramps(DriveRun& run, DriveOutcome& outcome) {
+  if (std::ranges::none_of(run.jobs, is_ramp)) return;
+  std::vector<JobOutcome> all = std::exchange(outcome.jobs, {});
+  outcome.total = {};
+  outcome.latencies = {};
+  for (std::size_t i = 0; i < all.size(); ++i) {
+    if (is_ramp(run.jobs[i])) continue;
+    outcome.total += all[i].tally;
+    outcome.latencies.merge(all[i].latencies);
+    outcome.jobs.push_back(std::move(all[i]));
   }
-  return run;
+  std::erase_if(run.jobs, is_ramp);
 }
 
 Figures figures_of(const JobOutcome& job) {

@@ -18,4 +18,9 @@ DriveRun plan_bench(std::shared_ptr<const DriveModel> drive, std::span<const Fio
 /// The figures of one job: its rates and latencies, in all and for reads and writes.
 Figures figures_of(const JobOutcome& job);
 
+/// Whether a stream of such a run is the `ramp_time` of the job that follows it.
+bool is_ramp(const DriveJob& job);
+/// Takes those out of the jobs and of the totals. The run's time and the drive's energy keep them.
+void leave_out_ramps(DriveRun& run, DriveOutcome& outcome);
+
 }  // namespace iowatt

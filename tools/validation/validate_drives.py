@@ -101,8 +101,8 @@ class Lab(Program):
         aged = tested.pop("aged", False)
         words = ["--set=capacity=256MiB", "--set=slc_cache=0", "--state=steady"] if aged else []
         rate = 524288 if device == NVME else 65536
-        common: Options = {"bs": "4k", "iodepth": 128, "rate_iops": rate, "size": "100g", "time_based": 1,
-                           "ramp_time": "200ms", "runtime": seconds}
+        common: Options = {"ioengine": "libaio", "bs": "4k", "iodepth": 128, "rate_iops": rate, "size": "100g",
+                           "time_based": 1, "ramp_time": "200ms", "runtime": seconds}
         if aged:
             common.update(filename="drive", size="256m", ramp_time="10s")
 
@@ -120,7 +120,9 @@ class Lab(Program):
         def pair(device: str, mild: Options, harsh: Options, **tested: object) -> tuple[float, float]:
             return (self.degradation(device, [mild], seconds, **tested),
                     self.degradation(device, [harsh], seconds, **tested))
-        burst: Options = {"thinktime": f"{seconds / 2}s", "thinktime_iotime": f"{seconds / 2}s"}
+        # The paper gives the bursts a mean of 1 GB/s, which they have only if they do not catch up after a pause.
+        burst: Options = {"thinktime": f"{seconds / 2}s", "thinktime_iotime": f"{seconds / 2}s",
+                          "rate_ignore_thinktime": 1}
         bursts: list[Options] = [{**burst, "rate_iops": 53608, "startdelay": f"{seconds / 2}s"},
                                  {**burst, "rate_iops": 470680}]
         return {

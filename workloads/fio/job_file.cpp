@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+#include <unistd.h>
 
 #include <cstdlib>
 
@@ -6,11 +7,12 @@
 #include "core/limits.h"
 #include "core/strings.h"
 #include "workloads/fio/jobs.h"
+#include "workloads/fio/option_names.h"
 
 namespace iowatt {
 namespace {
 
-/// As in fio, a variable that is not set is empty.
+/// As in fio, a variable that is not set is empty, and two keywords tell of this machine.
 std::string with_fio_variables(std::string value) {
   for (std::size_t open = value.find("${"); open != std::string::npos; open = value.find("${", open)) {
     const std::size_t close = value.find('}', open);
@@ -19,6 +21,10 @@ std::string with_fio_variables(std::string value) {
     const std::string text = found != nullptr ? found : "";
     value.replace(open, close + 1 - open, text);
     open += text.size();
+  }
+  for (const auto& [keyword, setting] : {std::pair{"$pagesize", _SC_PAGESIZE}, {"$ncpus", _SC_NPROCESSORS_ONLN}}) {
+    for (std::size_t at = 0; (at = value.find(keyword, at)) != std::string::npos;)
+      value.replace(at, std::string_view(keyword).size(), std::to_string(sysconf(setting)));
   }
   return value;
 }
@@ -74,10 +80,15 @@ private:
     const std::string value = equals == std::string_view::npos ? "1" : std::string(trim(line.substr(equals + 1)));
     // An option given again moves to the end, so that it wins over one that it contradicts.
     *section_ = section_->without(key);
-    section_->set(key, Node::scalar(with_fio_variables(value), where));
+    section_->set(key, Node::scalar(as_fio_means_it(key, with_fio_variables(value)), where));
   }
 
-  Node global_ = Node::map();
+  /// fio's default engine is synchronous.
+  Node global_ = [] {
+    Node options = Node::map();
+    options.set("ioengine", Node::scalar("psync"));
+    return options;
+  }();
   Node* section_ = nullptr;
   std::size_t lines_ = 0;
   int includes_ = 0;

@@ -1,11 +1,13 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <span>
 #include <string>
 #include <string_view>
 #include <vector>
 
+#include "workloads/generator/job.h"
 #include "workloads/workload.h"
 
 namespace iowatt {
@@ -14,17 +16,21 @@ namespace iowatt {
 struct FioJob {
   std::string name;
   std::shared_ptr<const Workload> workload;
+  /// The same workload with another runtime.
+  std::function<std::shared_ptr<const Workload>(Duration runtime)> lasting;
   std::uint32_t clones = 1;
   std::string filename;  ///< Jobs that name the same file share their addresses; without one, each clone has its own.
   Bytes file_size;       ///< 0 for the whole drive.
-  Bytes offset_increment;
+  VolumePart offset_increment;  ///< A share is of the drive.
   Duration start_delay;
-  Duration ramp_time;      ///< The workload's runtime includes it.
+  Duration ramp_time;      ///< On top of the workload's runtime.
   bool stonewall = false;  ///< It starts when all the jobs before it have ended.
+  bool exit_all = false;   ///< The jobs of its group end with the first of them.
 };
 
-/// From a map of fio's options. Those that mean nothing to a simulated drive are noted once, unless `quiet`; those
-/// that would change the result and are not simulated fail, as do unknown ones.
+/// From a map of fio's options. Those that mean nothing to a simulated drive are noted once; those that would
+/// change the result and are not simulated fail, as do unknown ones. `quiet` is for a job that fio has measured:
+/// nothing is noted, the mix is taken as it is written, and what only ends a job early is passed over.
 FioJob read_fio_job(const Node& options, bool quiet = false);
 
 /// The jobs of a job file, each a map of its options over the global ones above it, with its section as `name`.

@@ -4,78 +4,17 @@
 
 #include <algorithm>
 #include <cmath>
-#include <nlohmann/json.hpp>
-#include <utility>
 
 #include "core/files.h"
 #include "core/limits.h"
 #include "core/strings.h"
+#include "workloads/fio/measured_options.h"
+#include "workloads/generator/job.h"
 
 namespace iowatt {
 namespace {
 
-using FioJson = nlohmann::ordered_json;
-
-/// Where the next object starts a line.
-std::size_t next_fio_object(std::string_view text, std::size_t from) {
-  for (std::size_t at = text.find('{', from); at != std::string_view::npos; at = text.find('{', at + 1)) {
-    const std::size_t before = at == from ? std::string_view::npos : text.find_last_not_of(" \t", at - 1);
-    if (before == std::string_view::npos || before < from || text[before] == '\n' || text[before] == '\r') return at;
-  }
-  return std::string_view::npos;
-}
-
-Location line_in_fio_file(std::string_view text, std::size_t at, const std::string& file) {
-  const std::string_view above = text.substr(0, at);
-  return {file, static_cast<std::uint64_t>(std::count(above.begin(), above.end(), '\n')) + 1};
-}
-
-/// Just past the object that opens at `start`.
-std::size_t end_of_fio_object(std::string_view text, std::size_t start, const std::string& file) {
-  std::size_t depth = 0;
-  bool in_string = false;
-  for (std::size_t at = start; at < text.size(); ++at) {
-    const char c = text[at];
-    if (in_string && c == '\\') ++at;
-    if (c == '"') in_string = !in_string;
-    if (in_string) continue;
-    if ((c == '{' || c == '[') && ++depth > limits::yaml_depth) {
-      throw InputError(line_in_fio_file(text, at, file),
-                       fmt::format("nesting is over the limit of {}", limits::yaml_depth));
-    }
-    if ((c == '}' || c == ']') && --depth == 0) return at + 1;
-  }
-  throw InputError(line_in_fio_file(text, text.size(), file),
-                   "fio's JSON is cut short: let fio finish, and copy all of it");
-}
-
-const FioJson& fio_member(const FioJson& object, const char* key) {
-  static const FioJson nothing;
-  return object.is_object() && object.contains(key) ? object[key] : nothing;
-}
-
-double fio_number(const FioJson& object, const char* key) {
-  const FioJson& value = fio_member(object, key);
-  if (value.is_null()) return 0;
-  if (!value.is_number() || value.get<double>() < 0 || value.get<double>() > 1e18) {
-    throw InputError(fmt::format("'{}' must be a number from 0 up, and is {}", key, quoted(value.dump())));
-  }
-  return value.get<double>();
-}
-
-FioDirection fio_direction(const FioJson& side) {
-  const bool in_ns = !fio_member(side, "lat_ns").is_null();
-  const double unit = in_ns ? 1e-9 : 1e-6;
-  const FioJson& total = fio_member(side, in_ns ? "lat_ns" : "lat");
-  const FioJson& completion = fio_member(side, in_ns ? "clat_ns" : "clat");
-  const FioJson& percentiles = fio_member(completion.contains("percentile") ? completion : total, "percentile");
-  const double bytes = fio_number(side, "bw_bytes");
-  return {.iops = fio_number(side, "iops"),
-          .bandwidth = Bandwidth(bytes > 0 ? bytes : fio_number(side, "bw") * 1024),
-          .mean_latency = from_seconds(fio_number(total, "mean") * unit),
-          .p99_latency =
-              from_seconds(std::max(fio_number(percentiles, "99.000000"), fio_number(percentiles, "99.00")) * unit)};
-}
+using FioGroup = std::vector<FioEntry>;
 
 /// The tail of several jobs is taken as the mean of theirs.
 void add_fio_direction(FioDirection& sum, const FioDirection& part) {
@@ -88,87 +27,110 @@ void add_fio_direction(FioDirection& sum, const FioDirection& part) {
          blend(sum.p99_latency, part.p99_latency)};
 }
 
-void add_fio_options(Node& options, const FioJson& given) {
-  if (!given.is_object()) return;
-  for (const auto& [key, value] : given.items()) {
-    options.set(key, Node::scalar(value.is_string() ? value.get<std::string>() : value.dump(), options.where));
+double runtime_ms_of(const FioGroup& group) { return std::ranges::max(group, {}, &FioEntry::runtime_ms).runtime_ms; }
+
+/// A new group starts after `stonewall`, or at once after `new_group`, and the JSON records neither. Their times tell.
+void join_groups_that_overlap(std::vector<FioGroup>& groups) {
+  if (groups.size() < 2) return;
+  const double elapsed_ms = 1000 * groups[0][0].elapsed_s;
+  double sum_ms = 0;
+  double shortest_ms = INFINITY;
+  for (const FioGroup& group : groups) {
+    sum_ms += runtime_ms_of(group);
+    shortest_ms = std::min(shortest_ms, runtime_ms_of(group));
   }
+  const bool has_starts = groups[0][0].start_ms > 0;
+  if (!has_starts && (elapsed_ms == 0 || sum_ms <= elapsed_ms)) return;
+  if (!has_starts && groups.size() > 2 && elapsed_ms >= 2 * shortest_ms)
+    throw InputError("some of its groups ran at the same time, and it does not say which: run fio without new_group");
+  std::vector<FioGroup> joined;
+  for (FioGroup& group : groups) {
+    const bool overlaps =
+        !joined.empty() &&
+        (!has_starts || group[0].start_ms < joined.back()[0].start_ms + 0.9 * runtime_ms_of(joined.back()));
+    if (!overlaps) joined.emplace_back();
+    std::ranges::move(group, std::back_inserter(joined.back()));
+  }
+  groups = std::move(joined);
 }
 
-void infer_fio_options(Node& options, const std::string& name, const FioDirection& read, const FioDirection& write) {
-  const double iops = read.iops + write.iops;
-  const bool sequential = to_lower(name).find("seq") != std::string::npos;
-  const double depth = read.iops * to_seconds(read.mean_latency) + write.iops * to_seconds(write.mean_latency);
-  const double sectors = (read.bandwidth + write.bandwidth).value / iops / 512;
-  const auto set = [&](const char* key, std::string text) {
-    options.set(key, Node::scalar(std::move(text), options.where));
+/// The jobs that ran at the same time on one machine.
+std::vector<FioGroup> groups_of(std::vector<FioEntry> entries, const std::string& file) {
+  std::ranges::stable_sort(entries, {}, &FioEntry::host);
+  std::vector<FioGroup> all;
+  std::vector<FioGroup> of_host;
+  for (std::size_t i = 0; i < entries.size(); ++i) {
+    const FioEntry& entry = entries[i];
+    if (entry.iops() + entry.mixed.iops <= 0)
+      warn(fmt::format("{}: job {} read and wrote nothing, and is left out", printable(file), quoted(entry.name)));
+    if (entry.iops() + entry.mixed.iops > 0 || entry.trims) {
+      if (of_host.empty() || of_host.back()[0].group != entry.group) of_host.emplace_back();
+      of_host.back().push_back(entry);
+    }
+    if (i + 1 < entries.size() && entries[i + 1].host == entry.host) continue;
+    join_groups_that_overlap(of_host);
+    std::ranges::move(std::exchange(of_host, {}), std::back_inserter(all));
+  }
+  std::erase_if(all, [](const FioGroup& group) {
+    return std::ranges::all_of(group, [](const FioEntry& entry) { return entry.iops() + entry.mixed.iops <= 0; });
+  });
+  return all;
+}
+
+/// Rates add up only if they are over the same stretch of time.
+void check_ran_together(const FioGroup& group) {
+  const double longest_ms = runtime_ms_of(group);
+  const auto delay_ms = [](const FioEntry& entry) {
+    const Node* delay = entry.options.find("startdelay");
+    const bool is_fixed = delay != nullptr && delay->text.find_first_of("-:") == std::string::npos;
+    return is_fixed ? 1000 * to_seconds(parse_fio_time(delay->text, 1_s)) : 0;
   };
-  set("rw", fmt::format("{}{}", sequential ? "" : "rand", write.iops == 0 ? "read" : read.iops == 0 ? "write" : "rw"));
-  if (read.iops > 0 && write.iops > 0) set("rwmixread", fmt::format("{:.0f}", 100 * read.iops / iops));
-  set("bs", fmt::format("{:.0f}", 512 * std::exp2(std::round(std::log2(std::max(sectors, 1.0))))));
-  set("iodepth", fmt::format("{:.0f}", std::max(depth, 1.0)));
-  warn(fmt::format("{}: job {} does not record its options; taking it for {}", options.where.file, quoted(name),
-                   to_text(options)));
+  for (const FioEntry& entry : group) {
+    if (entry.trims)
+      throw InputError(
+          fmt::format("job {} trimmed beside reads or writes, which cannot be fitted", quoted(entry.name)));
+    const double apart_ms = std::max(longest_ms - entry.runtime_ms, std::abs(delay_ms(entry) - delay_ms(group[0])));
+    if (apart_ms <= 0.3 * longest_ms + 50) continue;
+    throw InputError(
+        fmt::format("job {} ran beside the others of its group for only a part of their time, so their rates "
+                    "do not add up: give them one runtime, with time_based",
+                    quoted(entry.name)));
+  }
 }
 
-void add_fio_output(const FioJson& output, const Location& where, std::vector<FioResult>& results) {
-  const FioJson& jobs = fio_member(output, output.contains("jobs") ? "jobs" : "client_stats");
-  if (!jobs.is_array()) throw InputError("this JSON has no 'jobs': write it with fio --output-format=json");
-  double group = -1;
-  for (const FioJson& job : jobs) {
-    const FioJson& label = fio_member(job, "jobname");
-    const std::string name = label.is_string() ? label.get<std::string>() : "";
-    if (name == "All clients") continue;
-    if (fio_number(job, "error") != 0) {
-      throw InputError(
-          fmt::format("job {} failed with error {}: run it again", quoted(name), fio_number(job, "error")));
+FioResult result_of(FioGroup group, const std::string& file) {
+  check_ran_together(group);
+  FioResult result{file, group[0].name};
+  for (FioEntry& entry : group) {
+    settle_options(entry, std::ranges::count(group, entry.name, &FioEntry::name) == 1);
+    add_fio_direction(result.read, entry.read);
+    add_fio_direction(result.write, entry.write);
+    const auto threads_of = [](const Node& job) {
+      return job.find("numjobs") != nullptr ? parse_number(job.find("numjobs")->text) : 1;
+    };
+    const double threads = threads_of(entry.options);
+    result.user_cpu += threads * entry.user_cpu;
+    result.system_cpu += threads * entry.system_cpu;
+    const bool is_clone = !result.jobs.empty() && entry.name == (&entry - 1)->name &&
+                          to_text(result.jobs.back().without("numjobs")) == to_text(entry.options.without("numjobs"));
+    if (!is_clone) {
+      result.jobs.push_back(entry.options);
+    } else {
+      const std::string clones = fmt::format("{}", threads_of(result.jobs.back()) + threads);
+      result.jobs.back().set("numjobs", Node::scalar(clones, {file}));
     }
-    const FioDirection read = fio_direction(fio_member(job, "read"));
-    const FioDirection write = fio_direction(fio_member(job, "write"));
-    if (read.iops + write.iops <= 0) {
-      warn(fmt::format("{}: job {} read and wrote nothing, and is left out", where.file, quoted(name)));
-      continue;
-    }
-    Node options = Node::map(where);
-    add_fio_options(options, fio_member(output, "global options"));
-    add_fio_options(options, fio_member(job, "job options"));
-    if (options.items.empty()) infer_fio_options(options, name, read, write);
-
-    const double own_group = fio_number(job, "groupid");
-    if (std::exchange(group, own_group) != own_group) results.push_back({where.file, name});
-    FioResult& result = results.back();
-    add_fio_direction(result.read, read);
-    add_fio_direction(result.write, write);
-    // With group_reporting an entry stands for all its clones, and its CPU figures are their mean.
-    const Node* clones = options.find("numjobs");
-    const Node* grouped = options.find("group_reporting");
-    const double threads =
-        clones != nullptr && grouped != nullptr && grouped->text != "0" ? parse_number(clones->text) : 1;
-    result.user_cpu += threads * fio_number(job, "usr_cpu") / 100;
-    result.system_cpu += threads * fio_number(job, "sys_cpu") / 100;
-    const bool is_clone = clones != nullptr && !result.jobs.empty() && to_text(result.jobs.back()) == to_text(options);
-    if (!is_clone) result.jobs.push_back(std::move(options));
   }
+  return result;
 }
 
 }  // namespace
 
-bool is_fio_json(std::string_view text) { return next_fio_object(text, 0) != std::string_view::npos; }
-
 std::vector<FioResult> parse_fio_results(std::string_view text, const std::string& file) {
   std::vector<FioResult> results;
-  for (std::size_t start = next_fio_object(text, 0); start != std::string_view::npos;) {
-    const std::size_t end = end_of_fio_object(text, start, file);
-    FioJson output;
-    try {
-      output = FioJson::parse(text.substr(start, end - start));
-    } catch (const FioJson::parse_error& error) {
-      throw InputError(line_in_fio_file(text, start + error.byte - 1, file), "this is not valid JSON");
-    } catch (const FioJson::exception&) {
-      throw InputError({file}, "a number in the JSON is out of range");
-    }
-    located({file}, [&] { add_fio_output(output, {file}, results); });
-    start = next_fio_object(text, end);
+  for (std::vector<FioEntry>& run : parse_fio_entries(text, file)) {
+    located({file}, [&] {
+      for (FioGroup& group : groups_of(std::move(run), file)) results.push_back(result_of(std::move(group), file));
+    });
   }
   if (results.empty()) throw InputError({file}, "holds no results of fio: write them with fio --output-format=json");
   return results;

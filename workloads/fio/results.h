@@ -17,12 +17,12 @@ struct FioDirection {
   Duration p99_latency;
 };
 
-/// One measurement: the jobs that fio ran at the same time, which it calls a group.
+/// One measurement: the jobs that fio ran at the same time on one machine.
 struct FioResult {
   std::string file;
   std::string name;  ///< Of its first job.
-  /// For each distinct job, a map of its options over the global ones, as fio wrote them. Results from before fio
-  /// recorded options get rw, bs and iodepth from their figures, with a warning.
+  /// For each distinct job, a map of its options over the global ones, corrected with a warning
+  /// where the figures contradict them. Results from before fio recorded options get rw, bs and iodepth from those.
   std::vector<Node> jobs;
   FioDirection read;
   FioDirection write;

@@ -86,7 +86,11 @@ std::vector<AddressLaw::Zone> parse_zones(const std::vector<std::string>& parts,
   for (std::size_t i = 1; i < parts.size(); ++i) {
     const std::vector<std::string> shares = split(parts[i], '/');
     if (shares.size() != 2) throw InputError(fmt::format("{} is not a zone, such as 80/20", quoted(parts[i])));
-    zones.push_back({parse_percentage(shares[0]), parse_percentage(shares[1])});
+    // As in fio, a blank in the last zone stands for what is left.
+    const auto share = [&](const std::string& given, double left) {
+      return given.empty() && i + 1 == parts.size() ? std::max(left, 0.0) : parse_percentage(given);
+    };
+    zones.push_back({share(shares[0], rest.request_share), share(shares[1], rest.space_share)});
     rest = {rest.request_share - zones.back().request_share, rest.space_share - zones.back().space_share};
   }
   if (rest.request_share < -1e-9 || rest.space_share < -1e-9 ||
@@ -140,11 +144,6 @@ void read_rw(Job& job, const Node& node) {
   job.random_share.fill(job.may_seek ? 1 : 0);
   job.read_share = name.ends_with("rw") || name == "readwrite" ? 0.5 : name.ends_with("read") ? 1 : 0;
   job.write_op = name.ends_with("trim") ? Op::trim : Op::write;
-}
-
-VolumePart parse_volume_part(const Node& node) {
-  if (node.as_text().ends_with('%')) return {.share = parse_percentage(node.text)};
-  return {parse_fio_size(node.text)};
 }
 
 VolumePart parse_amount(const Node& node) {
@@ -254,6 +253,11 @@ Params<Job>& declare_pace(Params<Job>& params) {
 }
 
 }  // namespace
+
+VolumePart parse_volume_part(const Node& node) {
+  if (node.as_text().ends_with('%')) return {.share = parse_percentage(node.text)};
+  return {parse_fio_size(node.text)};
+}
 
 Bytes parse_fio_size(std::string_view text) {
   std::string word = to_lower(trim(text));

@@ -55,6 +55,8 @@ struct VolumePart {
   }
 };
 
+VolumePart parse_volume_part(const Node& node);
+
 /// A generated workload, in fio's words. Arrays hold the value for reads, then for writes.
 struct Job {
   double read_share = 1;

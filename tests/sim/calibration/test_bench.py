@@ -17,7 +17,7 @@ class Bench(ProgramTest):
     def test_a_run_without_a_time_ends_after_size_bytes(self):
         self.assertEqual(self.bench("--rw", "randwrite", "--bs", "8k", "--size", "2m")["io"]["bytes_written"], 2 << 20)
         run = self.bench("--rw=read", "--size=1m", "--io_size=3m", "--numjobs=2", "--loops=2")
-        self.assertEqual([job["io"]["bytes_read"] for job in run["jobs"]], [6 << 20] * 2)
+        self.assertEqual([job["io"]["bytes_read"] for job in run["jobs"]], [3 << 20] * 2)  # As in fio.
 
     @unittest.skipUnless(shutil.which("fio"), "fio is not installed")
     def test_a_job_ends_where_fio_ends_it(self):

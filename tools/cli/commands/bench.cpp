@@ -31,6 +31,11 @@ std::vector<FioJob> jobs_to_bench(const Arguments& arguments) {
       section = section.without(key);
       section.set(key, arguments.node(option.name));
     }
+    const Node* runtime = section.find("runtime");
+    if (section.find("time_based") != nullptr && (runtime == nullptr || runtime->text == "0")) {
+      warn("time_based needs a runtime, and has no effect without one, as in fio");
+      section = section.without("time_based");
+    }
     FioJob job = read_fio_job(section);
     if (!job.workload->facts({.volume_size = Bytes(1ULL << 47), .random = Random()}).finite) {
       warn("a job has no size or runtime that ends it: running it for 10 s");
@@ -54,6 +59,7 @@ void add_to_series(std::string& csv, const DriveRun& run, const DriveWindow& win
   const double seconds = to_seconds(window.to - window.from);
   const DriveCounters& drive = window.drive;
   for (std::size_t i = 0; i < window.jobs.size(); ++i) {
+    if (is_ramp(run.jobs[i])) continue;
     const IoTally& job = window.jobs[i];
     csv += fmt::format("{},{},{:.6g},{:.6g},{:.6g},{:.6g},{:.6g},{:.5g},{:.5g},{}\n", to_seconds(window.to),
                        series_cell(run.jobs[i].name), job.completed / seconds, job.reads / seconds,
@@ -135,7 +141,8 @@ int run_bench(const Arguments& arguments) {
       "time_s,job,iops,read_iops,write_iops,bytes_per_s,latency_us,power_w,write_amplification,state\n";
   run.window = settings.interval;
   if (arguments.has("series")) run.on_window = [&](const DriveWindow& window) { add_to_series(series, run, window); };
-  const DriveOutcome outcome = run_on_drive(run);
+  DriveOutcome outcome = run_on_drive(run);
+  leave_out_ramps(run, outcome);
   if (arguments.has("series")) write_atomically(arguments.node("series").as_path(), series);
   if (arguments.has("json")) {
     fmt::print("{}", json_text(bench_json(run, outcome)));
