@@ -11,8 +11,9 @@ include(cmake/compiler.cmake)
 include(cmake/dependencies.cmake)
 include(cmake/libraries.cmake)
 
-iowatt_library(core PUBLIC fmt::fmt PRIVATE yaml-cpp LibArchive::LibArchive ZLIB::ZLIB Boost::filesystem
-                    OpenSSL::Crypto)
+iowatt_library(core PUBLIC fmt::fmt
+               PRIVATE PkgConfig::Yaml LibArchive::LibArchive PkgConfig::Unpackers BZip2::BZip2 ${CCTZ_LIBRARY}
+                       Boost::filesystem OpenSSL::Crypto)
 iowatt_library(devices PUBLIC iowatt_core)
 iowatt_library(workloads PUBLIC iowatt_core PRIVATE Boost::headers nlohmann_json::nlohmann_json)
 iowatt_library(learn PUBLIC iowatt_core

@@ -42,7 +42,7 @@ set(CPACK_STRIP_FILES ON)
 set(CPACK_DEBIAN_FILE_NAME DEB-DEFAULT)
 set(CPACK_DEBIAN_PACKAGE_SECTION science)
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
-# XGBoost is loaded when first used, so dpkg-shlibdeps does not see it.
-set(CPACK_DEBIAN_PACKAGE_DEPENDS libxgboost0)
+# XGBoost is loaded when first used, so dpkg-shlibdeps does not see it, nor the rules of time zones.
+set(CPACK_DEBIAN_PACKAGE_DEPENDS "libxgboost0, tzdata")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS "fio, slurm-client")
 include(CPack)

@@ -53,7 +53,11 @@ bool take_one_of(std::string_view& text, std::string_view marks) {
 
 /// Seconds east of UTC.
 std::optional<int> parse_zone(std::string_view text) {
-  if (text.empty() || equal_ignoring_case(text, "z") || equal_ignoring_case(text, "utc")) return 0;
+  constexpr std::pair<std::string_view, int> named[] = {{"", 0},     {"z", 0},   {"utc", 0},  {"gmt", 0}, {"wet", 0},
+                                                        {"west", 1}, {"cet", 1}, {"cest", 2}, {"eet", 2}, {"eest", 3}};
+  for (const auto& [name, hours] : named) {
+    if (equal_ignoring_case(text, name)) return hours * 3600;
+  }
   const int sign = text[0] == '-' ? -1 : 1;
   if (!take_one_of(text, "+-")) return std::nullopt;
   const int hours = take_digits(text, 2, 2);
@@ -90,6 +94,22 @@ bool split_fields(std::string_view line, char separator, std::vector<std::string
   }
   fields.resize(count);
   return closed;
+}
+
+std::string without_quoted_separators(std::string_view line) {
+  std::string text(line);
+  for (std::size_t open = text.find('"'); open != std::string::npos;) {
+    const std::size_t close = text.find('"', open + 1);
+    if (close == std::string::npos) break;
+    // A number keeps its decimal comma, and a date its space.
+    const std::string_view inside = line.substr(open + 1, close - open - 1);
+    if (!looks_numeric(inside) && !parse_date(inside)) {
+      for (char& c : std::span(text).subspan(open + 1, inside.size()))
+        c = field_separators.find(c) == std::string_view::npos ? c : 'x';
+    }
+    open = text.find('"', close + 1);
+  }
+  return text;
 }
 
 std::string csv_field(std::string_view text) {
@@ -173,6 +193,11 @@ std::optional<double> parse_decimal(std::string_view text, DecimalMark mark) {
 bool looks_numeric(std::string_view text) { return parse_decimal(text).has_value(); }
 
 std::optional<std::int64_t> parse_date(std::string_view text) {
+  const std::optional<WrittenDate> date = parse_date_and_zone(text);
+  return date ? std::optional(date->nanoseconds) : std::nullopt;
+}
+
+std::optional<WrittenDate> parse_date_and_zone(std::string_view text) {
   const int year = take_digits(text, 4, 4);
   const int month = take_one_of(text, "-/.") ? take_digits(text, 1, 2) : -1;
   const int day = take_one_of(text, "-/.") ? take_digits(text, 1, 2) : -1;
@@ -196,7 +221,7 @@ std::optional<std::int64_t> parse_date(std::string_view text) {
   }
   const auto zone = parse_zone(trim(text));
   if (!zone) return std::nullopt;
-  return (seconds - *zone) * 1'000'000'000 + nanoseconds;
+  return WrittenDate{(seconds - *zone) * 1'000'000'000 + nanoseconds, !trim(text).empty()};
 }
 
 std::optional<std::int64_t> time_unit_of(std::string_view name) {

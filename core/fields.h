@@ -14,6 +14,9 @@ inline constexpr std::string_view field_separators = ";\t|, ";
 /// Cuts a line into `fields`, trimmed and unquoted. False when it ends inside quotes.
 bool split_fields(std::string_view line, char separator, std::vector<std::string>& fields);
 
+/// The line with a letter in place of each separator that stands within quotes, for finding out which one it uses.
+std::string without_quoted_separators(std::string_view line);
+
 /// A field for a CSV file that we write: quoted where needed, and never a spreadsheet's formula.
 std::string csv_field(std::string_view text);
 
@@ -37,6 +40,12 @@ bool looks_numeric(std::string_view text);
 
 /// Nanoseconds since 1970 of a date that starts with its year, with an optional time and zone (UTC without one).
 std::optional<std::int64_t> parse_date(std::string_view text);
+
+struct WrittenDate {
+  std::int64_t nanoseconds = 0;
+  bool has_zone = false;
+};
+std::optional<WrittenDate> parse_date_and_zone(std::string_view text);
 
 /// Nanoseconds in the unit that ends a column's name ("time_ms", "Time [s]", "hour"); nothing when it names none.
 std::optional<std::int64_t> time_unit_of(std::string_view name);

@@ -6,13 +6,12 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <unistd.h>
-#include <zlib.h>
 
 #include <algorithm>
-#include <array>
 #include <cstring>
 #include <memory>
 
+#include "core/compression.h"
 #include "core/error.h"
 #include "core/files.h"
 #include "core/strings.h"
@@ -45,98 +44,20 @@ private:
   int file_;
 };
 
-/// Lets the first bytes of a stream be looked at before they are read.
-class PeekedSource : public ByteSource {
-public:
-  explicit PeekedSource(ByteSource& inner) : inner_(inner) {
-    for (std::size_t count = 1; count > 0 && size_ < head_.size(); size_ += count) {
-      count = inner.read(std::span(head_).subspan(size_));
-    }
-  }
-
-  std::string_view head() const { return {head_.data(), size_}; }
-
-  std::size_t read(std::span<char> buffer) override {
-    if (given_ == size_) return size_ < head_.size() ? 0 : inner_.read(buffer);
-    const std::size_t count = head().copy(buffer.data(), buffer.size(), given_);
-    given_ += count;
-    return count;
-  }
-
-private:
-  ByteSource& inner_;
-  std::array<char, 512> head_{};
-  std::size_t size_ = 0;
-  std::size_t given_ = 0;
-};
-
-constexpr std::string_view gzip_magic = "\x1f\x8b";
-
-/// libarchive's own gzip filter never compares the checksum, and so passes damaged data on.
-class GzipSource : public ByteSource {
-public:
-  GzipSource(std::string name, ByteSource& inner) : name_(std::move(name)), inner_(inner) {
-    if (inflateInit2(&stream_, 16 + MAX_WBITS) != Z_OK) throw std::bad_alloc();
-  }
-  ~GzipSource() override { inflateEnd(&stream_); }
-  GzipSource(const GzipSource&) = delete;
-  GzipSource& operator=(const GzipSource&) = delete;
-
-  std::size_t read(std::span<char> buffer) override {
-    const auto room = static_cast<uInt>(std::min<std::size_t>(buffer.size(), 1 << 30));
-    stream_.next_out = reinterpret_cast<Bytef*>(buffer.data());
-    for (stream_.avail_out = room; room > 0 && stream_.avail_out == room;) {
-      if (stream_.avail_in == 0) {
-        stream_.next_in = reinterpret_cast<Bytef*>(block_.data());
-        stream_.avail_in = static_cast<uInt>(inner_.read(block_));
-        if (stream_.avail_in == 0 && within_member_) fail("it ends early");
-        if (stream_.avail_in == 0) break;
-      }
-      // Zeros may pad a file after any of its members.
-      for (; !within_member_ && stream_.avail_in > 0 && *stream_.next_in == 0; --stream_.avail_in) ++stream_.next_in;
-      if (stream_.avail_in == 0) continue;
-      const int status = inflate(&stream_, Z_NO_FLUSH);
-      if (status != Z_OK && status != Z_STREAM_END) fail(stream_.msg != nullptr ? stream_.msg : "bad data");
-      within_member_ = status == Z_OK;
-      if (!within_member_) inflateReset(&stream_);
-    }
-    return room - stream_.avail_out;
-  }
-
-private:
-  [[noreturn]] void fail(std::string_view cause) const {
-    throw InputError({name_}, fmt::format("the archive is truncated or damaged ({})", cause));
-  }
-
-  std::string name_;
-  ByteSource& inner_;
-  std::vector<char> block_ = std::vector<char>(1 << 16);
-  z_stream stream_{};
-  bool within_member_ = false;
-};
-
-bool is_packed(std::string_view head) {
-  using namespace std::string_view_literals;
-  for (const auto magic : {gzip_magic, "\xfd\x37zXZ\0"sv, "\x28\xb5\x2f\xfd"sv, "\x50\x2a\x4d\x18"sv,
-                           "\x04\x22\x4d\x18"sv, "PK\x03\x04"sv}) {
-    if (head.starts_with(magic)) return true;
-  }
-  const bool bzip2 = head.starts_with("BZh") && head.size() > 4 && (head[4] == '1' || head[4] == '\x17');
+bool is_archive(std::string_view head) {
   const bool tar = head.size() > 262 && head.substr(257, 5) == "ustar" && head.find('\0') != std::string_view::npos;
-  return bzip2 || tar;
+  return tar || head.starts_with("PK\x03\x04");
 }
 
-/// A compressed stream or an archive. It reads as the member that `next` moved to.
+/// A tar or zip archive. It reads as the member that `next` moved to.
 class ArchiveSource : public ByteSource {
 public:
   ArchiveSource(std::string name, ByteSource& inner) : name_(std::move(name)), inner_(inner) {
     archive* const reader = archive_.get();
-    for (const auto support :
-         {archive_read_support_filter_bzip2, archive_read_support_filter_xz, archive_read_support_filter_zstd,
-          archive_read_support_filter_lz4, archive_read_support_format_tar, archive_read_support_format_zip_streamable,
-          archive_read_support_format_raw, archive_read_support_format_empty}) {
-      support(reader);
-    }
+    archive_read_support_format_tar(reader);
+    archive_read_support_format_zip_streamable(reader);
+    // What follows an end mark is then another archive, or an error.
+    archive_read_set_format_option(reader, "tar", "read_concatenated_archives", "1");
     if (archive_read_open(reader, this, nullptr, pull, nullptr) != ARCHIVE_OK) fail();
   }
 
@@ -146,7 +67,7 @@ public:
       const int status = archive_read_next_header(archive_.get(), &entry);
       if (status == ARCHIVE_EOF) break;
       if (status != ARCHIVE_OK && status != ARCHIVE_WARN) fail();  // ARCHIVE_RETRY would skip a damaged member.
-      if (is(ARCHIVE_FORMAT_RAW)) return name_;
+      ++entries_;
       const char* path = archive_entry_pathname(entry);
       std::string member = name_ + "/" + (path != nullptr ? path : "?");
       if (archive_entry_filetype(entry) == AE_IFREG && archive_entry_hardlink(entry) == nullptr) return member;
@@ -158,6 +79,7 @@ public:
         archive_filter_bytes(archive_.get(), 0) == archive_read_header_position(archive_.get())) {
       throw InputError({name_}, "the archive is truncated: its end mark is missing");
     }
+    if (is(ARCHIVE_FORMAT_ZIP)) check_zip_directory();
     return "";
   }
 
@@ -170,12 +92,41 @@ public:
 private:
   bool is(int format) const { return (archive_format(archive_.get()) & ARCHIVE_FORMAT_BASE_MASK) == format; }
 
+  std::size_t read_block() {
+    constexpr std::size_t longest_zip_ending = 22 + 0xffff;
+    const std::size_t count = inner_.read(block_);
+    size_ += count;
+    ending_.append(block_.data(), count);
+    if (ending_.size() > 4 * longest_zip_ending) ending_.erase(0, ending_.size() - longest_zip_ending);
+    return count;
+  }
+
+  /// libarchive passes over a member whose header is damaged, and stops at the first of two joined archives. The
+  /// record that ends a zip file says how many members it has, and where its directory lies.
+  void check_zip_directory() {
+    while (read_block() > 0) continue;
+    const std::size_t record = ending_.rfind("PK\x05\x06");
+    if (record == std::string::npos || record + 22 > ending_.size()) fail_as_damaged(name_, "its directory is missing");
+    const auto field = [&](std::size_t offset, std::size_t bytes) {
+      std::uint64_t value = 0;
+      while (bytes-- > 0) value = value << 8 | static_cast<unsigned char>(ending_[record + offset + bytes]);
+      return value;
+    };
+    // Fields that are too small for their value are all ones, and records of zip64 then come before this one.
+    constexpr std::uint64_t zip64_records = 76;
+    const std::uint64_t directory_end = field(16, 4) + field(12, 4);
+    if (field(16, 4) != 0xffff'ffff && directory_end + zip64_records < size_ - (ending_.size() - record))
+      fail_as_damaged(name_, "zip files were joined; unpack each by itself");
+    if (field(10, 2) != 0xffff && field(10, 2) != entries_)
+      fail_as_damaged(name_, fmt::format("it lists {} members, and {} can be read", field(10, 2), entries_));
+  }
+
   // An exception must not cross libarchive's frames.
   static la_ssize_t pull(archive* /*reader*/, void* context, const void** bytes) {
     auto& self = *static_cast<ArchiveSource*>(context);
     *bytes = self.block_.data();
     try {
-      return static_cast<la_ssize_t>(self.inner_.read(self.block_));
+      return static_cast<la_ssize_t>(self.read_block());
     } catch (const std::exception&) {
       self.inner_error_ = std::current_exception();
       return ARCHIVE_FATAL;
@@ -185,13 +136,15 @@ private:
   [[noreturn]] void fail() const {
     if (inner_error_) std::rethrow_exception(inner_error_);
     const char* cause = archive_error_string(archive_.get());
-    throw InputError({name_}, fmt::format("the archive is truncated or damaged ({})",
-                                          cause != nullptr ? printable(cause) : "no data follows"));
+    fail_as_damaged(name_, cause != nullptr ? cause : "no data follows");
   }
 
   std::string name_;
   ByteSource& inner_;
   std::exception_ptr inner_error_;
+  std::uint64_t entries_ = 0;
+  std::uint64_t size_ = 0;
+  std::string ending_;  ///< The last bytes that were read.
   std::vector<char> block_ = std::vector<char>(1 << 16);
   std::unique_ptr<archive, decltype(&archive_read_free)> archive_{archive_read_new(), archive_read_free};
 };
@@ -200,6 +153,10 @@ bool left_out(const std::string& path) {
   const std::string name = to_lower(path.substr(path.rfind('/') + 1));
   if (name.starts_with("._") || name == ".ds_store") return true;  // What macOS adds to a folder.
   const std::string stem = name.substr(0, name.find('.'));
+  if (stem == "device_size") {  // It comes with Alibaba's block traces.
+    warn(fmt::format("'{}' lists the sizes of volumes, and no requests: left out", printable(path)));
+    return true;
+  }
   for (const std::string_view note :
        {"readme", "license", "licence", "disclaimer", "copying", "md5", "md5sums", "sha256sums"}) {
     if (stem != note) continue;
@@ -211,24 +168,20 @@ bool left_out(const std::string& path) {
 
 void visit_members(const std::string& name, ByteSource& bytes, const MemberVisitor& visit, int depth) {
   PeekedSource peeked(bytes);
-  if (!is_packed(peeked.head())) return visit(name, peeked);
+  const std::unique_ptr<ByteSource> unpacked = open_compressed(name, peeked);
+  if (!unpacked && !is_archive(peeked.head())) return visit(name, peeked);
   if (depth == max_archive_depth) {
     throw InputError({name}, fmt::format("archives are nested over the limit of {} deep", max_archive_depth));
   }
-  if (peeked.head().starts_with(gzip_magic)) {
-    GzipSource inflated(name, peeked);
-    return visit_members(name, inflated, visit, depth + 1);
-  }
+  if (unpacked) return visit_members(name, *unpacked, visit, depth + 1);
   ArchiveSource archive(name, peeked);
   bool any = false;
   for (std::string member; !(member = archive.next()).empty();) {
-    if (member != name && left_out(member)) continue;
+    if (left_out(member)) continue;
     visit_members(member, archive, visit, depth + 1);
     any = true;
   }
   if (!any) throw InputError({name}, "the archive is empty");
-  // A tar file ends before the gzip stream around it does, and the checksum comes last.
-  for (std::array<char, 4096> rest; peeked.read(rest) > 0;) continue;
 }
 
 }  // namespace

@@ -1,36 +1,12 @@
 #pragma once
 
 #include <functional>
-#include <span>
 #include <string>
-#include <string_view>
 #include <vector>
 
+#include "core/byte_source.h"
+
 namespace iowatt {
-
-/// A stream of bytes.
-class ByteSource {
-public:
-  virtual ~ByteSource() = default;
-
-  /// Fills the front of `buffer` and returns how many bytes that is; 0 at the end. Throws InputError.
-  virtual std::size_t read(std::span<char> buffer) = 0;
-};
-
-/// Bytes that are already in memory.
-class MemorySource : public ByteSource {
-public:
-  explicit MemorySource(std::string_view bytes) : rest_(bytes) {}
-
-  std::size_t read(std::span<char> buffer) override {
-    const std::size_t count = rest_.copy(buffer.data(), buffer.size());
-    rest_.remove_prefix(count);
-    return count;
-  }
-
-private:
-  std::string_view rest_;
-};
 
 using MemberVisitor = std::function<void(const std::string& name, ByteSource& bytes)>;
 

@@ -30,5 +30,10 @@ inline constexpr double model_value = 1e30;
 inline constexpr std::size_t model_bytes = 256 << 20;
 inline constexpr std::size_t fio_result_bytes = 16 << 20;
 inline constexpr std::size_t fio_jobs = 1'024;
+inline constexpr int window_bits = 31;  ///< Of the window of an xz or zstd stream.
+inline constexpr std::size_t load_rows = 500'000'000;
+inline constexpr std::size_t monitored_values = 50'000'000;
+inline constexpr std::size_t monitored_names = 100'000;
+inline constexpr std::size_t blktrace_files = 4'096;
 
 }  // namespace iowatt::limits

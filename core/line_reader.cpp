@@ -160,6 +160,16 @@ void LineReader::refill() {
   std::memset(text + end_, 0, padding);
 }
 
+std::string_view LineReader::next_piece() {
+  if (begin_ == end_ && !ended_) {
+    begin_ = end_ = 0;
+    read_more();
+  }
+  const std::string_view piece = head();
+  begin_ = whole_ = end_;
+  return piece;
+}
+
 bool LineReader::next(std::string_view& line) {
   const std::string_view text = buffered();
   if (text.empty()) return false;

@@ -36,6 +36,11 @@ public:
   /// Up to `count` of the coming lines that are neither blank nor comments, without moving past them.
   std::vector<std::string_view> sample(std::size_t count);
 
+  /// The start of what is yet to be read, some 128 KiB of it, whether or not its lines are whole.
+  std::string_view head() const { return {buffer_.get() + begin_, end_ - begin_}; }
+  /// The next piece of the text, cut anywhere; empty at the end. For formats whose lines may have any length.
+  std::string_view next_piece();
+
   const std::string& name() const { return name_; }
   /// The line last read.
   Location where() const { return {name_, line_}; }

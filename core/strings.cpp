@@ -2,6 +2,8 @@
 
 #include <fmt/core.h>
 
+#include <fnmatch.h>
+
 #include <algorithm>
 #include <numeric>
 
@@ -69,6 +71,11 @@ std::string printable(std::string_view text) {
     safe += byte < 0x20 || byte == 0x7f ? fmt::format("\\x{:02x}", byte) : std::string(1, c);
   }
   return safe;
+}
+
+bool name_matches(const std::string& pattern, const std::string& name) {
+  if (equal_ignoring_case(pattern, name)) return true;
+  return pattern.find_first_of("*?[") != std::string::npos && fnmatch(pattern.c_str(), name.c_str(), FNM_CASEFOLD) == 0;
 }
 
 std::string nearest(std::string_view name, std::span<const std::string> candidates) {

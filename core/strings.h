@@ -24,6 +24,9 @@ inline constexpr struct {
   }
 } quoted;
 
+/// Whether `name` is `pattern`, in any case, or matches it as a pattern with * and ?.
+bool name_matches(const std::string& pattern, const std::string& name);
+
 /// The candidate with the fewest edits from `name`; empty when there are none.
 std::string nearest(std::string_view name, std::span<const std::string> candidates);
 

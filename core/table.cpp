@@ -19,6 +19,7 @@ struct TableShape {
 
 bool is_value(std::string_view cell) {
   if (cell.ends_with('%')) cell = trim(cell.substr(0, cell.size() - 1));
+  if (cell.starts_with('>')) cell.remove_prefix(1);  // The last of some buckets.
   return looks_numeric(cell) || parse_date(cell);
 }
 
@@ -31,7 +32,7 @@ TableShape find_shape(const std::vector<std::string_view>& lines, std::string_vi
     std::map<std::size_t, std::size_t> lines_by_width;
     bool values = false;
     for (const std::string_view line : lines) {
-      split_fields(line, separator, fields);
+      split_fields(without_quoted_separators(line), separator, fields);
       ++lines_by_width[fields.size()];
       values = !is_value(trim(line)) && std::any_of(fields.begin(), fields.end(), is_value);
     }
@@ -43,7 +44,10 @@ TableShape find_shape(const std::vector<std::string_view>& lines, std::string_vi
     const bool cuts_most = 2 * lines_by_width[1] < lines.size() || fields.size() > 1;
     for (const auto& [width, count] : lines_by_width) {
       // A later separator must do clearly better: decimal commas cut lines evenly too.
-      const bool better = separator == best.separator ? count >= most : 2 * count > 3 * most;
+      // It is enough to cut the header too, into many more fields.
+      const bool better = separator == best.separator
+                              ? count >= most
+                              : 2 * count > 3 * most || (count > most && width > best.width + 1);
       if (width < 2 || !better || !cuts_most) continue;
       best = {separator, width};
       most = count;
@@ -52,19 +56,12 @@ TableShape find_shape(const std::vector<std::string_view>& lines, std::string_vi
   return best;
 }
 
-/// The cells of the next record, which quotes may carry over several lines.
 bool next_record(LineReader& lines, char separator, Table::Row& row) {
   std::string_view line;
   do {
     if (!lines.next(line)) return false;
   } while (is_blank_or_comment(line));
-  row.line = lines.where().line;
-  for (std::string record = as_utf8(line, lines.name()); !split_fields(record, separator, row.cells);) {
-    if (!lines.next(line) || record.size() > limits::line_bytes / 64) {
-      throw InputError({lines.name(), row.line}, "a quote opens here and never closes");
-    }
-    record += ' ' + as_utf8(line, lines.name());
-  }
+  cut_record(line, lines, separator, row);
   return true;
 }
 
@@ -125,10 +122,7 @@ void name_columns(Table& table, std::size_t width) {
 
 /// A spreadsheet's last row of sums is no measurement.
 void leave_out_total_row(Table& table) {
-  const auto is_total = [](const Table::Row& row) {
-    const std::string key = column_key(row.cells[0]);
-    return key == "total" || key == "totals" || key == "grandtotal" || key == "total:" || key == "sum";
-  };
+  const auto is_total = [](const Table::Row& row) { return is_total_cell(row.cells[0]); };
   if (table.rows.size() < 3 || !is_total(table.rows.back()) || std::ranges::count_if(table.rows, is_total) > 1) return;
   warn(to_text(Location{table.file, table.rows.back().line}) + ": this is a row of totals, and is left out");
   table.rows.pop_back();
@@ -169,8 +163,10 @@ std::size_t Table::column(std::string_view name) const {
   throw InputError({file}, unknown_name("column", name, columns) + (has_header ? "" : "; the table has no header"));
 }
 
-double Table::number(const Row& row, std::size_t column) const {
-  std::string_view cell = row.cells[column];
+double Table::number(const Row& row, std::size_t column) const { return number(row.cells[column], row.line, column); }
+
+double Table::number(std::string_view cell, std::uint64_t line, std::size_t column) const {
+  const Row row{line};
   if (cell.ends_with('%')) cell = trim(cell.substr(0, cell.size() - 1));
   std::optional<double> value;
   try {
@@ -192,6 +188,23 @@ bool is_missing(std::string_view cell) {
     if (equal_ignoring_case(cell, word)) return true;
   }
   return false;
+}
+
+bool is_total_cell(std::string_view cell) {
+  for (const std::string_view word : {"total", "totals", "grand total", "total:", "sum"}) {
+    if (equal_ignoring_case(cell, word)) return true;
+  }
+  return false;
+}
+
+void cut_record(std::string_view line, LineReader& lines, char separator, Table::Row& row) {
+  row.line = lines.where().line;
+  for (std::string record = as_utf8(line, lines.name()); !split_fields(record, separator, row.cells);) {
+    if (!lines.next(line) || record.size() > limits::line_bytes / 64) {
+      throw InputError({lines.name(), row.line}, "a quote opens here and never closes");
+    }
+    record += ' ' + as_utf8(line, lines.name());
+  }
 }
 
 Table read_table(LineReader& lines, char separator,

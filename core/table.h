@@ -35,11 +35,18 @@ struct Table {
 
   /// Fails, with file, line and column, on anything but a finite number. A trailing % is ignored.
   double number(const Row& row, std::size_t column) const;
+  double number(std::string_view cell, std::uint64_t line, std::size_t column) const;
   [[noreturn]] void fail(const Row& row, std::size_t column, const std::string& cause) const;
 };
 
 /// Whether a cell is empty, or a word for that: NA, N/A, NaN, null, ?, -.
 bool is_missing(std::string_view cell);
+
+/// Whether a row's first cell says that it holds a spreadsheet's sums.
+bool is_total_cell(std::string_view cell);
+
+/// Cuts the record that starts with `line`, which `lines` has just given. Quotes may carry it over further lines.
+void cut_record(std::string_view line, LineReader& lines, char separator, Table::Row& row);
 
 /// From a file, which may be compressed; "-" is standard input. Fails on a ragged row, and when there are no rows.
 Table read_table(const std::string& path);

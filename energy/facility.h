@@ -13,9 +13,9 @@ struct Tariff {
   std::shared_ptr<const SeriesSet> series;
 
   /// For energy spent evenly over [from, to).
-  double charge(Joules energy, Duration from, Duration to) const {
-    return energy.value / 3.6e6 * (series ? series->series.front().mean(from, to) : constant);
-  }
+  double charge(Joules energy, Duration from, Duration to) const;
+  /// Warns if its series ends before `time`.
+  void check_lasts_until(Duration time) const;
 };
 
 /// The building around the hosts.

@@ -4,7 +4,7 @@
 
 #include "core/limits.h"
 #include "core/strings.h"
-#include "sim/scenario/arrivals.h"
+#include "sim/scenario/joined_workload.h"
 #include "sim/scenario/shared_inputs.h"
 #include "sim/scenario/volume_spec.h"
 
@@ -37,13 +37,14 @@ const Params<TraceKeys>& cpu_trace_params() {
   return params;
 }
 
-CpuSpec read_cpu(const Node& node) {
+CpuSpec read_cpu(const Node& node, double cores, const GuestTable* table = nullptr) {
   if (!node.is_map()) return {Value<Share>::read(node, between(0, 1)).value};
   TraceKeys keys = cpu_trace_params().read(node);
   keys.series.where = node.where;
   keys.series.folder = node.folder;
   CpuSpec& cpu = keys.cpu;
-  cpu.traces = shared_cpu_series(keys.series);
+  cpu.traces = shared_cpu_series(keys.series, cores, table);
+  if (cpu.traces->joined && keys.part != "1/1") node.fail("'part' does not go with loads that are joined by id");
   const std::vector<std::string> fraction = split(keys.part, '/');
   if (fraction.size() != 2) node.fail("write 'part' like 2/4");
   const auto parts = Value<std::uint32_t>::read(Node::scalar(fraction[1], node.where), at_least(1));
@@ -65,7 +66,7 @@ Params<T> tenant_params() {
       .add("memory", &T::memory, "Memory reserved for it", between(0_B, Bytes(1ULL << 50)))
       .custom(
           "cpu", "share or map", "Share of its cores that it asks for, or traces of that. Default: 0",
-          [](T& tenant, const Node& node) { tenant.cpu = read_cpu(node); }, &cpu_trace_params())
+          [](T& tenant, const Node& node) { tenant.cpu = read_cpu(node, tenant.cores); }, &cpu_trace_params())
       .add("cpu_limit", &T::cpu_limit, "Most CPU that it may take, as a share of one core, like cgroup's cpu.max",
            positive)
       .custom(
@@ -118,11 +119,14 @@ const Params<GuestGroup>& guest_group_params() {
           .custom(
               "lifetime", "duration or map", "Time from its arrival until it leaves. Default: it stays",
               [](G& group, const Node& node) { group.lifetime = read_delay(node); }, &delay_params())
-          .custom("arrivals", "text", "A table with a row for each guest: start, and lifetime or end, cores, memory",
-                  [](G& group, const Node& node) {
-                    group.arrivals_file = node.as_path();
-                    group.arrivals = read_arrivals(group.arrivals_file);
-                  })
+          .custom(
+              "arrivals", "text or map",
+              "A table with a row for each guest: start, and id, lifetime or end, cores, memory",
+              [](G& group, const Node& node) {
+                group.table = shared_guest_table(node);
+                group.arrivals = group.table->rows;
+              },
+              &guest_table_params())
           .add("host", &G::host, "The host that it must run on")
           .custom(
               "containers", "map", "Containers within a VM. They share its cores and move with it",
@@ -136,6 +140,36 @@ void name_volumes(std::vector<VolumeSpec>& volumes, const std::string& prefix) {
   for (std::size_t i = 0; i < volumes.size(); ++i) {
     volumes[i].name = prefix + (volumes[i].name.empty() ? fmt::format("v{}", i) : volumes[i].name);
   }
+}
+
+/// The loads of guests that come from a table are read after it, as they may be joined to it.
+void read_listed_loads(GuestGroup& group, const Node& map) {
+  if (const Node* cpu = map.find("cpu")) {
+    group.cpu = located(cpu->where, [&] { return read_cpu(*cpu, group.cores, group.table.get()); });
+  } else if (auto means = mean_loads_of(*group.table)) {
+    group.cpu = {.traces = std::move(means), .count = group.count};
+  }
+}
+
+/// Guests that have ids are named by them, and take the volumes that are named for them.
+void apply_ids(GuestGroup& group) {
+  if (group.table && !group.arrivals.front().id.empty()) {
+    for (const Arrival& row : group.arrivals) group.ids.push_back(row.id);
+  } else if (group.cpu.traces && !group.cpu.traces->ids.empty() && group.count <= group.cpu.count) {
+    const auto ids = std::span(group.cpu.traces->ids).subspan(group.cpu.first, group.count);
+    group.ids.assign(ids.begin(), ids.end());
+    if (group.count > 0 && group.count < group.cpu.count) {
+      warn(
+          fmt::format("{}: only {} of the {} series of loads are used, from {} on; 'count: all' takes each, and 'id' "
+                      "chooses",
+                      to_text(group.where), group.count, group.cpu.count, quoted(ids.front())));
+    }
+  }
+  for (VolumeSpec& volume : group.volumes) {
+    if (volume.io && volume.count == 1)
+      volume.io = located(volume.where, [&] { return joined_by_id(volume.io, group.ids); });
+  }
+  if (group.count == 1 && !group.table && !group.name.empty()) group.ids.clear();
 }
 
 void adopt_containers(GuestGroup& group, const Node& map) {
@@ -165,17 +199,19 @@ void check_name(const std::string& name, const Location& where) {
 }
 
 GuestGroup read_guest_group(const Node& map) {
-  GuestGroup group = guest_group_params().read(map);
+  GuestGroup group = guest_group_params().read(map.find("arrivals") != nullptr ? map.without("cpu") : map);
   group.where = map.where;
   check_name(group.name, map.where);
-  if (!group.arrivals_file.empty()) {
+  if (group.table) {
     for (const char* key : {"count", "every", "lifetime"}) {
       if (const Node* clash = map.find(key))
         clash->fail(fmt::format("'{}' does not go with 'arrivals', whose rows set it", key));
     }
     group.count = static_cast<std::uint32_t>(group.arrivals.size());
+    read_listed_loads(group, map);
   }
-  if (group.work > Duration() && map.find("cpu") == nullptr) group.cpu.constant = 1;
+  apply_ids(group);
+  if (group.work > Duration() && map.find("cpu") == nullptr && !group.cpu.traces) group.cpu.constant = 1;
   if (group.work > Duration() && !group.cpu.traces && group.cpu.constant == 0)
     map.fail("at 'cpu: 0' its 'work' would never be done");
   if (group.overlap && !group.work) map.fail("'overlap' is for a job: give its 'work'");

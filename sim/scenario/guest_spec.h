@@ -2,12 +2,14 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <vector>
 
 #include "placement/cluster.h"
 #include "sim/scenario/delay.h"
 #include "workloads/fit.h"
+#include "workloads/series/guest_table.h"
 #include "workloads/series/series.h"
 #include "workloads/workload.h"
 
@@ -64,14 +66,6 @@ struct ContainerSpec {
   std::vector<VolumeSpec> volumes;
 };
 
-/// A row of a table of arrivals.
-struct Arrival {
-  Duration start;
-  Duration lifetime = never;
-  std::optional<double> cores;
-  std::optional<Bytes> memory;
-};
-
 /// An entry of a scenario's `guests`.
 struct GuestGroup {
   std::string name;
@@ -90,8 +84,9 @@ struct GuestGroup {
   Duration start;
   Delay every = Delay::fixed({});
   Delay lifetime = Delay::fixed(never);
-  std::vector<Arrival> arrivals;
-  std::string arrivals_file;
+  std::span<const Arrival> arrivals;  ///< The rows of `table`.
+  std::shared_ptr<const GuestTable> table;
+  std::vector<std::string> ids;  ///< The names of its guests, where a table or their loads give them.
   std::string host;
   std::vector<VolumeSpec> volumes;  ///< With its containers' and its image.
   std::vector<ContainerSpec> containers;

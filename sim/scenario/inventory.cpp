@@ -9,6 +9,7 @@
 
 #include "core/strings.h"
 #include "sim/scenario/feasibility.h"
+#include "sim/scenario/short_series.h"
 
 namespace iowatt {
 namespace {
@@ -178,16 +179,16 @@ private:
   void add_guest(const GuestPlan& plan) {
     const GuestGroup& group = *plan.group;
     const Arrival row = group.arrivals.empty() ? Arrival() : group.arrivals[plan.instance];
-    Guest& guest =
-        all_.guests.emplace_back(Guest{.id = static_cast<GuestId>(all_.guests.size()),
-                                       .kind = group.kind,
-                                       .cores = row.cores.value_or(group.cores),
-                                       .mips = group.mips.value_or(0),
-                                       .memory = row.memory.value_or(group.memory),
-                                       .cpu = group.cpu.traces || !group.containers.empty() ? 1 : group.cpu.constant,
-                                       .needs_host = named_host(group),
-                                       .group = static_cast<std::uint32_t>(&group - scenario_.guests.data()),
-                                       .name = numbered(group.name, plan.instance, group.count)});
+    Guest& guest = all_.guests.emplace_back(
+        Guest{.id = static_cast<GuestId>(all_.guests.size()),
+              .kind = group.kind,
+              .cores = row.cores.value_or(group.cores),
+              .mips = group.mips.value_or(0),
+              .memory = row.memory.value_or(group.memory),
+              .cpu = group.cpu.traces || !group.containers.empty() ? 1 : group.cpu.constant,
+              .needs_host = named_host(group),
+              .group = static_cast<std::uint32_t>(&group - scenario_.guests.data()),
+              .name = group.ids.empty() ? numbered(group.name, plan.instance, group.count) : group.ids[plan.instance]});
     if (group.cpu_limit) guest.cpu = std::min(guest.cpu, group.cpu_limit->value / guest.cores);
     for (const VolumeSpec& spec : group.volumes) {
       for (std::uint32_t i = 0; i < spec.count; ++i)
@@ -323,6 +324,7 @@ Inventory take_inventory(const Scenario& scenario) {
   Inventory inventory = Expansion(scenario).expand();
   check_guests_fit(inventory);
   check_run_ends(scenario, inventory);
+  warn_of_short_series(scenario, inventory);
   return inventory;
 }
 

@@ -6,6 +6,7 @@
 
 #include "core/limits.h"
 #include "core/strings.h"
+#include "sim/scenario/start_date.h"
 
 namespace iowatt {
 namespace {
@@ -141,6 +142,10 @@ const Params<Scenario>& run_params() {
                between(1_us, never))
           .add("window", &S::window, "Time over which objectives are judged. Default: 1min", between(1_ms, never))
           .add("warm_up", &S::warm_up, "Time at the start that is left out of the figures")
+          .custom(
+              "start_date", "text",
+              "The date at which the run starts, such as 2024-03-01T00:00Z. Inputs that have dates are aligned to it",
+              read_elsewhere)
           .add("seed", &S::seed, "Seed of every random stream")
           .choice("fidelity", &S::fidelity, "Drives serve each request, or rates", {"request", "fluid"})
           .add("io", &S::io, "False leaves out all I/O and all drives' energy")
@@ -183,7 +188,7 @@ const Params<Scenario>& run_params() {
 
 Scenario read_scenario(const Node& map) {
   check_version(map, 1);
-  Scenario scenario = run_params().read(map);
+  Scenario scenario = run_params().read(with_start_dates(map));
   scenario.where = map.where;
   if (!scenario.policy.make) scenario.policy = choose_policy(Node::scalar("first-fit"));
   if (scenario.duration && scenario.warm_up >= *scenario.duration) {
@@ -214,7 +219,7 @@ std::vector<std::string> data_files(const Scenario& scenario) {
   for (const GuestGroup& group : scenario.guests) {
     add_series(group.cpu.traces);
     for (const ContainerSpec& container : group.containers) add_series(container.cpu.traces);
-    if (!group.arrivals_file.empty()) files.insert(group.arrivals_file);
+    if (group.table) files.insert(group.table->file);
     for (const VolumeSpec& volume : group.volumes) {
       if (volume.io) add(volume.io->files());
       if (volume.probe.io) add(volume.probe.io->files());

@@ -13,10 +13,17 @@ std::shared_ptr<const Workload> shared_workload(const Node& io) {
   return workload;
 }
 
-std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map) {
-  static std::map<std::string, std::shared_ptr<const SeriesSet>> loaded;
-  auto& series = loaded[map.folder + "\n" + to_text(map)];
-  if (!series) series = load_series(map, SeriesKind::cpu);
+std::shared_ptr<const GuestTable> shared_guest_table(const Node& node) {
+  static std::map<std::string, std::shared_ptr<const GuestTable>> loaded;
+  auto& table = loaded[node.folder + "\n" + to_text(node)];
+  if (!table) table = std::make_shared<const GuestTable>(load_guest_table(node));
+  return table;
+}
+
+std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map, double cores, const GuestTable* table) {
+  static std::map<std::tuple<std::string, double, const GuestTable*>, std::shared_ptr<const SeriesSet>> loaded;
+  auto& series = loaded[{map.folder + "\n" + to_text(map), cores, table}];
+  if (!series) series = load_series(map, SeriesKind::cpu, cores, table);
   return series;
 }
 

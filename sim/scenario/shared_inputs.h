@@ -2,6 +2,7 @@
 
 #include <memory>
 
+#include "workloads/series/guest_table.h"
 #include "workloads/series/series.h"
 #include "workloads/workload.h"
 
@@ -9,7 +10,8 @@ namespace iowatt {
 
 // The runs of a study, and the groups of a scenario, often name the same trace. These read it once in a process.
 std::shared_ptr<const Workload> shared_workload(const Node& io);
-std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map);
+std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map, double cores, const GuestTable* table);
+std::shared_ptr<const GuestTable> shared_guest_table(const Node& node);
 
 /// Writes a whole volume once, in order, as an image is written.
 const std::shared_ptr<const Workload>& filling_workload();

@@ -24,6 +24,18 @@ std::string name_within(const Node& node) {
   return name != nullptr ? name->text : "";
 }
 
+/// The key for which a single value stands in place of a map, or null.
+const char* short_for(const Node& node) {
+  if (!node.is_scalar()) return nullptr;
+  constexpr std::pair<std::string_view, const char*> keys[] = {
+      {"policy", "name"}, {"arrivals", "table"}, {"every", "mean"},   {"lifetime", "mean"},
+      {"repair", "mean"}, {"cpu", nullptr},      {"carbon", nullptr}, {"price", nullptr}};
+  for (const auto& [name, key] : keys) {
+    if (equal_ignoring_case(node.key, name)) return key;
+  }
+  return "base";
+}
+
 void set_within(Node& node, std::span<const std::string> path, const Node& value);
 
 void set_in_list(Node& list, std::span<const std::string> path, const Node& value) {
@@ -52,11 +64,12 @@ void set_within(Node& node, std::span<const std::string> path, const Node& value
   if (node.kind != Node::Kind::null && (path.front() == "0" || path.front() == "*"))
     return set_within(node, path.subspan(1), value);
   if (!node.is_map()) {
-    // A policy's or a preset's name becomes the map that it is short for.
+    // A name becomes the map that it is short for. A number, such as a share of the CPU, gives way to the new map.
     Node map = Node::map(value.where);
     map.key = node.key;
     map.folder = value.folder;
-    if (node.is_scalar()) map.set(node.key == "policy" ? "name" : "base", node);
+    if (const char* key = short_for(node); key != nullptr) map.set(key, node);
+    if (map.find("mean") != nullptr) map.set("distribution", Node::scalar("fixed", value.where));
     node = std::move(map);
   }
   Node* entry = node.find(path.front());

@@ -1,5 +1,8 @@
 #include "tests/fuzz/targets.h"
 
+#include <sys/mman.h>
+#include <unistd.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
@@ -15,6 +18,8 @@
 #include "sim/study/sweep.h"
 #include "workloads/fio/jobs.h"
 #include "workloads/fio/results.h"
+#include "workloads/series/guest_table.h"
+#include "workloads/series/series.h"
 #include "workloads/trace/scan.h"
 
 namespace iowatt::test {
@@ -47,10 +52,15 @@ public:
     }
     return true;
   }
-  void intervals(const TracePart& /*part*/, std::vector<RateInterval> rows) override {
-    for (const RateInterval& row : rows) {
-      require(row.start >= std::exchange(last_, row.end) && row.end >= row.start, "intervals are in order");
-      require(std::isfinite(row.rates.iops * row.rates.mean_size()), "rates are numbers");
+  void intervals(const TracePart& part, std::vector<VolumeRates> volumes) override {
+    require(volumes.size() == part.volumes.size(), "each volume has rates");
+    for (const VolumeRates& volume : volumes) {
+      last_ = {};
+      for (const RateInterval& row : volume.rows) {
+        require(row.start >= std::exchange(last_, row.end) && row.end >= row.start, "intervals are in order");
+        require(std::isfinite(row.rates.iops * row.rates.mean_size()), "rates are numbers");
+      }
+      require(last_ == volumes.front().rows.back().end, "volumes end together");
     }
   }
   void end(const TracePart& /*part*/) override { last_ = {}; }
@@ -68,6 +78,56 @@ void parse_trace(std::string_view input) {
   if (succeeds([&] { scan({}); })) return;
   succeeds([&] { scan({.skip_bad_rows = true}); });
   throw InputError("refused");
+}
+
+/// The input as a file, for readers that take a path.
+std::string as_file(std::string_view input, int slot = 0) {
+  static const std::array files = {memfd_create("fuzz", 0), memfd_create("fuzz", 0)};
+  const int file = files[static_cast<std::size_t>(slot)];
+  require(ftruncate(file, 0) == 0 && pwrite(file, input.data(), input.size(), 0) == std::ssize(input),
+          "a file is written");
+  return "/proc/self/fd/" + std::to_string(file);
+}
+
+void check_series(const std::string& keys, SeriesKind kind, const GuestTable* guests = nullptr) {
+  const auto set = load_series(parse_yaml("{" + keys + "}", "keys"), kind, 2, guests);
+  require(!set->series.empty() && (!set->joined || set->series.size() == guests->rows.size()),
+          "each guest has a series");
+  for (const Series& series : set->series) {
+    require(series.times.front() == Duration() && series.times.size() == series.values.size(), "a series starts at 0");
+    require(std::ranges::adjacent_find(series.times, std::greater_equal()) == series.times.end(), "times rise");
+    const double mean = series.mean({}, 1000_s);
+    require(kind == SeriesKind::cpu ? mean >= 0 && mean <= 1 + 1e-9 : std::isfinite(mean), "values are in range");
+  }
+}
+
+/// iostat, sadf and Prometheus, for I/O and for the CPU.
+void parse_monitoring(std::string_view input) {
+  MemorySource bytes(input);
+  CheckingVisitor visitor;
+  const ReadOptions options{.interval = 1_s, .dating = {.zone = TimeZone("Europe/Berlin")}, .interval_given = true};
+  const bool has_io = succeeds([&] { scan_trace("capture", bytes, options, visitor); });
+  if (!succeeds([&] { check_series("interval: 1s, trace: " + as_file(input), SeriesKind::cpu); }) && !has_io)
+    throw InputError("refused");
+}
+
+void parse_series(std::string_view input) {
+  const std::string trace = "trace: " + as_file(input);
+  const std::array accepted = {succeeds([&] { check_series(trace, SeriesKind::cpu); }),
+                               succeeds([&] { check_series(trace + ", time_zone: Europe/Berlin", SeriesKind::price); }),
+                               succeeds([&] { check_series(trace + ", start_date: 2024-10-27", SeriesKind::carbon); })};
+  if (std::ranges::count(accepted, true) == 0) throw InputError("refused");
+}
+
+/// A table of guests, a line of ===, and the table of their loads.
+void parse_guests(std::string_view input) {
+  const std::size_t cut = std::min(input.find("===\n"), input.size());
+  const GuestTable guests = load_guest_table(Node::scalar(as_file(input.substr(0, cut))));
+  for (const Arrival& guest : guests.rows)
+    require(guest.start >= Duration() && guest.lifetime >= Duration() && guest.cores != 0, "a guest is possible");
+  const std::string loads = "default: 0, trace: " + as_file(input.substr(std::min(cut + 4, input.size())), 1);
+  if (!succeeds([&] { check_series(loads, SeriesKind::cpu, &guests); }))
+    check_series(loads + ", id_column: id", SeriesKind::cpu, &guests);
 }
 
 void parse_table(std::string_view input) {
@@ -163,10 +223,11 @@ bool FuzzTarget::accepts(std::string_view input) const {
 }
 
 std::span<const FuzzTarget> fuzz_targets() {
-  static constexpr FuzzTarget targets[] = {{"trace", parse_trace},         {"table", parse_table},
-                                           {"units", parse_units},         {"scenario", parse_scenario},
-                                           {"fio", parse_fio_file},        {"model", parse_model_file},
-                                           {"policy", parse_policy_answer}};
+  static constexpr FuzzTarget targets[] = {
+      {"trace", parse_trace},          {"table", parse_table},           {"units", parse_units},
+      {"scenario", parse_scenario},    {"fio", parse_fio_file},          {"model", parse_model_file},
+      {"policy", parse_policy_answer}, {"monitoring", parse_monitoring}, {"series", parse_series},
+      {"guests", parse_guests},        {"blktrace", parse_trace}};
   return targets;
 }
 

@@ -33,7 +33,7 @@ TEST_CASE("a series is interpolated, looped, cut, shifted and sped up") {
 
 TEST_CASE("a table of dates is put in order of time") {
   const Series series =
-      series_of("time;gCO2\n2024-01-01T01:00;20,5\n2024-01-01T00:00;-3\n2024-01-01T02:00;7\n", "", SeriesKind::plain);
+      series_of("time;gCO2\n2024-01-01T01:00;20,5\n2024-01-01T00:00;-3\n2024-01-01T02:00;7\n", "", SeriesKind::carbon);
   CHECK(series.times == std::vector{0_s, 3600_s, 7200_s});
   CHECK(series.values == std::vector{-3.0, 20.5, 7.0});
 }

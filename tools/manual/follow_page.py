@@ -1,7 +1,8 @@
 #!/usr/bin/env python3
 """Runs the commands of a page of the manual, and puts what they print into it: follow_page.py PROGRAM PAGE
 
-The `sh` blocks run in turn, in one empty folder. A `text` block shows the standard output of the `sh` block before it.
+The `sh` blocks run in turn, in a folder that holds examples/ alone. A `text` block shows the standard output of the
+`sh` block before it.
 """
 import os
 import pathlib
@@ -16,6 +17,8 @@ def followed(page: str, program: pathlib.Path) -> str:
     environment = {**os.environ, "PATH": f"{program.resolve().parent}:{os.environ['PATH']}"}
     printed = ""
     with tempfile.TemporaryDirectory() as folder:
+        pathlib.Path(folder, "examples").symlink_to(pathlib.Path(__file__).resolve().parents[2] / "examples")
+
         def visit(block: re.Match[str]) -> str:
             nonlocal printed
             if block[1] == "text":

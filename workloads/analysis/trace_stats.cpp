@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <bit>
 
+#include "core/strings.h"
 #include "workloads/analysis/footprint.h"
 #include "workloads/trace/interval_source.h"
+#include "workloads/trace/merged_source.h"
 #include "workloads/trace/store.h"
 
 namespace iowatt {
@@ -96,16 +98,31 @@ public:
     return end == batch.end();
   }
 
-  void intervals(const TracePart& part, std::vector<RateInterval> rows) override {
-    const Timeline played = timeline(rows.back().end);
+  void intervals(const TracePart& part, std::vector<VolumeRates> volumes) override {
+    const Timeline played = timeline(volumes.front().rows.back().end);
     if (played.period.value <= 0) return;
-    const auto source = open_interval_requests(std::make_shared<const std::vector<RateInterval>>(std::move(rows)),
-                                               played, {.random = Random()});
-    std::vector<Request> batch(4096);
-    while (const std::size_t count = source->read(batch)) measure(part, std::span(batch).first(count));
     measure(part, {});
-    meters_[0].stats.first = played.delay;
-    meters_[0].stats.last = played.due({}, played.from + played.period);
+    std::vector<std::unique_ptr<RequestSource>> sources;
+    std::vector<std::uint32_t> tags;
+    for (std::uint32_t tag = 0; tag < volumes.size(); ++tag) {
+      if (!meters_[tag].selected) continue;
+      if (volumes[tag].repeats && selection_.volumes.empty())
+        warn(printable(part.file) +
+             ": partitions and mapped devices repeat their disks' I/O, so a total counts it twice");
+      const auto rows = std::make_shared<const std::vector<RateInterval>>(std::move(volumes[tag].rows));
+      sources.push_back(open_interval_requests(rows, played, {.random = Random()}));
+      tags.push_back(tag);
+    }
+    MergedSource merged(std::move(sources));
+    std::vector<Request> batch(4096);
+    while (const std::size_t count = merged.read(batch)) {
+      for (Request& request : std::span(batch).first(count)) request.tag = tags[request.tag];
+      measure(part, std::span(batch).first(count));
+    }
+    for (const std::uint32_t tag : tags) {
+      meters_[tag].stats.first = played.delay;
+      meters_[tag].stats.last = played.due({}, played.from + played.period);
+    }
   }
 
   void end(const TracePart& part) override {

@@ -61,6 +61,10 @@ std::vector<Described> list_formats() {
   for (const TraceFormat& format : trace_formats())
     formats.push_back({std::string(format.name), std::string(format.description)});
   formats.push_back({"planetlab", "PlanetLab, for 'cpu': a percentage a line, a line per 300 s"});
+  formats.push_back({"entsoe", "ENTSO-E's day-ahead prices, for 'price': the old or the new CSV export"});
+  formats.push_back({"azure", "Azure's VM tables, V1 and V2: vmtable for 'arrivals', vm_cpu_readings for 'cpu'"});
+  formats.push_back(
+      {"alibaba-2018", "Alibaba's 2018 cluster: container_meta for 'arrivals', container_usage for 'cpu'"});
   return formats;
 }
 

@@ -1,219 +1,226 @@
+// Turns the samples of files into series of a run: in its units, and on its clock.
 #include <fmt/core.h>
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
+#include <unordered_map>
 
-#include "core/line_reader.h"
-#include "core/params.h"
 #include "core/strings.h"
+#include "workloads/series/guest_table.h"
+#include "workloads/series/header_units.h"
 #include "workloads/series/series.h"
-#include "workloads/series/timed_table.h"
+#include "workloads/series/series_files.h"
 
 namespace iowatt {
 namespace {
 
-enum class SeriesFormat { detect, planetlab, bitbrains, table };
-enum class CpuUnit { detect, percent, share };
-
-struct SeriesSpec {
-  std::vector<std::string> files;
-  SeriesFormat format = SeriesFormat::detect;
-  std::optional<Duration> interval;
-  bool interpolate = false;
-  bool loop = false;
-  std::string column;
-  std::string time_column;
-  std::optional<Duration> time_unit;
-  CpuUnit unit = CpuUnit::detect;
-  double scale = 1;
-  Duration from;
-  std::optional<Duration> to;
-  Duration shift;
-  double speed = 1;
-};
-
-const Params<SeriesSpec>& series_spec_params() {
-  static const auto params =
-      Params<SeriesSpec>()
-          .custom("trace", "text", "A file, a glob, a folder or an archive; guests take the series in turn",
-                  [](SeriesSpec& spec, const Node& node) {
-                    for (std::string& file : data_files(node.as_path())) spec.files.push_back(std::move(file));
-                  })
-          .repeated()
-          .required()
-          .choice("format", &SeriesSpec::format, "The layout of the files", {"auto", "planetlab", "bitbrains", "table"})
-          .add("interval", &SeriesSpec::interval, "Time between rows that have no time; 300s unless given",
-               between(1_ns, 31'557'600_s))
-          .add("interpolate", &SeriesSpec::interpolate, "Draw straight lines between samples, in place of steps")
-          .add("loop", &SeriesSpec::loop, "Start again at the end, in place of holding the last value")
-          .add("column", &SeriesSpec::column, "The column of values, by name or by number from 1")
-          .add("time_column", &SeriesSpec::time_column, "The column of times; the first unless given")
-          .custom("time_unit", "text", "The unit of times that are numbers: s, ms, h...",
-                  [](SeriesSpec& spec, const Node& node) { spec.time_unit = parse_time_unit(node.as_text()); })
-          .choice("unit", &SeriesSpec::unit, "Whether a full CPU load is written 100 or 1",
-                  {"auto", "percent", "share"})
-          .add("scale", &SeriesSpec::scale, "A factor on every value")
-          .add("from", &SeriesSpec::from, "Leave out what comes before this time of the file")
-          .add("to", &SeriesSpec::to, "Leave out what comes from this time of the file on", positive)
-          .add("shift", &SeriesSpec::shift, "Start this much later, holding the first value until then")
-          .add("speed", &SeriesSpec::speed, "Play this many times as fast", between(1e-3, 1e6));
-  return params;
-}
-
-/// Whether "97,5" on each line is one number with a decimal comma, and not a time and a value.
-bool is_decimal_comma_column(const std::vector<std::string_view>& lines) {
-  double last_whole = -1;
-  bool could_be_times = true;
-  bool has_commas = false;
-  for (const std::string_view line : lines) {
-    const bool has_comma = line.find(',') != std::string_view::npos;
-    if (!looks_numeric(trim(line)) || line.find('.') != std::string_view::npos) {
-      if (last_whole >= 0) return false;
-      could_be_times = has_comma;  // As the header has it.
-      continue;
-    }
-    const double whole = parse_decimal(trim(line.substr(0, line.find(',')))).value_or(0);
-    could_be_times &= has_comma && whole > last_whole;
-    has_commas |= has_comma;
-    last_whole = std::abs(whole);
-  }
-  const bool header_has_columns =
-      !lines.empty() && !looks_numeric(trim(lines[0])) && lines[0].find(',') < lines[0].size();
-  return has_commas && !could_be_times && !header_has_columns;
-}
-
-std::vector<TimedRow> evenly_timed_rows(const Table& table, Duration interval) {
-  if (static_cast<double>(table.rows.size()) * to_seconds(interval) > 1e9) {
-    throw InputError({table.file}, "the rows span over the limit of 30 years");
-  }
-  std::vector<TimedRow> rows;
-  for (const Table::Row& row : table.rows) {
-    const Duration start = interval * static_cast<std::int64_t>(rows.size());
-    rows.push_back({&row, start, start + interval});
-  }
-  return rows;
-}
-
-std::size_t find_time_column(const Table& table, const SeriesSpec& spec) {
-  if (!spec.time_column.empty()) return table.column(spec.time_column);
-  for (std::size_t i = 0; i < table.columns.size(); ++i) {
-    const std::string key = column_key(table.columns[i]);
-    if (key.starts_with("time") || key.starts_with("date") || parse_date(table.rows[0].cells[i])) return i;
-  }
-  return 0;
-}
-
-std::size_t find_value_column(const Table& table, std::size_t time) {
-  std::vector<std::size_t> found;
-  std::vector<std::string> names;
-  for (std::size_t i = 0; i < table.columns.size(); ++i) {
-    if (i == time || (table.columns.size() > 2 && !looks_numeric(table.rows[0].cells[i]))) continue;
-    found.push_back(i);
-    names.push_back(quoted(table.columns[i]));
-  }
-  if (found.size() == 1) return found[0];
-  throw InputError({table.file}, found.empty()
-                                     ? "no column holds numbers"
-                                     : "say which column holds the values with 'column': " + join(names, " or "));
-}
-
 /// Percentages unless that is in doubt, as it is when no value is above 1.
-double cpu_scale(const Table& table, std::size_t column, const SeriesSpec& spec, const std::vector<double>& values) {
-  if (spec.unit != CpuUnit::detect) return spec.unit == CpuUnit::percent ? 100 : 1;
-  const bool marked = table.columns[column].find('%') != std::string::npos ||
-                      table.rows[0].cells[column].ends_with('%') ||
-                      column_key(table.columns[column]).find("percent") != std::string::npos;
-  const bool small =
-      std::ranges::max(values) <= 1 && std::ranges::any_of(values, [](double v) { return v > 0 && v < 1; });
-  if (marked || !small || spec.format == SeriesFormat::planetlab) return 100;
-  throw InputError({table.file},
+CpuUnit cpu_unit_for(std::span<const Samples> of_one_file, const SeriesSpec& spec) {
+  const Samples& first = of_one_file.front();
+  if (first.unit == CpuUnit::share || first.unit == CpuUnit::cores) return first.unit;
+  if (spec.unit != CpuUnit::detect) return spec.unit;
+  if (first.unit != CpuUnit::detect) return first.unit;
+  // A `scale` is the user's own conversion to percent.
+  const CpuUnit named =
+      spec.scale != 1 ? CpuUnit::detect : located({first.file}, [&] { return cpu_unit_of(first.heading); });
+  if (named != CpuUnit::detect) return named;
+  bool fractions = false;
+  for (const Samples& samples : of_one_file) {
+    if (std::ranges::any_of(samples.values, [](double value) { return value > 1; })) return CpuUnit::percent;
+    fractions |= std::ranges::any_of(samples.values, [](double value) { return value > 0 && value < 1; });
+  }
+  if (!fractions || first.heading.find('%') != std::string::npos) return CpuUnit::percent;
+  throw InputError({first.file},
                    "no load is above 1, so these may be shares or percentages: give 'unit: share' or 'unit: percent'");
 }
 
-Series cut_series(const std::vector<TimedRow>& rows, const std::vector<double>& values, const SeriesSpec& spec) {
+/// Makes each load a share of `cores`.
+void scale_loads(Samples& samples, double cores, double scale) {
+  const double full = samples.unit == CpuUnit::percent ? 100 : samples.unit == CpuUnit::cores ? cores : 1;
+  bool over = false;
+  for (double& value : samples.values) {
+    value = value / full * scale;
+    over |= value > 1;
+    value = std::clamp(value, 0.0, 1.0);
+  }
+  if (!over) return;
+  warn(fmt::format("{}: CPU loads above 100% count as 100%{}", printable(samples.file),
+                   samples.unit == CpuUnit::cores ? "; give the guest more 'cores'" : ""));
+}
+
+/// Makes each value an amount for each kWh.
+void scale_tariff(Samples& samples, SeriesKind kind, double scale) {
+  double factor = located({samples.file}, [&] {
+    return kind == SeriesKind::price ? price_factor_of(samples.heading) : carbon_factor_of(samples.heading);
+  });
+  // A scale that is near the header's own factor was written to make that conversion.
+  if (factor != 1 && scale > 0 && std::abs(std::log(scale / factor)) < std::abs(std::log(scale))) {
+    warn(fmt::format("{}: 'scale' is taken for the conversion from {}, which needs none", printable(samples.file),
+                     quoted(samples.heading)));
+    factor = 1;
+  }
+  for (double& value : samples.values) value *= factor * scale;
+}
+
+/// Calls `visit` with each run of series that come from one file, or from the files of one long table.
+template <class Visit>
+void for_each_source(std::vector<Samples>& all, const Visit& visit) {
+  for (auto first = all.begin(), end = first; first != all.end(); first = end) {
+    end = std::find_if(first + 1, all.end(),
+                       [&](const Samples& next) { return next.file != first->file || next.id.empty(); });
+    visit(std::span(first, end));
+  }
+}
+
+/// The samples from `origin` on. Where they begin later, the first holds until then.
+Series cut_series(Samples samples, Duration origin, const SeriesSpec& spec) {
+  const Duration from = std::min(never, origin + spec.from);
+  const Duration to = spec.to ? std::min(never, origin + *spec.to) : never;
   const auto played = [&](Duration time) {
-    return spec.shift + (spec.speed == 1
-                             ? time - spec.from
-                             : std::min(never / 2, from_seconds(to_seconds(time - spec.from) / spec.speed)));
+    return spec.shift +
+           std::min(never / 2, spec.speed == 1 ? time - from : from_seconds(to_seconds(time - from) / spec.speed));
   };
   Series series{.interpolate = spec.interpolate, .loop = spec.loop};
-  for (std::size_t i = 0; i < rows.size() && rows[i].start < spec.to.value_or(never); ++i) {
-    if (rows[i].end <= spec.from) continue;
-    if (series.times.empty() && spec.shift.value > 0) {
+  series.times.reserve(samples.times.size() + 1);
+  series.values.reserve(samples.times.size() + 1);
+  for (std::size_t i = 0; i < samples.times.size() && samples.times[i] < to; ++i) {
+    const Duration end = i + 1 < samples.times.size() ? samples.times[i + 1] : samples.end;
+    if (end <= from) continue;
+    const Duration time = played(std::max(samples.times[i], from));
+    if (series.times.empty() && time > Duration()) {
       series.times.emplace_back();
-      series.values.push_back(values[i]);
+      series.values.push_back(samples.values[i]);
     }
-    const Duration time = played(std::max(rows[i].start, spec.from));
     if (!series.times.empty() && time <= series.times.back()) continue;
     series.times.push_back(time);
-    series.values.push_back(values[i]);
-    series.length = std::max(time + 1_ns, played(std::min(rows[i].end, spec.to.value_or(never))));
+    series.values.push_back(samples.values[i]);
+    series.length = std::max(time + 1_ns, played(std::min(end, to)));
   }
   return series;
 }
 
-Series read_series(LineReader& lines, const SeriesSpec& spec, SeriesKind kind) {
-  const bool lone_column = spec.format == SeriesFormat::planetlab ||
-                           (spec.format == SeriesFormat::detect && is_decimal_comma_column(lines.sample(40)));
-  Table table = read_table(lines, lone_column ? '\n' : 0);
-  if (lone_column && table.decimal_mark == DecimalMark::unknown) table.decimal_mark = DecimalMark::comma;
-  const auto bitbrains = spec.format == SeriesFormat::table ? std::nullopt : find_bitbrains_columns(table);
-  if (spec.format == SeriesFormat::bitbrains && !bitbrains) {
-    throw InputError({table.file}, "this lacks the columns of a Bitbrains trace, such as 'CPU usage [%]'");
-  }
+Series constant_series(double value) {
+  return {.times = {Duration()}, .values = {value}, .length = never, .loop = true};
+}
 
-  std::vector<TimedRow> rows;
-  std::size_t column = spec.column.empty() ? 0 : table.column(spec.column);
-  if (table.columns.size() == 1 || (spec.interval && !spec.column.empty() && spec.time_column.empty() && !bitbrains)) {
-    rows = evenly_timed_rows(table, spec.interval.value_or(300_s));
-  } else if (bitbrains) {
-    rows = bitbrains_rows(table, *bitbrains, spec.time_unit);
-    if (spec.column.empty()) column = bitbrains->cpu_percent;
-  } else {
-    const std::size_t time = find_time_column(table, spec);
-    rows = timed_rows(table, time, spec.time_unit, spec.interval.value_or(300_s));
-    if (spec.column.empty()) column = find_value_column(table, time);
-  }
+SeriesSpec read_series_spec(const Node& map) {
+  SeriesSpec spec = series_spec_params().read(map);
+  if (spec.files.empty()) map.fail("'trace' names no file");
+  if (spec.to && *spec.to <= spec.from) map.fail("'to' must be later than 'from'");
+  return spec;
+}
 
-  std::vector<double> values;
-  for (const TimedRow& row : rows) {
-    values.push_back(table.number(*row.row, column));
-    if (kind == SeriesKind::cpu && values.back() < 0) table.fail(*row.row, column, "a CPU load cannot be negative");
-    if (std::abs(values.back() * spec.scale) > 1e100) table.fail(*row.row, column, "the value is too large");
+void settle_cpu_units(std::vector<Samples>& all, const SeriesSpec& spec) {
+  for_each_source(all, [&](std::span<Samples> source) {
+    const CpuUnit unit = cpu_unit_for(source, spec);
+    for (Samples& samples : source) samples.unit = unit;
+  });
+}
+
+/// The series of one source share its clock.
+void add_source(std::span<Samples> source, const SeriesSpec& spec, SeriesSet& set) {
+  Duration first = never;
+  Duration end = Duration() - never;
+  for (const Samples& samples : source) {
+    first = std::min(first, samples.times.front());
+    end = std::max(end, samples.end);
   }
-  const double divisor = kind != SeriesKind::cpu ? 1 : bitbrains ? 100 : cpu_scale(table, column, spec, values);
-  for (double& value : values) value = value / divisor * spec.scale;
-  if (kind == SeriesKind::cpu && std::ranges::max(values) > 1) {
-    warn(fmt::format("{}: CPU loads above 100% count as 100%", printable(table.file)));
-    for (double& value : values) value = std::min(value, 1.0);
+  const std::string file = source.front().file;
+  const Duration origin = source.front().dated ? spec.dating.origin(file, first, end) : first;
+  const std::size_t before = set.series.size();
+  for (Samples& samples : source) {
+    const std::string id = samples.id;
+    Series series = cut_series(std::move(samples), origin, spec);
+    if (series.times.empty()) continue;
+    set.series.push_back(std::move(series));
+    if (!id.empty()) set.ids.push_back(id);
   }
-  Series series = cut_series(rows, values, spec);
-  if (series.times.empty()) {
-    throw InputError({table.file}, fmt::format("nothing lies between 'from' and 'to': the series lasts {}",
-                                               rounded(rows.back().end)));
+  if (set.series.size() > before) return;
+  throw InputError({file},
+                   fmt::format("nothing lies between 'from' and 'to': the series lasts {}", rounded(end - origin)));
+}
+
+void finish_set(SeriesFiles& files, const SeriesSpec& spec, SeriesKind kind, double cores, SeriesSet& set) {
+  if (files.cpus > 0 && files.cpus != cores && spec.scale == 1) {
+    warn(fmt::format("{}: its load is a share of {} CPUs, and becomes the same share of this guest's {} cores",
+                     printable(files.series.front().file), files.cpus, cores));
   }
-  return series;
+  for (Samples& samples : files.series)
+    kind == SeriesKind::cpu ? scale_loads(samples, cores, spec.scale) : scale_tariff(samples, kind, spec.scale);
+  for_each_source(files.series, [&](std::span<Samples> source) { add_source(source, spec, set); });
+  if (set.ids.size() != set.series.size()) set.ids.clear();
+}
+
+/// Gives each guest the samples of its id, from its own start on.
+void join_by_id(std::vector<Samples>& all, const SeriesSpec& spec, const GuestTable& guests, double cores,
+                SeriesSet& set) {
+  const std::string file = all.front().file;
+  if (spec.from > Duration() || spec.to || spec.shift > Duration() || spec.speed != 1 || !spec.ids.empty())
+    throw InputError("loads that are joined by id follow their guests: give 'from' and 'to' under 'arrivals' instead");
+  const bool guests_have_times =
+      std::ranges::any_of(guests.rows, [](const Arrival& row) { return row.start > Duration(); });
+  if (all.front().dated != guests.dated && (guests.dated || guests_have_times) &&
+      !(all.front().dated && spec.dating.start_date))
+    throw InputError({file}, "of this table and that of the guests, one has dates and the other has not");
+  Duration origin = guests.origin;
+  std::unordered_map<std::string, Samples*> by_id;
+  Duration first = never;
+  for (Samples& samples : all) {
+    if (samples.times.empty()) continue;
+    first = std::min(first, samples.times.front());
+    by_id[samples.id] = &samples;
+  }
+  if (all.front().dated && !guests.dated) origin += spec.dating.start_date.value_or(first);
+
+  std::size_t lacking = 0;
+  for (const Arrival& guest : guests.rows) {
+    const auto found = by_id.find(guest.id);
+    Series series;
+    if (found != by_id.end() && found->second->times.front() - origin - guest.start <= guest.lifetime) {
+      scale_loads(*found->second, guest.cores.value_or(cores), spec.scale);
+      series = cut_series(std::move(*found->second), std::min(never, origin + guest.start), spec);
+    }
+    if (series.times.empty() && !spec.fallback && !guest.load) {
+      throw InputError({file}, fmt::format("it has no load of the guest {} for its lifetime: give a 'default' for such "
+                                           "guests, as in 'default: 0'",
+                                           quoted(guest.id)));
+    }
+    lacking += series.times.empty() ? 1U : 0U;
+    set.series.push_back(series.times.empty() ? constant_series(spec.fallback ? spec.fallback->value : *guest.load)
+                                              : std::move(series));
+  }
+  if (lacking == 0) return;
+  warn(fmt::format("{}: {} of the {} guests have no rows in it, and take {}", printable(file), lacking,
+                   guests.rows.size(), spec.fallback ? "the 'default'" : "the mean load of their table"));
 }
 
 }  // namespace
 
-std::shared_ptr<const SeriesSet> load_series(const Node& map, SeriesKind kind) {
-  const SeriesSpec spec = series_spec_params().read(map);
-  if (spec.files.empty()) map.fail("'trace' names no file");
-  if (spec.to && *spec.to <= spec.from) map.fail("'to' must be later than 'from'");
-  auto set = std::make_shared<SeriesSet>();
-  set->files = spec.files;
-  for (const std::string& file : spec.files) {
-    std::vector<std::pair<std::string, Series>> members;
-    located(map.where, [&] {
-      for_each_member(file, [&](const std::string& name, ByteSource& bytes) {
-        LineReader lines(name, bytes);
-        members.emplace_back(name, read_series(lines, spec, kind));
-      });
-    });
-    std::stable_sort(members.begin(), members.end(), [](const auto& a, const auto& b) { return a.first < b.first; });
-    for (auto& member : members) set->series.push_back(std::move(member.second));
+std::shared_ptr<const SeriesSet> load_series(const Node& map, SeriesKind kind, double cores, const GuestTable* guests) {
+  const SeriesSpec spec = read_series_spec(map);
+  std::vector<std::string_view> ids;
+  for (std::size_t i = 0; guests != nullptr && i < guests->rows.size() && !guests->rows[i].id.empty(); ++i)
+    ids.push_back(guests->rows[i].id);
+  if (guests != nullptr && ids.empty() && !spec.id_column.empty() && spec.ids.empty())
+    map.fail("to join the loads to the guests, name the column of ids under 'arrivals', as in 'columns: {id: vm}'");
+
+  auto set = std::make_shared<SeriesSet>(SeriesSet{.files = spec.files});
+  located(map.where, [&] {
+    SeriesFiles files = read_series_files(spec, kind == SeriesKind::cpu, ids);
+    if (kind == SeriesKind::cpu) settle_cpu_units(files.series, spec);
+    set->joined = !ids.empty() && !files.series.front().id.empty();
+    if (spec.fallback && !set->joined) throw InputError("'default' is for loads that are joined by id to 'arrivals'");
+    set->joined ? join_by_id(files.series, spec, *guests, cores, *set) : finish_set(files, spec, kind, cores, *set);
+  });
+  return set;
+}
+
+std::shared_ptr<const SeriesSet> mean_loads_of(const GuestTable& guests) {
+  if (std::ranges::none_of(guests.rows, [](const Arrival& guest) { return guest.load.has_value(); })) return nullptr;
+  auto set = std::make_shared<SeriesSet>(SeriesSet{.joined = true});
+  for (const Arrival& guest : guests.rows) {
+    if (!guest.load) throw InputError({guests.file}, fmt::format("the guest {} has no load", quoted(guest.id)));
+    set->series.push_back(constant_series(*guest.load));
   }
   return set;
 }

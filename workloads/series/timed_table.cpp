@@ -25,28 +25,47 @@ Duration implied_time_unit(const Table& table, std::size_t column) {
   return 1_s;
 }
 
-/// Seconds from the first row to each.
-std::vector<double> row_seconds(const Table& table, std::size_t column, std::optional<Duration> unit) {
+/// The date of each row. An hour that the clocks show twice is told apart by the order of the rows.
+std::vector<Duration> row_dates(const Table& table, std::size_t column, const Dating& dating) {
+  const std::vector<Table::Row>& rows = table.rows;
+  const TimeZone zone = dating.zone_for(table.file, table.columns[column], rows[0].cells[column]);
+  const bool newest_first = parse_date(rows.back().cells[column]) < parse_date(rows[0].cells[column]);
+  std::vector<Duration> dates(rows.size());
+  std::optional<Duration> previous;
+  for (std::size_t count = 0; count < rows.size(); ++count) {
+    const std::size_t i = newest_first ? rows.size() - 1 - count : count;
+    previous = located({table.file, rows[i].line}, [&] { return zone.read(rows[i].cells[column], previous); });
+    if (!previous)
+      table.fail(rows[i], column, quoted(rows[i].cells[column]) + " is not a date, such as 2024-01-31T12:00");
+    dates[i] = *previous;
+  }
+  return dates;
+}
+
+/// The time from the first row to each, and the date of the first where it has one.
+std::pair<std::vector<Duration>, std::optional<Duration>> row_times(const Table& table, std::size_t column,
+                                                                    std::optional<Duration> unit,
+                                                                    const Dating& dating) {
   const Table::Row& first = table.rows[0];
-  const auto first_date = parse_date(first.cells[column]);
-  if (!first_date && !looks_numeric(first.cells[column])) {
+  const bool has_dates = parse_date(first.cells[column]).has_value();
+  if (!has_dates && !looks_numeric(first.cells[column])) {
     table.fail(first, column,
                quoted(first.cells[column]) + " is not a time: write a number, or a date such as 2024-01-31T12:00");
   }
-  if (!first_date && !unit) unit = implied_time_unit(table, column);
-  std::vector<double> seconds;
-  for (const Table::Row& row : table.rows) {
-    if (!first_date) {
-      seconds.push_back((table.number(row, column) - table.number(first, column)) * to_seconds(*unit));
-    } else if (const auto date = parse_date(row.cells[column])) {
-      seconds.push_back(static_cast<double>(static_cast<long double>(*date) - static_cast<long double>(*first_date)) /
-                        1e9);
-    } else {
-      table.fail(row, column, quoted(row.cells[column]) + " is not a date, such as 2024-01-31T12:00");
-    }
-    if (!(std::abs(seconds.back()) < 1e9)) table.fail(row, column, "over the limit of 30 years from the first row");
+  if (!has_dates && !unit) unit = implied_time_unit(table, column);
+  const std::vector<Duration> dates = has_dates ? row_dates(table, column, dating) : std::vector<Duration>();
+  std::vector<Duration> times;
+  for (std::size_t i = 0; i < table.rows.size(); ++i) {
+    const double seconds =
+        has_dates ? to_seconds(dates[i] - dates[0])
+                  : (table.number(table.rows[i], column) - table.number(first, column)) * to_seconds(*unit);
+    if (!(std::abs(seconds) < 1e9)) table.fail(table.rows[i], column, "over the limit of 30 years from the first row");
+    times.push_back(has_dates ? dates[i] - dates[0] : from_seconds(seconds));
   }
-  return seconds;
+  if (has_dates) return {times, dates[0]};
+  const double start = table.number(first, column);
+  if (unix_time_unit(start) != unit) return {times, std::nullopt};
+  return {times, from_seconds(start * to_seconds(*unit))};
 }
 
 }  // namespace
@@ -66,12 +85,12 @@ Duration parse_time_unit(std::string_view text) {
   return unit;
 }
 
-std::vector<TimedRow> timed_rows(const Table& table, std::size_t column, std::optional<Duration> unit,
-                                 Duration lone_interval) {
-  const std::vector<double> seconds = row_seconds(table, column, unit);
-  const double earliest = std::ranges::min(seconds);
+TimedRows timed_rows(const Table& table, std::size_t column, std::optional<Duration> unit, Duration lone_interval,
+                     const Dating& dating) {
+  const auto [times, first_date] = row_times(table, column, unit, dating);
+  const Duration earliest = std::ranges::min(times);
   std::vector<TimedRow> all;
-  for (std::size_t i = 0; i < seconds.size(); ++i) all.push_back({&table.rows[i], from_seconds(seconds[i] - earliest)});
+  for (std::size_t i = 0; i < times.size(); ++i) all.push_back({&table.rows[i], times[i] - earliest});
   std::ranges::stable_sort(all, {}, &TimedRow::start);
 
   std::vector<TimedRow> rows;
@@ -86,12 +105,13 @@ std::vector<TimedRow> timed_rows(const Table& table, std::size_t column, std::op
     rows.push_back(row);
   }
   if (rows.size() < all.size()) {
-    warn(fmt::format("{}: {} rows repeat a time; of each such group the last counts", printable(table.file),
-                     all.size() - rows.size()));
+    warn(fmt::format("{}: {} rows repeat a time; of each such group the last counts{}", printable(table.file),
+                     all.size() - rows.size(),
+                     first_date && !dating.zone ? ". If the clocks changed, give the 'time_zone'" : ""));
   }
   std::ranges::sort(gaps);
   rows.back().end = rows.back().start + (gaps.empty() ? lone_interval : gaps[(gaps.size() - 1) / 2]);
-  return rows;
+  return {std::move(rows), first_date ? std::optional(*first_date + earliest) : std::nullopt, true};
 }
 
 std::optional<BitbrainsColumns> find_bitbrains_columns(const Table& table) {
@@ -104,8 +124,7 @@ std::optional<BitbrainsColumns> find_bitbrains_columns(const Table& table) {
   return BitbrainsColumns{*time, *cpu, *read, *write};
 }
 
-std::vector<TimedRow> bitbrains_rows(const Table& table, const BitbrainsColumns& columns,
-                                     std::optional<Duration> unit) {
+TimedRows bitbrains_rows(const Table& table, const BitbrainsColumns& columns, std::optional<Duration> unit) {
   if (!unit && looks_numeric(table.rows[0].cells[columns.time])) {
     unit = unix_time_unit(table.number(table.rows[0], columns.time)).value_or(1_s);
   }

@@ -6,6 +6,7 @@
 
 #include "core/table.h"
 #include "core/units.h"
+#include "workloads/dating.h"
 
 namespace iowatt {
 
@@ -22,11 +23,17 @@ struct TimedRow {
   Duration end;
 };
 
+struct TimedRows {
+  std::vector<TimedRow> rows;
+  std::optional<Duration> date;  ///< Of the earliest, where the times are dates or Unix times.
+  bool by_column = false;        ///< The times come from a column.
+};
+
 /// The rows in order of their times, which are dates or numbers. Numbers count in `unit`, else in the unit that the
 /// column's name or their size as Unix times implies, else in seconds, with a warning. Of rows with one time the last
 /// counts, with a warning. A row lasts until the next; the last for the usual gap, or `lone_interval` if it is alone.
-std::vector<TimedRow> timed_rows(const Table& table, std::size_t column, std::optional<Duration> unit,
-                                 Duration lone_interval);
+TimedRows timed_rows(const Table& table, std::size_t column, std::optional<Duration> unit, Duration lone_interval,
+                     const Dating& dating = {});
 
 /// The columns of a Bitbrains (GWA-T-12) file.
 struct BitbrainsColumns {
@@ -40,6 +47,6 @@ struct BitbrainsColumns {
 std::optional<BitbrainsColumns> find_bitbrains_columns(const Table& table);
 
 /// The header of these files says milliseconds, and the values are seconds.
-std::vector<TimedRow> bitbrains_rows(const Table& table, const BitbrainsColumns& columns, std::optional<Duration> unit);
+TimedRows bitbrains_rows(const Table& table, const BitbrainsColumns& columns, std::optional<Duration> unit);
 
 }  // namespace iowatt

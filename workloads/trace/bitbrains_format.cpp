@@ -40,7 +40,8 @@ void read_bitbrains(const TraceFormat&, LineReader& lines, TraceScan& scan) {
     if (table.rows.empty()) return;
   }
 
-  const std::vector<TimedRow> timed = bitbrains_rows(table, *columns, options.time_unit);
+  const TimedRows dated = bitbrains_rows(table, *columns, options.time_unit);
+  const std::vector<TimedRow>& timed = dated.rows;
   const Duration usual = timed.back().end - timed.back().start;
   const auto size = static_cast<double>(options.request_size.value);
   std::vector<RateInterval> rows;
@@ -52,7 +53,7 @@ void read_bitbrains(const TraceFormat&, LineReader& lines, TraceScan& scan) {
     rows.push_back(
         {row.start, end, {all / size, all > 0 ? read / all : 1, options.sequential_share.value, size, size}});
   }
-  scan.add_intervals(std::move(rows));
+  scan.add_intervals({{"0", false, std::move(rows)}}, timed.back().end, dated.date);
 }
 
 }  // namespace

@@ -3,6 +3,7 @@
 #include <algorithm>
 
 #include "core/strings.h"
+#include "workloads/trace/block_events.h"
 #include "workloads/trace/cells.h"
 #include "workloads/trace/formats.h"
 
@@ -35,31 +36,39 @@ void split_blk_line(std::string_view line, std::vector<std::string>& fields) {
 bool starts_blk_summary(std::string_view line) {
   const std::string text = to_lower(trim(line));
   return text.starts_with("cpu") || text.starts_with("total") || text.starts_with("throughput") ||
-         text.starts_with("input file");
+         text.starts_with("input file") || text.ends_with(')');  // With -s, a program's name and id.
 }
 
-/// D if the start of the file has any; else the kind that it has.
-char default_blk_action(LineReader& lines) {
-  std::string seen;
-  std::vector<std::string> fields;
-  for (const std::string_view line : lines.sample(4096)) {
-    split_blk_line(line, fields);
-    if (is_blk_event(fields)) seen += blk_action_of(fields);
-    if (seen.ends_with('D')) break;
+/// Added to all times, so that none is negative.
+constexpr std::uint64_t blk_clock_lead = 1'000'000;
+
+/// blkparse writes a time that is just before its first as 2^64 ns later, in seconds of 32 bits or of 64.
+Timestamp blk_time_of(const std::string& text, Duration unit) {
+  Timestamp time = parse_time_cell(text, unit);
+  for (const std::uint64_t wrap : {1'266'874'889ULL, 18'446'744'073ULL}) {
+    if (unit != 1_s || time.whole > wrap || time.whole + 1000 < wrap) continue;
+    return {blk_clock_lead - 1 - (wrap - time.whole), time.nanoseconds + (1_s).value - 709'551'616};
   }
-  for (const char action : {'D', 'Q', 'I', 'C'}) {
-    if (seen.find(action) != std::string::npos) return action;
-  }
-  return 'D';
+  time.whole += blk_clock_lead;
+  return time;
 }
 
-void read_blk_request(const std::vector<std::string>& fields, TraceScan& scan) {
+std::uint32_t blk_device_of(const std::string& text) {
+  const std::size_t comma = text.find(',');
+  const std::uint64_t major = parse_count_cell(text.substr(0, comma), "device");
+  const std::uint64_t minor = parse_count_cell(text.substr(comma + 1), "device");
+  if (major >= 1 << 12 || minor >= 1 << 20)
+    throw InputError(fmt::format("field 'device': {} is too large", quoted(text)));
+  return static_cast<std::uint32_t>(major << 20 | minor);
+}
+
+/// Nothing for a command that moves no data. In RWBS, an F before the operation is a flush.
+std::optional<BlockEvent> blk_event_of(const std::vector<std::string>& fields, const ReadOptions& options) {
   const std::string rwbs = to_lower(fields[blk_rwbs]);
   if (rwbs.find_first_not_of("rwdfnsamebu") != std::string::npos) {
     throw InputError(
         fmt::format("field 'RWBS': {} is not a type of request, such as R or WS", quoted(fields[blk_rwbs])));
   }
-  const ReadOptions& options = scan.options();
   const auto has = [&](char letter) { return rwbs.find(letter) != std::string::npos; };
   const bool has_range = fields.size() > blk_plus && fields[blk_plus] == "+";
   const std::uint64_t count =
@@ -73,37 +82,48 @@ void read_blk_request(const std::vector<std::string>& fields, TraceScan& scan) {
                             options.size_unit.value_or(512_B));
   } else if (!rwbs.starts_with('f')) {
     if (!has_range && !fields.back().ends_with(']')) throw InputError("field 'size' is missing: the row is cut short");
-    return scan.count_other("commands that move no data");
+    return std::nullopt;
   }
-  const Timestamp time = parse_time_cell(fields[blk_time], options.time_unit.value_or(1_s));
-  std::string device = fields[blk_device];
-  device[device.find(',')] = ':';
-  request.tag = scan.volume(device);
-  scan.add(time, request);
+  return BlockEvent{.time = blk_time_of(fields[blk_time], options.time_unit.value_or(1_s)),
+                    .offset = request.offset,
+                    .size = request.size,
+                    .device = blk_device_of(fields[blk_device]),
+                    .op = request.op,
+                    .action = blk_action_of(fields),
+                    .flush_first = request.op != Op::flush && rwbs.starts_with('f')};
 }
 
 void read_blkparse(const TraceFormat&, LineReader& lines, TraceScan& scan) {
-  const char action = scan.options().event.empty() ? default_blk_action(lines) : scan.options().event[0];
-  scan.set_clock(scan.options().time_unit.value_or(1_s));
+  const ReadOptions& options = scan.options();
+  scan.set_clock(options.time_unit.value_or(1_s));
+  BlockEvents events(options.event);
+  events.start_run();
+  AppendedRuns clock(options.time_unit.value_or(1_s));
   std::vector<std::string> fields;
   bool in_words = true;  // Titles come before the events, and a summary after them.
-  for (std::string_view line; scan.release() && lines.next(line);) {
+  for (std::string_view line; lines.next(line);) {
     if (is_blank_or_comment(line)) continue;
     split_blk_line(line, fields);
     in_words = !is_device_number(fields[blk_device]) && (in_words || starts_blk_summary(line));
-    if (in_words) continue;
+    if (in_words) {
+      clock.may_restart();
+      continue;
+    }
     try {
       if (!is_blk_event(fields))
         throw InputError("this is not an event: maj,min cpu sequence seconds pid action RWBS...");
-      if (blk_action_of(fields) == action) {
-        read_blk_request(fields, scan);
-      } else {
-        scan.count_other("messages and the other events of each request");
+      const bool of_use = std::string_view("QIDCR").find(blk_action_of(fields)) != std::string_view::npos;
+      std::optional<BlockEvent> event = of_use ? blk_event_of(fields, options) : std::nullopt;
+      if (event) {
+        event->time = clock.place(event->time, {blk_clock_lead});
+        event->line = lines.where().line;
       }
+      if (!event || !events.add(*event)) scan.count_other(other_block_events);
     } catch (const InputError& error) {
       scan.bad_row(lines.where(), error.what());
     }
   }
+  events.play(lines.name(), scan);
 }
 
 FormatFit fit_blkparse(const TraceFormat&, const ColumnSample&, SampleLines lines, const ReadOptions&) {

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <charconv>
+#include <utility>
 
 #include "core/limits.h"
 #include "core/strings.h"
@@ -74,6 +75,13 @@ Timestamp parse_time_cell(std::string_view text, Duration unit, DecimalMark mark
   read_whole(number.fraction, fraction);
   constexpr std::uint64_t one = 1'000'000'000'000'000'000;
   return {number.whole, static_cast<std::int64_t>((static_cast<__int128_t>(fraction) * unit.value + one / 2) / one)};
+}
+
+Timestamp AppendedRuns::place(Timestamp time, Timestamp zero) {
+  if (std::exchange(at_break_, false) && nanoseconds(time) + shift_ < latest_) shift_ = latest_ - nanoseconds(zero);
+  const __int128_t placed = nanoseconds(time) + shift_;
+  latest_ = std::max(latest_, placed);
+  return {static_cast<std::uint64_t>(placed / unit_.value), static_cast<std::int64_t>(placed % unit_.value)};
 }
 
 Request sized_request(Op op, std::uint64_t offset, Bytes offset_unit, std::uint64_t size, Bytes size_unit) {

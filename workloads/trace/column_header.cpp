@@ -64,7 +64,10 @@ std::size_t ColumnSample::count_sound(const ColumnLayout& layout, const ReadOpti
   return sound;
 }
 
-ColumnSample cut_sample(SampleLines lines) {
+namespace {
+
+/// For rows of `least` fields or more.
+std::optional<ColumnSample> cut_into(SampleLines lines, std::size_t least, bool must) {
   ColumnSample sample;
   std::vector<std::string> fields;
   std::size_t most = 0;
@@ -73,23 +76,33 @@ ColumnSample cut_sample(SampleLines lines) {
     for (const std::string_view line : lines) {
       if (line.find_first_of(separator == ' ' ? " \t" : std::string_view(&separator, 1)) == std::string_view::npos)
         continue;
-      split_fields(line, separator, fields);
-      if (fields.size() >= 4 && !is_title_row(fields)) ++cut;
+      split_fields(without_quoted_separators(line), separator, fields);
+      if (fields.size() >= least && !is_title_row(fields)) ++cut;
     }
     // A later separator must do clearly better: thousands and decimal commas cut lines too.
     if (2 * cut <= 3 * most) continue;
     most = cut;
     sample.separator = separator;
   }
+  if (most == 0 && !must) return std::nullopt;
   for (const std::string_view line : lines) {
     split_fields(line, sample.separator, fields);
     if (!is_title_row(fields)) {
       sample.rows.push_back(fields);
-    } else if (sample.rows.empty() && std::ranges::count_if(fields, [](const auto& f) { return !f.empty(); }) >= 4) {
+    } else if (sample.rows.empty() && std::ranges::count_if(fields, [](const auto& f) { return !f.empty(); }) >=
+                                          static_cast<std::ptrdiff_t>(least)) {
       sample.header = fields;
     }
   }
   return sample;
+}
+
+}  // namespace
+
+ColumnSample cut_sample(SampleLines lines) {
+  // Only a table without times has as few as three.
+  std::optional<ColumnSample> sample = cut_into(lines, 4, false);
+  return sample ? *sample : *cut_into(lines, 3, true);
 }
 
 Role role_of_column(std::string_view name) {

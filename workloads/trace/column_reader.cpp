@@ -74,6 +74,12 @@ public:
 
   void read() {
     scan_.set_clock(layout_.time_unit, layout_.whole_seconds);
+    if (layout_[Role::time] == no_column) {
+      scan_.set_untimed();
+      if (!scan_.options().times_ignored)
+        warn(printable(lines_.name()) +
+             ": it has no times, so it replays one request after another; 'depth' keeps more outstanding");
+    }
     for (std::string_view text; scan_.release() && !(text = lines_.buffered()).empty();) {
       const char* line = text.data();
       const char* const end = line + std::min<std::size_t>(text.size(), 1 << 16);
@@ -179,6 +185,7 @@ private:
 
   void learn_from(std::string_view line, const Request& request) {
     NameKey key;
+    if (layout_[Role::time] == no_column) return;
     if (request.op > Op::write || layout_.mark == DecimalMark::comma || line.find('"') != std::string_view::npos)
       return;
     if (cut(line.data()) == nullptr || width_ != fields_.size() || !name_key(key) || word(layout_[Role::op]) == 0)
@@ -269,7 +276,9 @@ ColumnRow parse_column_row(const ColumnLayout& layout, const std::vector<std::st
       return {.other = "rows above the block level"};
     throw InputError(fmt::format("field 'level': {} is not BLK, FS or VFS", quoted(fields[layout.level])));
   }
-  const Timestamp time = parse_time_cell(fields[layout[Role::time]], layout.time_unit, layout.mark);
+  const Timestamp time = layout[Role::time] == no_column
+                             ? Timestamp()
+                             : parse_time_cell(fields[layout[Role::time]], layout.time_unit, layout.mark);
   const std::optional<Op> op = parse_op_cell(fields[layout[Role::op]], layout.op_code, options);
   const std::uint64_t offset = parse_count_cell(fields[layout[Role::offset]], "offset", layout.mark);
   const std::uint64_t size = parse_count_cell(fields[layout[Role::size]], "size", layout.mark);

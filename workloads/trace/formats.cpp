@@ -6,6 +6,7 @@
 
 #include "core/fields.h"
 #include "core/strings.h"
+#include "workloads/monitor/capture.h"
 #include "workloads/trace/column_header.h"
 
 namespace iowatt {
@@ -13,7 +14,10 @@ namespace iowatt {
 std::span<const TraceFormat> trace_formats() {
   static const std::vector<TraceFormat> formats = [] {
     std::vector<TraceFormat> all(column_formats().begin(), column_formats().end());
-    all.insert(all.end(), {blkparse_format(), iolog_format(), table_format(), interval_format(), bitbrains_format()});
+    all.insert(all.end(), {blkparse_format(), iolog_format(), table_format(), interval_format(), bitbrains_format(),
+                           iostat_format(), sadf_format()});
+    all.push_back({"prometheus", "Answers to Prometheus' query_range, for node_exporter or cAdvisor"});
+    all.push_back({"blktrace", "blktrace's binary files, those of all the CPUs together"});
     return all;
   }();
   return formats;
@@ -21,7 +25,11 @@ std::span<const TraceFormat> trace_formats() {
 
 const TraceFormat& choose_format(LineReader& lines, const ReadOptions& options) {
   const std::span<const TraceFormat> formats = trace_formats();
-  const std::string named = options.names_columns() ? "table" : options.format;
+  constexpr std::array monitors = {"", "iostat", "sadf", "prometheus"};
+  const std::string named = options.names_columns() ? "table"
+                            : !options.format.empty()
+                                ? options.format
+                                : monitors[static_cast<std::size_t>(monitor_format_of(lines.head()))];
   if (!named.empty()) return *std::ranges::find(formats, named, &TraceFormat::name);
 
   const std::vector<std::string_view> sample = lines.sample(format_sample_lines);
@@ -30,6 +38,7 @@ const TraceFormat& choose_format(LineReader& lines, const ReadOptions& options) 
   FormatFit best;
   std::vector<std::string> names;
   for (const TraceFormat& format : formats) {
+    if (format.fit == nullptr) continue;
     const FormatFit fit = format.fit(format, columns, sample, options);
     if (fit.proof == FormatFit::Proof::none || fit < best) continue;
     if (fit > best) names.clear();

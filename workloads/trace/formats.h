@@ -25,8 +25,10 @@ using SampleLines = std::span<const std::string_view>;
 struct TraceFormat {
   std::string_view name;
   std::string_view description;
+  /// Null for a format that has a mark of its own.
   FormatFit (*fit)(const TraceFormat& format, const ColumnSample& sample, SampleLines lines,
                    const ReadOptions& options);
+  /// Null for one whose files are gathered, by reading.cpp.
   void (*read)(const TraceFormat& format, LineReader& lines, TraceScan& scan);
   const ColumnFormat* columns = nullptr;  ///< Of a format that is a request a row, in columns.
 };
@@ -46,5 +48,8 @@ TraceFormat blkparse_format();
 TraceFormat iolog_format();
 TraceFormat interval_format();
 TraceFormat bitbrains_format();
+// These are in monitored_rates.cpp.
+TraceFormat iostat_format();
+TraceFormat sadf_format();
 
 }  // namespace iowatt

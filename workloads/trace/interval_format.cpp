@@ -81,8 +81,7 @@ void read_intervals(const TraceFormat&, LineReader& lines, TraceScan& scan) {
     start += interval;
   }
   if (start.value == 0) return;
-  if (rows.empty() || rows.back().end < start) rows.push_back({rows.empty() ? Duration() : rows.back().end, start});
-  scan.add_intervals(std::move(rows));
+  scan.add_intervals({{"0", false, std::move(rows)}}, start);
 }
 
 }  // namespace

@@ -33,7 +33,7 @@ public:
       const Duration start = timeline_.start_of(pass_);
       current_ = {
           timeline_.due(start, std::max(row.start, timeline_.from + (pass_ == 0 ? timeline_.phase : Duration()))),
-          timeline_.due(start, std::min(row.end, window_end)), row.rates};
+          timeline_.due(start, std::min(row.end, window_end)), row.rates, row.mean_sizes};
       current_.rates.iops *= timeline_.speed;
       if (current_.rates.iops > 0 && current_.end > current_.start) return;
     }
@@ -73,18 +73,30 @@ public:
         cursor_.advance();
         continue;
       }
-      batch[count++] = draw(std::min(row.end - 1_ns, row.start + from_seconds(next_ / row.rates.iops)), row.rates);
+      batch[count++] = draw(std::min(row.end - 1_ns, row.start + from_seconds(next_ / row.rates.iops)), row);
       next_ += 1;
     }
     return count;
   }
 
 private:
-  Request draw(Duration due, const IoRates& rates) {
+  /// Whole pages, or whole sectors below a page, that add up to the mean. Parts of pages would cost a drive extra
+  /// reads.
+  double size_around(double mean, std::size_t direction) {
+    const double grain = mean < 4096 ? 512 : 4096;
+    const double size = std::max(0.0, std::round((mean + bytes_owed_[direction]) / grain) * grain);
+    bytes_owed_[direction] += mean - size;
+    return size;
+  }
+
+  Request draw(Duration due, const RateInterval& row) {
+    const IoRates& rates = row.rates;
     reads_owed_ += rates.read_share;
-    const std::size_t direction = reads_owed_ >= 0.5 ? 0 : 1;
+    const std::size_t direction = reads_owed_ >= 0.5 && rates.read_share > 0 ? 0 : 1;
     if (direction == 0) reads_owed_ -= 1;
-    const auto size = std::min(span_, static_cast<std::uint64_t>(std::llround(rates.read_size)));
+    const double mean = direction == 0 ? rates.read_size : rates.write_size;
+    const auto size =
+        std::min(span_, static_cast<std::uint64_t>(std::llround(row.mean_sizes ? size_around(mean, direction) : mean)));
     const std::uint64_t alignment = size < 4096 ? 512 : 4096;
     std::uint64_t& position = positions_[direction];
     if (random_.uniform() >= rates.sequential_share)
@@ -99,6 +111,7 @@ private:
   Random random_;
   double next_ = 0.5;  ///< Where the next request lies in this interval, in requests: fractions carry over.
   double reads_owed_ = 0;
+  std::array<double, 2> bytes_owed_{};
   std::array<std::uint64_t, 2> positions_{};
 };
 

@@ -35,12 +35,14 @@ std::optional<std::size_t> iolog_file_column(const std::vector<std::string>& fie
 }
 
 /// `waited` is the clock of version 2, which moves by its `wait` rows alone.
-void read_iolog_row(const std::vector<std::string>& fields, std::size_t file, std::uint64_t& waited, TraceScan& scan) {
+void read_iolog_row(const std::vector<std::string>& fields, std::size_t file, std::uint64_t& waited,
+                    AppendedRuns& clock, TraceScan& scan) {
   const ReadOptions& options = scan.options();
   const std::string action = fields.size() > file + 1 ? to_lower(fields[file + 1]) : "";
   if (!is_iolog_action(action))
     throw InputError(
         fmt::format("field 'action': {} is not read, write, trim, sync, wait, add, open or close", quoted(action)));
+  if (action == "add") clock.may_restart();  // fio appends to a log that exists.
   if (action == "add" || action == "open" || action == "close") return;
   const Op op = action == "read" ? Op::read : action == "write" ? Op::write : action == "trim" ? Op::trim : Op::flush;
   const bool flush = op == Op::flush && action != "wait";
@@ -57,7 +59,7 @@ void read_iolog_row(const std::vector<std::string>& fields, std::size_t file, st
                     flush ? 0 : parse_count_cell(fields[file + 3], "size"), options.size_unit.value_or(1_B));
   const Timestamp time = file == 0 ? Timestamp{waited} : parse_time_cell(fields[0], options.time_unit.value_or(1_us));
   request.tag = scan.volume(fields[file]);
-  scan.add(time, request);
+  scan.add(clock.place(time), request);
 }
 
 void read_iolog(const TraceFormat&, LineReader& lines, TraceScan& scan) {
@@ -65,18 +67,20 @@ void read_iolog(const TraceFormat&, LineReader& lines, TraceScan& scan) {
   std::vector<std::string> fields;
   std::optional<std::size_t> file;
   std::uint64_t waited = 0;
+  AppendedRuns clock(scan.options().time_unit.value_or(1_us));
   for (std::string_view line; scan.release() && lines.next(line);) {
     if (is_blank_or_comment(line)) continue;
     split_iolog_line(line, fields);
     if (!iolog_file_column(fields) && is_iolog_header(line)) {
       file = line.find('3') == std::string_view::npos ? 0 : 1;
+      clock.may_restart();
       continue;
     }
     if (!file) file = iolog_file_column(fields);
     if (!file) continue;  // A title.
     if (*file == 0) scan.set_untimed();
     try {
-      read_iolog_row(fields, *file, waited, scan);
+      read_iolog_row(fields, *file, waited, clock, scan);
     } catch (const InputError& error) {
       scan.bad_row(lines.where(), error.what());
     }

@@ -6,7 +6,6 @@
 
 #include "core/limits.h"
 #include "core/strings.h"
-#include "workloads/trace/formats.h"
 
 namespace iowatt {
 namespace {
@@ -26,45 +25,23 @@ void spread_over_seconds(std::span<Request> rows) {
   }
 }
 
-MemberVisitor member_scanner(std::optional<TraceScan>& scan, const ReadOptions& options, TraceVisitor& visitor) {
-  return [&](const std::string& name, ByteSource& bytes) {
-    if (!scan) scan.emplace(options, visitor);
-    LineReader lines(name, bytes);
-    scan->read(lines);
-    if (options.join) return;
-    scan->finish();
-    scan.reset();
-  };
-}
-
 }  // namespace
 
-void scan_trace(std::span<const std::string> files, const ReadOptions& options, TraceVisitor& visitor) {
-  std::optional<TraceScan> scan;
-  for (const std::string& file : files) for_each_member(file, member_scanner(scan, options, visitor));
-  if (scan) scan->finish();
-}
-
-void scan_trace(const std::string& name, ByteSource& bytes, const ReadOptions& options, TraceVisitor& visitor) {
-  std::optional<TraceScan> scan;
-  for_each_member(name, bytes, member_scanner(scan, options, visitor));
-  if (scan) scan->finish();
-}
-
-void TraceScan::read(LineReader& lines) {
-  if (left_) return;
-  const TraceFormat& format = choose_format(lines, options_);
+void TraceScan::begin(const std::string& file, std::string_view format) {
   if (part_.format.empty()) {
-    part_.file = lines.name();
-    part_.format = format.name;
-  } else if (part_.format != format.name) {
-    throw InputError({lines.name()}, fmt::format("this is {}, and 'join' began with {}", format.name, part_.format));
+    part_.file = file;
+    part_.format = format;
+  } else if (part_.format != format) {
+    throw InputError({file}, fmt::format("this is {}, and 'join' began with {}", format, part_.format));
   }
-  format.read(format, lines, *this);
 }
 
 void TraceScan::finish() {
   if (!intervals_.empty()) {
+    for (VolumeRates& volume : intervals_) {
+      const Duration end = volume.rows.empty() ? Duration() : volume.rows.back().end;
+      if (end < intervals_end_) volume.rows.push_back({end, intervals_end_});
+    }
     visitor_.intervals(part_, std::move(intervals_));
   } else if (max_units_ == 0) {
     throw InputError({part_.file}, fmt::format("read as {}, it holds no requests{}", part_.format,
@@ -126,13 +103,23 @@ void TraceScan::add(Timestamp time, Request request) {
   ++part_.reordered_rows;
 }
 
-void TraceScan::add_intervals(std::vector<RateInterval> rows) {
-  const Duration start = intervals_.empty() ? Duration() : intervals_.back().end;
-  for (RateInterval& row : rows) {
-    if (start + row.end > longest_trace) throw InputError({part_.file}, "the rows span over the limit of 30 years");
-    intervals_.push_back({start + row.start, start + row.end, row.rates});
+void TraceScan::add_intervals(std::vector<VolumeRates> volumes, Duration length, std::optional<Duration> date) {
+  // Under `join` a file follows the one before, unless its date has a place in the run.
+  const bool placed = date && options_.dating.start_date;
+  const Duration start = !placed              ? intervals_end_
+                         : intervals_.empty() ? *date - options_.dating.origin(part_.file, *date, *date + length)
+                                              : *date - *options_.dating.start_date;
+  if (start + length > longest_trace) throw InputError({part_.file}, "the rows span over the limit of 30 years");
+  for (VolumeRates& added : volumes) {
+    const std::uint32_t index = located({part_.file}, [&] { return volume(added.name); });
+    if (index == intervals_.size()) intervals_.push_back({part_.volumes[index], added.repeats});
+    for (RateInterval& row : added.rows) {
+      row.start = std::max(start + row.start, intervals_end_);
+      row.end += start;
+      if (row.start < row.end) intervals_[index].rows.push_back(row);
+    }
   }
-  volume("0");
+  intervals_end_ = std::max(intervals_end_, start + length);
 }
 
 bool TraceScan::release_ready() {

@@ -17,6 +17,14 @@ struct RateInterval {
   Duration start;
   Duration end;
   IoRates rates;
+  bool mean_sizes = false;  ///< Its sizes are the means of requests of whole pages, and not the size of each.
+};
+
+/// One volume of a file of rates.
+struct VolumeRates {
+  std::string name;
+  bool repeats = false;  ///< Its I/O is also that of other volumes, as a partition's is its disk's.
+  std::vector<RateInterval> rows;
 };
 
 /// One file or member of an archive, or all of them under `join`: volumes on one clock.
@@ -37,8 +45,8 @@ public:
 
   /// The next requests of a part, in order of time, the first of all at time 0. Returns false to leave the part.
   virtual bool requests(const TracePart& part, std::span<const Request> batch) = 0;
-  /// All of a part that holds rates and no requests. It has one volume.
-  virtual void intervals(const TracePart& part, std::vector<RateInterval> rows) = 0;
+  /// All of a part that holds rates and no requests, in the order of its volumes. Their rows end at one time.
+  virtual void intervals(const TracePart& part, std::vector<VolumeRates> volumes) = 0;
   virtual void end(const TracePart& part) = 0;
 };
 
@@ -59,8 +67,10 @@ public:
 
   const ReadOptions& options() const { return options_; }
 
-  /// Reads one file, as a part of its own or, under `join`, as more of the same part.
-  void read(LineReader& lines);
+  /// Before the rows of a file, which is a part of its own or, under `join`, more of the same part.
+  void begin(const std::string& file, std::string_view format);
+  /// Whether the visitor wants no more of the part.
+  bool left() const { return left_; }
   /// Ends the part.
   void finish();
 
@@ -80,12 +90,13 @@ public:
   }
   /// Takes any request, or throws an InputError with no location.
   void add(Timestamp time, Request request);
-  void add_intervals(std::vector<RateInterval> rows);
+  /// Takes all of a file of rates, which lasts for `length` from its `date`.
+  void add_intervals(std::vector<VolumeRates> volumes, Duration length, std::optional<Duration> date = {});
 
   /// Hands on what is safely in order. A reader calls it every so often, and stops when it gives false.
   bool release() { return pending_.size() < release_at_ ? !left_ : release_ready(); }
 
-  void count_other(const char* what) { ++part_.other_rows[what]; }
+  void count_other(const char* what, std::uint64_t count = 1) { part_.other_rows[what] += count; }
   /// Throws, or counts the row under `skip_bad_rows`.
   void bad_row(const Location& where, const std::string& cause);
 
@@ -99,7 +110,8 @@ private:
   TracePart part_;
   std::unordered_map<std::string, std::uint32_t> volume_ids_;
   std::string first_bad_row_;
-  std::vector<RateInterval> intervals_;
+  std::vector<VolumeRates> intervals_;
+  Duration intervals_end_;
 
   Duration unit_;
   bool whole_seconds_ = false;

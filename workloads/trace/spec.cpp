@@ -1,7 +1,6 @@
 #include "workloads/trace/spec.h"
 
 #include <fmt/core.h>
-#include <fnmatch.h>
 
 #include <algorithm>
 
@@ -86,12 +85,16 @@ const Params<ReadOptions>& read_option_params() {
                "How far back in time a row may step and be put in order; 1s or 100 rows unless given")
           .add("skip_bad_rows", &Options::skip_bad_rows, "Count bad rows and go on, in place of stopping")
           .add("join", &Options::join, "The files are consecutive parts of one trace, and share its volumes and clock")
-          .add("interval", &Options::interval, "Time that a row of an interval trace covers",
+          .add("interval", &Options::interval,
+               "Time that a row of an interval trace covers, or a report of iostat that has no time",
                between(1_us, 31'557'600_s))
-          .add("request_size", &Options::request_size, "Size of a request where only throughput is known (Bitbrains)",
+          .add("request_size", &Options::request_size, "Size of a request where only throughput is known",
                between(1_B, 1_GiB))
-          .add("sequential_share", &Options::sequential_share, "Sequential share where only throughput is known",
-               between(0, 1));
+          .add("sequential_share", &Options::sequential_share, "Sequential share where only rates are known",
+               between(0, 1))
+          .add("keep_first_report", &Options::keep_first_report,
+               "iostat ran with -y, so its first report is like the others")
+          .include(&Options::dating, dating_params());
   return params;
 }
 
@@ -120,19 +123,13 @@ const Params<Playback>& playback_params() {
 
 }  // namespace
 
-bool Selection::matches(const std::string& pattern, const std::string& volume) {
-  if (equal_ignoring_case(pattern, volume)) return true;
-  return pattern.find_first_of("*?[") != std::string::npos &&
-         fnmatch(pattern.c_str(), volume.c_str(), FNM_CASEFOLD) == 0;
-}
-
 bool Selection::takes(const std::string& volume) const {
-  return volumes.empty() || std::ranges::any_of(volumes, [&](const std::string& p) { return matches(p, volume); });
+  return volumes.empty() || std::ranges::any_of(volumes, [&](const std::string& p) { return name_matches(p, volume); });
 }
 
 void Selection::check_against(const std::vector<std::string>& names) const {
   for (const std::string& pattern : volumes) {
-    if (std::ranges::any_of(names, [&](const std::string& name) { return matches(pattern, name); })) continue;
+    if (std::ranges::any_of(names, [&](const std::string& name) { return name_matches(pattern, name); })) continue;
     throw InputError(unknown_name("volume", pattern, names));
   }
 }
@@ -163,6 +160,8 @@ TraceSpec read_trace_spec(const Node& map) {
   }
   TraceSpec spec = trace_spec_params().read(keys);
   spec.where = map.where;
+  spec.read.interval_given = map.find("interval") != nullptr;
+  spec.read.times_ignored = spec.playback.depth.has_value();
   const Playback& playback = spec.playback;
   if (spec.files.empty()) map.fail("'trace' names no file");
   if (std::ranges::count(spec.files, "-") > 1) map.fail("standard input can be named only once");

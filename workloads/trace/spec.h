@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/params.h"
+#include "workloads/dating.h"
 
 namespace iowatt {
 
@@ -30,6 +31,10 @@ struct ReadOptions {
   Duration interval = 300_s;
   Bytes request_size = 32_KiB;
   Share sequential_share{0.5};
+  bool keep_first_report = false;
+  Dating dating;
+  bool interval_given = false;
+  bool times_ignored = false;  ///< So a table needs none.
 
   bool names_columns() const { return columns != decltype(columns){}; }
   bool operator==(const ReadOptions&) const = default;
@@ -41,8 +46,6 @@ struct Selection {
   Duration from;
   std::optional<Duration> to;
 
-  /// A volume's name is matched whole, in any case, or as a pattern with * and ?.
-  static bool matches(const std::string& pattern, const std::string& volume);
   bool takes(const std::string& volume) const;
   /// Fails when a pattern matches none of `names`.
   void check_against(const std::vector<std::string>& names) const;

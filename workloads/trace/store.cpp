@@ -33,10 +33,14 @@ public:
     return last_ < to;
   }
 
-  void intervals(const TracePart& part, std::vector<RateInterval> rows) override {
+  void intervals(const TracePart& part, std::vector<VolumeRates> volumes) override {
     add_volumes(part);
-    trace_.back().period = rows.back().end;
-    trace_.back().intervals = std::move(rows);
+    for (std::size_t i = 0; i < volumes.size(); ++i) {
+      StoredVolume& volume = trace_[first_ + i];
+      volume.period = volumes[i].rows.back().end;
+      volume.intervals = std::move(volumes[i].rows);
+      volume.repeats = volumes[i].repeats;
+    }
   }
 
   void end(const TracePart& part) override {

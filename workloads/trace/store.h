@@ -19,6 +19,7 @@ struct StoredVolume {
   Bytes extent;
   Duration period;  ///< Of its file, when that is looped: the last request's time and one mean gap.
   bool timed = true;
+  bool repeats = false;  ///< As in VolumeRates. Such a volume is replayed only when it is named.
 };
 
 /// By file, then by name with numbers in order of value.

@@ -22,7 +22,16 @@ std::size_t named_table_column(const ColumnSample& sample, const std::string& na
                         : ""));
 }
 
-std::size_t usual_table_column(const ColumnSample& sample, Role role) {
+/// A table may lack times if they are not used, or if no column is left that could hold them.
+bool may_lack_times(const ColumnSample& sample, const ReadOptions& options) {
+  const auto has_role = [](const std::string& name) { return name.empty() || role_of_column(name) != Role::other; };
+  const auto named = std::ranges::count_if(options.columns, [](const std::string& name) { return !name.empty(); });
+  return options.times_ignored || static_cast<std::size_t>(named) == sample.width() ||
+         (sample.header.size() == sample.width() && std::ranges::all_of(sample.header, has_role) &&
+          !sample.header[0].empty());
+}
+
+std::size_t usual_table_column(const ColumnSample& sample, Role role, bool optional) {
   std::vector<std::string> names;
   std::size_t found = ColumnLayout::absent;
   for (std::size_t i = 0; i < sample.header.size(); ++i) {
@@ -31,7 +40,7 @@ std::size_t usual_table_column(const ColumnSample& sample, Role role) {
     found = i;
   }
   const std::string_view name = role_names[static_cast<std::size_t>(role)];
-  if (names.size() == 1 || (names.empty() && role == Role::volume)) return found;
+  if (names.size() == 1 || (names.empty() && optional)) return found;
   throw InputError(fmt::format("say which column is the {}{} with 'columns' (--columns {}=NAME)", name,
                                names.empty() ? "" : " (" + join(names, " or ") + ")", name));
 }
@@ -50,8 +59,10 @@ ColumnLayout table_layout(const ColumnSample& sample, const ReadOptions& options
   ColumnLayout layout{.separator = sample.separator};
   for (std::size_t role = 0; role < role_count; ++role) {
     const std::string& name = options.columns[role];
+    const bool optional = static_cast<Role>(role) == Role::volume ||
+                          (static_cast<Role>(role) == Role::time && may_lack_times(sample, options));
     layout.at[role] =
-        name.empty() ? usual_table_column(sample, static_cast<Role>(role)) : named_table_column(sample, name);
+        name.empty() ? usual_table_column(sample, static_cast<Role>(role), optional) : named_table_column(sample, name);
   }
   const auto name_of = [&](Role role) {
     return layout[role] < sample.header.size() ? sample.header[layout[role]] : "";
@@ -60,7 +71,8 @@ ColumnLayout table_layout(const ColumnSample& sample, const ReadOptions& options
   layout.mark = sample.mark_of(layout[Role::time]);
   layout.offset_unit = size_unit_of_column(name_of(Role::offset)).value_or(1_B);
   layout.size_unit = size_unit_of_column(name_of(Role::size)).value_or(1_B);
-  if (!options.time_unit) layout.time_unit = table_time_unit(sample, layout, name_of(Role::time));
+  if (!options.time_unit && layout[Role::time] != ColumnLayout::absent)
+    layout.time_unit = table_time_unit(sample, layout, name_of(Role::time));
   const std::string size_key = column_key(name_of(Role::size));
   const std::string offset_key = column_key(name_of(Role::offset));
   if (!options.offset_unit && (offset_key == "block" || offset_key == "blkno")) {
@@ -74,7 +86,7 @@ ColumnLayout table_layout(const ColumnSample& sample, const ReadOptions& options
 }
 
 FormatFit fit_any_table(const TraceFormat&, const ColumnSample& sample, SampleLines, const ReadOptions&) {
-  for (const Role role : {Role::time, Role::op, Role::offset, Role::size}) {
+  for (const Role role : {Role::op, Role::offset, Role::size}) {
     if (std::ranges::none_of(sample.header, [&](const std::string& name) { return role_of_column(name) == role; }))
       return {};
   }

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/strings.h"
 #include "workloads/trace/interval_source.h"
 #include "workloads/trace/rate_sum.h"
 #include "workloads/trace/store.h"
@@ -201,6 +202,13 @@ private:
     std::vector<TraceSlice> slices;
     for (const StoredVolume& volume : *trace) {
       if (!spec_.selection.takes(volume.name)) continue;
+      if (volume.repeats && spec_.selection.volumes.empty()) {
+        warn(
+            fmt::format("{}: partitions and mapped devices repeat their disks' I/O, and are left out unless 'volume' "
+                        "names them",
+                        printable(volume.file)));
+        continue;
+      }
       TraceSlice slice{.volume = {trace, &volume}};
       if (volume.intervals.empty() ? cut_requests(slice) : cut_intervals(slice)) slices.push_back(std::move(slice));
     }

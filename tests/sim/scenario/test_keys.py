@@ -67,9 +67,9 @@ CHANGES = {
     "guests.io.volumes.1.probe.every": "9s", "guests.io.volumes.2.fit": "scale", "guests.io.volumes.3.weight": 300,
     "guests.io.volumes.3.slo.tolerance": 1, "guests.io.volumes.4.slo.bandwidth_loss": 0.1,
     "guests.io.volumes.4.slo.latency_loss": 0.1}
-# test_results.py covers `baseline`, test_policies.py `expect`, test_network.py `platform`, and test_redundancy.py `raid`
-# and `copy_rate`.
-ELSEWHERE = {"version", "sweep", "baseline", "expect", "platform", "raid", "copy_rate", "step"}
+# test_results.py covers `baseline`, test_policies.py `expect`, test_network.py `platform`, test_redundancy.py `raid`
+# and `copy_rate`, and test_tariffs.py `start_date`.
+ELSEWHERE = {"version", "sweep", "baseline", "expect", "platform", "raid", "copy_rate", "step", "start_date"}
 
 
 class Keys(SimulationTest):

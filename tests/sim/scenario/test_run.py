@@ -27,7 +27,7 @@ class Run(SimulationTest):
         self.write("large.csv", ROWS)
         self.write("broken.csv", ROWS.replace("2147483648", "0") * 2 + "128166372020000000,web,0,Write,oops,4096,10\n")
         cases = [("duration:", "duraton:", ["bad.yaml:2", "duration"]), ("10s", "10", ["bad.yaml:2", "10s"]),
-                 ("g5", "g6", ["bad.yaml:5", "hp-ml110-g"]), ("840-pro", "480-pro", ["bad.yaml:6", "samsung-840-pro"]),
+                 ("g5", "g6", ["bad.yaml:5", "hp-ml110-g"]), ("840-pro", "840-por", ["bad.yaml:6", "samsung-840-pro"]),
                  ("first-fit", "frist-fit", ["bad.yaml:13", "first-fit"]), ("trace.csv", "gone.csv", ["gone.csv"]),
                  ("trace.csv", "broken.csv", ["broken.csv:5", "oops"]), ("trace.csv", "large.csv", ["2147487744"]),
                  ("memory: 1GiB", "memory: 9GiB", ["bad.yaml:8", "fits no host", "memory"]),

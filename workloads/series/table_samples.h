@@ -1,0 +1,17 @@
+#pragma once
+
+#include "core/line_reader.h"
+#include "core/table.h"
+#include "workloads/series/series_spec.h"
+
+namespace iowatt {
+
+/// The one series of a table: a value a line, a Bitbrains file, an export of ENTSO-E, or any times and values. Fails on
+/// a table that holds several.
+Samples read_table_samples(LineReader& lines, const SeriesSpec& spec, bool of_cpu);
+
+// The columns that the keys name, or else those that are meant beyond doubt.
+std::size_t find_time_column(const Table& table, const SeriesSpec& spec);
+std::size_t find_value_column(const Table& table, const SeriesSpec& spec, std::initializer_list<std::size_t> taken);
+
+}  // namespace iowatt
