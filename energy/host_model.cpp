@@ -70,9 +70,14 @@ PowerCurve curve_from(const CurveKeys& keys, const Node& map) {
     map.fail("the power falls as the load rises: list it from no load to full load");
   }
   if (keys.formula == CurveKeys::Formula::linear) return curve;
-  if (curve.points.size() > 2)
-    warn(fmt::format("{}: with a formula as 'curve', only the first and last figures of 'power' count",
-                     to_text(map.where)));
+  if (curve.points.size() > 2) {
+    // Keys that are laid over a base come after its own.
+    const bool points_hold = std::greater<>()(map.find("power"), map.find("curve"));
+    warn(fmt::format("{}: {}", to_text(map.where),
+                     points_hold ? "the figures of 'power' replace the formula of 'curve'"
+                                 : "the formula of 'curve' takes only the first and last figures of 'power'"));
+    if (points_hold) return curve;
+  }
   constexpr std::array exponents{1.0, 0.5, 2.0, 3.0};
   return {{curve.idle(), curve.points.back()}, exponents[static_cast<std::size_t>(keys.formula)]};
 }

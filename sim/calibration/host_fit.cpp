@@ -67,6 +67,19 @@ void make_rising(std::vector<Watts>& points) {
   }
 }
 
+/// No server's full power is twenty times its idle power.
+void refuse_glitches(std::span<const PowerReading> readings, std::span<const Location> places) {
+  std::vector<PowerReading> by_power(readings.begin(), readings.end());
+  std::ranges::sort(by_power, {}, &PowerReading::power);
+  const Watts median = by_power[by_power.size() / 2].power;
+  for (std::size_t i = 0; i < readings.size(); ++i) {
+    if (readings[i].power < median * 20 && readings[i].power > median / 20) continue;
+    throw InputError(places[i],
+                     fmt::format("{:g} W cannot be of the host whose median reading is {:g} W: blank a meter's glitch",
+                                 readings[i].power.value, median.value));
+  }
+}
+
 PowerCurve scaled_to(const PowerCurve& base, std::span<const PowerReading> readings) {
   Watts measured;
   Watts expected;
@@ -85,28 +98,32 @@ PowerCurve scaled_to(const PowerCurve& base, std::span<const PowerReading> readi
 
 std::vector<PowerReading> read_power_readings(const std::vector<std::string>& paths) {
   std::vector<PowerReading> readings;
+  std::vector<Location> places;
   for (const std::string& path : paths) {
     const Table table = read_table(path);
-    const std::size_t load = table.column("load");
+    const std::optional<std::size_t> percent = table.find("load (%)");
+    const std::size_t load = percent ? *percent : table.column("load");
     const std::size_t watts = table.column("watts");
-    warn_of_other_columns(table, {"load", "watts"});
+    warn_of_other_columns(table, {percent ? "load (%)" : "load", "watts"});
     RowsLeftOut incomplete(table, "the load or the watts are blank");
     for (const Table::Row& row : table.rows) {
       if (is_missing(row.cells[load]) || is_missing(row.cells[watts])) {
         incomplete.add(row);
         continue;
       }
-      const PowerReading reading{table.number(row, load) / (trim(row.cells[load]).ends_with('%') ? 100 : 1),
+      const PowerReading reading{table.number(row, load) / (percent || trim(row.cells[load]).ends_with('%') ? 100 : 1),
                                  Watts(table.number(row, watts))};
       if (reading.load < 0 || reading.load > 1)
         table.fail(row, load, "a load is from 0 to 1, or a percentage such as 40%");
       if (reading.power <= Watts() || reading.power > 1'000'000_W)
         table.fail(row, watts, "a running host draws more than 0 W, and at most 1 MW");
       readings.push_back(reading);
+      places.push_back({table.file, row.line});
     }
     incomplete.warn();
   }
   if (readings.empty()) throw InputError("the files hold no reading");
+  refuse_glitches(readings, places);
   return readings;
 }
 
@@ -128,6 +145,14 @@ PowerCurve fit_power_curve(const PowerCurve& base, std::span<const PowerReading>
   const auto first_seen = static_cast<std::size_t>(lightest.load / curve_step + 1e-9);
   const auto last_seen = static_cast<std::size_t>(std::ceil(heaviest.load / curve_step - 1e-9));
   for (std::size_t i = first_seen; i-- > 0;) points[i] = points[i + 1] - std::max(rise, Watts());
+  // A line from high loads may lead to an idle power that no server has. The base's shape is then the better guess.
+  const auto shaped = [&](std::size_t i) {
+    return points[first_seen] *
+           (base.at(static_cast<double>(i) * curve_step) / base.at(static_cast<double>(first_seen) * curve_step));
+  };
+  if (first_seen > 0 && base.idle() > Watts() && points[0] < shaped(0) / 2) {
+    for (std::size_t i = 0; i < first_seen; ++i) points[i] = shaped(i);
+  }
   for (std::size_t i = last_seen + 1; i < points.size(); ++i) points[i] = points[i - 1] + std::max(rise, Watts());
   make_rising(points);
   for (Watts& point : points) point = std::max(point, Watts());

@@ -100,6 +100,20 @@ double read_share_of(const Node& options, const DriveSheet& drive) {
   return plain.jobs[0].workload->facts({.volume_size = drive.capacity, .random = Random()}).declared->read_share;
 }
 
+/// A job that keeps its queue full has IOPS times mean latency requests outstanding.
+void check_littles_law(const FioMeasurement& m, const Location& where) {
+  const auto lacks_mean = [](const FioDirection& side) { return side.iops > 0 && side.mean_latency == Duration(); };
+  if (!m.has_iops || m.offered_iops > 0 || lacks_mean(m.read) || lacks_mean(m.write)) return;
+  const double outstanding =
+      m.read.iops * to_seconds(m.read.mean_latency) + m.write.iops * to_seconds(m.write.mean_latency);
+  if (outstanding > 0.4 * m.depth && outstanding < 2.5 * m.depth) return;
+  throw InputError(
+      where,
+      fmt::format("these IOPS and mean latencies make {:.3g} requests outstanding, and iodepth times numjobs is {}. "
+                  "Latencies are in microseconds; a synchronous engine has depth 1; a paced job needs offered_iops",
+                  outstanding, m.depth));
+}
+
 FioMeasurement measurement_of_row(const Table& table, const Table::Row& row, const DriveSheet& drive,
                                   const TableDefaults& defaults) {
   const auto rate = [&](const char* name) {
@@ -146,6 +160,7 @@ FioMeasurement measurement_of_row(const Table& table, const Table::Row& row, con
   };
   measurement.read = direction("read", reads);
   measurement.write = direction("write", 1 - reads);
+  check_littles_law(measurement, options.where);
   return measurement;
 }
 

@@ -22,6 +22,11 @@ TEST_CASE("a formula is exact between idle and full power") {
   }
 }
 
+TEST_CASE("of a formula and a list of figures, the one that is laid over the other holds") {
+  CHECK(host_of("{base: generic-16-core, dvfs: [], curve: square}")->power_at(0.5) == 115_W);
+  CHECK(host_of("{base: {cores: 1, memory: 1GB, curve: sqrt}, power: [100W, 110W, 200W]}")->power_at(0.5) == 110_W);
+}
+
 TEST_CASE("drives that a curve includes come off every point of it") {
   const auto host = host_of("{base: generic-16-core, included_drive_power: 5W}");
   CHECK(host->power().at(1) == 245_W);

@@ -124,7 +124,8 @@ bool calibrates_a_host(const Arguments& arguments) {
     std::error_code ignored;
     if (!std::filesystem::is_regular_file(path, ignored)) return false;
     const Table table = read_table(path);
-    return table.find("load") && table.find("watts") && !table.find("bs") && !table.find("bs_kib");
+    return (table.find("load") || table.find("load (%)")) && table.find("watts") && !table.find("bs") &&
+           !table.find("bs_kib");
   } catch (const InputError&) {
     return false;
   }

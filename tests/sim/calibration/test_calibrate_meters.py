@@ -66,6 +66,8 @@ class MeteredDrive(ProgramTest):
                            ("read,4,100,,0", "blank")):
             table = self.write("t.csv", f"rw,bs_kib,iops,offered_iops,watts\n{row}\n")
             self.refuses("calibrate", table, "--base=samsung-840-pro", "-o", "mine.yaml", saying=["t.csv:2", cause])
+        table = self.write("t.csv", "rw,bs_kib,iodepth,iops,read_mean_us\nrandread,4,32,12000,83\n")
+        self.refuses("calibrate", table, "--base=samsung-840-pro", "-o", "mine.yaml", saying=["0.996 requests"])
 
 
 class MeteredHost(ProgramTest):
@@ -87,6 +89,9 @@ class MeteredHost(ProgramTest):
         self.assertNear(report["power_w"][0], 100, 0.03)
         self.assertNear(report["power_w"][10], 300, 0.03)
 
+    def test_high_loads_alone_do_not_make_idling_free(self):
+        self.assertNear(self.fit([(0.8, 420), (0.9, 520), (1, 620)])["power_w"][0], 420 * 70 / 210, 1e-3)
+
     def test_one_load_scales_the_base(self):
         self.assertNear(self.fit([("50%", 320)])["power_w"][10], 500)
 
@@ -94,4 +99,6 @@ class MeteredHost(ProgramTest):
         table = self.write("t.csv", "load,watts\n0.5,100\n40,200\n")
         self.refuses("calibrate", table, "--base=dell-r740", "-o", "mine.yaml", saying=["t.csv:3", "from 0 to 1"])
         self.refuses("calibrate", table, "--base=dell-r741", "-o", "mine.yaml", saying=["host preset", "dell-r740"])
+        table = self.write("t.csv", "Load (%),watts\n0,70\n40,65535\n50,170\n")
+        self.refuses("calibrate", table, "--base=dell-r740", "-o", "mine.yaml", saying=["t.csv:3", "glitch"])
         self.assertFalse((self.folder / "mine.yaml").exists())

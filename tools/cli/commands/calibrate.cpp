@@ -123,6 +123,15 @@ void warn_of_doubts(const Calibration& calibration, std::span<const FioMeasureme
   const bool metered = std::ranges::any_of(measurements, [](const FioMeasurement& m) { return m.power > Watts(); });
   if (metered && std::ranges::none_of(measurements, &FioMeasurement::idle))
     warn("no row has rw 'idle', so the idle power is a guess from the base and the busy rows");
+  for (const FioMeasurement& idle : measurements) {
+    const auto draws_less = [&](const FioMeasurement& m) {
+      return !m.idle() && m.power > Watts() && m.power < idle.power * 0.95;
+    };
+    if (!idle.idle()) continue;
+    if (const auto busy = std::ranges::find_if(measurements, draws_less); busy != measurements.end())
+      warn(fmt::format("the idle drive draws more than with {}, which no fit can meet: check those watts",
+                       quoted(busy->label)));
+  }
 }
 
 std::string calibrated_drive_file(const Calibration& calibration, const std::string& path, const std::string& base,
