@@ -1,7 +1,5 @@
 #include "core/child_process.h"
 
-#include <fcntl.h>
-#include <poll.h>
 #include <sys/prctl.h>
 #include <sys/wait.h>
 
@@ -21,30 +19,12 @@
 #include "core/strings.h"
 
 namespace iowatt {
-namespace {
-
-using WallClock = std::chrono::steady_clock;
-
-WallClock::time_point deadline_after(Duration patience) {
-  return WallClock::now() + std::chrono::nanoseconds(patience.value);
-}
-
-bool becomes_ready(int descriptor, short event, WallClock::time_point deadline) {
-  pollfd watch{descriptor, event, 0};
-  for (auto now = WallClock::now(); now < deadline; now = WallClock::now()) {
-    const auto left = std::chrono::ceil<std::chrono::milliseconds>(deadline - now).count();
-    if (poll(&watch, 1, static_cast<int>(std::min<long>(left, 60'000))) > 0) return true;
-  }
-  return false;
-}
-
-}  // namespace
 
 struct ChildProcess::Parts {
   boost::process::pipe input;
   boost::process::pipe output;
   boost::process::child child;
-  std::string unread;
+  std::optional<LineChannel> lines;
   std::optional<int> code;
 };
 
@@ -69,7 +49,7 @@ ChildProcess::ChildProcess(std::vector<std::string> words, const std::string& fo
                             bp::extend::on_exec_setup = prepare, error);
   if (error) throw RunError("cannot start " + quoted(program) + ": " + error.message());
   parts_->child.detach();
-  fcntl(parts_->input.native_sink(), F_SETFL, O_NONBLOCK);
+  parts_->lines.emplace(parts_->output.native_source(), parts_->input.native_sink());
 }
 
 ChildProcess::~ChildProcess() {
@@ -78,43 +58,12 @@ ChildProcess::~ChildProcess() {
   waitpid(parts_->child.id(), nullptr, 0);
 }
 
-ChildProcess::Status ChildProcess::write(std::string_view text, Duration patience) {
-  const auto deadline = deadline_after(patience);
-  std::signal(SIGPIPE, SIG_IGN);
-  while (!text.empty()) {
-    if (!becomes_ready(parts_->input.native_sink(), POLLOUT, deadline)) return Status::timed_out;
-    const ssize_t written = ::write(parts_->input.native_sink(), text.data(), text.size());
-    if (written < 0 && errno != EAGAIN && errno != EINTR) return Status::closed;
-    text.remove_prefix(static_cast<std::size_t>(std::max<ssize_t>(written, 0)));
-  }
-  return Status::fine;
-}
-
-ChildProcess::Status ChildProcess::read_line(std::string& line, std::size_t max_bytes, Duration patience) {
-  const auto deadline = deadline_after(patience);
-  std::string& unread = parts_->unread;
-  std::size_t end = unread.find('\n');
-  while (end == std::string::npos) {
-    if (unread.size() > max_bytes) return Status::too_long;
-    if (!becomes_ready(parts_->output.native_source(), POLLIN, deadline)) return Status::timed_out;
-    std::array<char, 1 << 16> block;
-    const ssize_t count = read(parts_->output.native_source(), block.data(), block.size());
-    if (count < 0 && errno == EINTR) continue;
-    if (count <= 0) {
-      line = std::exchange(unread, {});
-      return Status::closed;
-    }
-    const std::size_t searched = unread.size();
-    end = unread.append(block.data(), static_cast<std::size_t>(count)).find('\n', searched);
-  }
-  line = unread.substr(0, end);
-  unread.erase(0, end + 1);
-  return Status::fine;
-}
+LineChannel& ChildProcess::lines() { return *parts_->lines; }
 
 std::optional<int> ChildProcess::finish(Duration patience) {
   parts_->input.close();
-  for (const auto deadline = deadline_after(patience); !parts_->code && WallClock::now() < deadline;) {
+  const auto deadline = std::chrono::steady_clock::now() + std::chrono::nanoseconds(patience.value);
+  while (!parts_->code && std::chrono::steady_clock::now() < deadline) {
     if (int status = 0; waitpid(parts_->child.id(), &status, WNOHANG) != 0) {
       parts_->code = WIFSIGNALED(status) ? -WTERMSIG(status) : WEXITSTATUS(status);
     } else {
@@ -127,10 +76,11 @@ std::optional<int> ChildProcess::finish(Duration patience) {
 ChildProcess::Ending ChildProcess::run(std::vector<std::string> words, Duration patience) {
   ChildProcess process(std::move(words), "", true);
   Ending ending;
+  using Status = LineChannel::Status;
   Status status = Status::fine;
   while (status == Status::fine) {
     std::string line;
-    status = process.read_line(line, 1 << 20, patience);
+    status = process.lines().read_line(line, 1 << 20, patience);
     ending.output += line + "\n";
   }
   ending.code = status == Status::closed ? process.finish(patience).value_or(-1) : -1;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "core/units.h"
+#include "core/line_channel.h"
 
 namespace iowatt {
 
@@ -17,10 +17,8 @@ public:
   ChildProcess(std::vector<std::string> words, const std::string& folder, bool merge_errors = false);
   ~ChildProcess();
 
-  enum class Status : std::uint8_t { fine, closed, timed_out, too_long };
-  Status write(std::string_view text, Duration patience);
-  /// Without its newline. At `closed`, `line` holds what came after the last one.
-  Status read_line(std::string& line, std::size_t max_bytes, Duration patience);
+  /// Its standard input and output.
+  LineChannel& lines();
   /// Closes its input and waits. Its exit code, minus the signal that killed it, or nothing if it still runs.
   std::optional<int> finish(Duration patience);
 

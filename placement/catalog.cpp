@@ -37,8 +37,10 @@ PolicyChoice choose_policy(const Node& node) {
   for (const PolicyKind& kind : policy_kinds()) {
     names.push_back(kind.name);
     if (!equal_ignoring_case(kind.name, name->as_text())) continue;
+    if (const Node* label = node.find("label"); label != nullptr && label->as_text().empty())
+      label->fail("the 'label' is empty");
     const Node* interval = node.find("interval");
-    Node options = node.is_map() ? node.without("name").without("interval") : Node::map(node.where);
+    Node options = node.is_map() ? node.without("name").without("interval").without("label") : Node::map(node.where);
     options.folder = node.folder;
     return {kind.name, kind.configure(options),
             interval != nullptr ? Value<Duration>::read(*interval, between(1_ms, never)) : kind.interval};

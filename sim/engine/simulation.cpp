@@ -23,6 +23,7 @@ public:
       : run_(scenario, inventory), policy_(policy), observers_(observers) {
     if (policy.takes_turns) next_turn_ = scenario.turn_interval();
     run_.view.so_far = [this] {
+      if (!measuring_) return RunSoFar();
       read_meters();
       return RunSoFar{run_.accounts.energy.total(), run_.accounts.violated};
     };

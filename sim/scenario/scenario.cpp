@@ -163,10 +163,10 @@ const Params<Scenario>& run_params() {
           .repeated()
           .custom("guests", "map", "Groups of like VMs or containers", add_guests, &guest_params())
           .repeated()
-          .custom(
-              "policy", "text or map",
-              "A policy's name, or a map of `name`, `interval` between its turns, and its options. Default: first-fit",
-              [](S& s, const Node& node) { s.policy = choose_policy(node); })
+          .custom("policy", "text or map",
+                  "A policy's name, or a map of `name`, a `label` for results, `interval` between its turns, and its "
+                  "options. Default: first-fit",
+                  [](S& s, const Node& node) { s.policy = choose_policy(node); })
           .group("network", &S::network, "Racks and links", network_params())
           .group("migration", &S::migration, "Live migration", migration_params())
           .custom(

@@ -7,6 +7,8 @@
 #include <limits>
 
 #include "core/files.h"
+#include "core/strings.h"
+#include "placement/run_listener.h"
 #include "sim/engine/simulation.h"
 #include "sim/profiling/training.h"
 #include "sim/results/run_detail.h"
@@ -57,6 +59,11 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
   const Json result = {{"version", 1},
                        {"run", run_json(name, figures_of(inventory, outcome), json_of(sweep.parameters(run)))},
                        {"detail", detail_of(inventory, outcome)}};
+  if (auto* listener = dynamic_cast<RunListener*>(policy.get())) {
+    listener->run_ended(outcome.warm_up + outcome.duration,
+                        {outcome.accounts.energy.total(), outcome.accounts.violated},
+                        trim(json_text(result.at("run"), -1)));
+  }
   write_atomically(folder + "/" + result_file, json_text(result, -1));
 }
 

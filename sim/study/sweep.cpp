@@ -19,7 +19,9 @@ bool is_index(const std::string& word) {
   return !word.empty() && word.size() < 9 && std::ranges::all_of(word, [](char c) { return c >= '0' && c <= '9'; });
 }
 
+/// A policy's label, or else its name; a case's name.
 std::string name_within(const Node& node) {
+  if (const Node* label = node.is_map() ? node.find("label") : nullptr) return label->text;
   const Node* name = node.is_map() ? node.find("name") : &node;
   return name != nullptr ? name->text : "";
 }
@@ -113,8 +115,10 @@ Sweep::Sweep(const StudySource& source) : base_(parse_yaml(source.text, source.f
       if (axis.key == "case" && (!value.is_map() || name_within(value).empty())) {
         value.fail("a case is a map of its 'name' and of dotted keys that change together");
       }
-      if (!seen.insert(axis.key == "case" ? name_within(value) : to_text(value)).second)
-        value.fail(fmt::format("{} is swept twice", quoted(to_text(value))));
+      const bool labelled = axis.key == "policy" && value.find("label") != nullptr;
+      const std::string shown = axis.key == "case" || labelled ? name_within(value) : to_text(value);
+      if (!seen.insert(shown).second)
+        value.fail(fmt::format("{} is swept twice{}", quoted(shown), labelled ? ": give each its own 'label'" : ""));
     }
   }
   const auto text_of = [&](const char* key) { return base_.find(key) != nullptr ? base_.find(key)->as_text() : ""; };
@@ -198,6 +202,10 @@ void Sweep::check_baseline(const Node& baseline) const {
   std::vector<std::string> names;
   if (axis == axes_.end() || axis->items.size() == 1) {
     for (const PolicyKind& kind : policy_kinds()) names.push_back(kind.name);
+    // It may be the label of a policy that --set has left out.
+    if (axis != axes_.end() &&
+        (axis->where.file != baseline.where.file || name_within(axis->items[0]) == baseline.text))
+      return;
     if (std::ranges::count(names, baseline.text) == 0) baseline.fail(unknown_name("policy", baseline.text, names));
     return;
   }
@@ -210,6 +218,8 @@ void Sweep::check_baseline(const Node& baseline) const {
 Node Sweep::parameters(std::size_t run) const {
   Node map = swept_values(run);
   if (Node* chosen = map.find("case")) map.set("case", Node::scalar(name_within(*chosen)));
+  if (const Node* policy = map.find("policy"); policy != nullptr && policy->find("label") != nullptr)
+    map.set("policy", Node::scalar(name_within(*policy)));
   return map;
 }
 
@@ -238,6 +248,8 @@ Node Sweep::scenario(std::size_t run) const {
   std::ranges::stable_sort(values, {}, [](const Node& value) { return std::ranges::count(value.key, '.'); });
   Node scenario = base_;
   for (const Node& value : values) set_by_path(scenario, value.key, value);
+  // A policy's program starts in the scenario's folder, even when --set names it.
+  if (Node* policy = scenario.find("policy")) policy->folder = base_.folder;
   return scenario;
 }
 

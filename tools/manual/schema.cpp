@@ -86,6 +86,7 @@ private:
       Json form = params != nullptr ? map_of(*params) : Json{{"type", "object"}, {"additionalProperties", false}};
       form["properties"]["name"] = {{"enum", members}};
       form["properties"]["interval"] = {{"description", "Time between its turns"}, {"type", "string"}};
+      form["properties"]["label"] = {{"description", "Its name in results"}, {"type", "string"}};
       form["required"] = Json::array({"name"});
       forms.push_back(std::move(form));
     }
