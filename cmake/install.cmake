@@ -35,6 +35,15 @@ install(EXPORT iowatt NAMESPACE iowatt:: FILE iowatt-config.cmake DESTINATION ${
 write_basic_package_version_file(iowatt-config-version.cmake COMPATIBILITY AnyNewerVersion)
 install(FILES ${PROJECT_BINARY_DIR}/iowatt-config-version.cmake DESTINATION ${package})
 
+# For tools/scripts/wheel.sh. XGBoost is loaded when first used, so auditwheel does not see that the wheel needs it.
+option(IOWATT_CARRY_XGBOOST "Install a copy of XGBoost beside the program" OFF)
+if(IOWATT_CARRY_XGBOOST)
+  find_library(XGBOOST_LIBRARY xgboost REQUIRED)
+  file(REAL_PATH ${XGBOOST_LIBRARY} xgboost)
+  install(FILES ${xgboost} DESTINATION lib/iowatt RENAME libxgboost.so.0)
+  set_target_properties(iowatt PROPERTIES INSTALL_RPATH "$ORIGIN/../lib/iowatt")
+endif()
+
 set(CPACK_GENERATOR DEB)
 set(CPACK_PACKAGE_CONTACT "The iowatt project")
 set(CPACK_PACKAGE_DIRECTORY ${PROJECT_BINARY_DIR})

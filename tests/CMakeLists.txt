@@ -8,7 +8,7 @@ target_compile_options(test_support PUBLIC -O0)
 target_compile_definitions(test_support PUBLIC DOCTEST_CONFIG_SUPER_FAST_ASSERTS)
 
 set(environment IOWATT=$<TARGET_FILE:iowatt> IOWATT_SOURCE=${PROJECT_SOURCE_DIR} IOWATT_BUILD=${PROJECT_BINARY_DIR}
-                PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support)
+                PYTHONPATH=${CMAKE_CURRENT_SOURCE_DIR}/support:${PROJECT_SOURCE_DIR}/tools/python)
 
 # The C++ tests of a folder are one program, FOLDER_tests.
 foreach(folder core devices workloads learn energy placement sim)
@@ -50,6 +50,11 @@ file(GLOB_RECURSE scripts CONFIGURE_DEPENDS test_*.py)
 foreach(script IN LISTS scripts)
   get_filename_component(name ${script} NAME_WE)
   get_filename_component(folder ${script} DIRECTORY)
-  add_test(NAME ${name} COMMAND ${PYTHON} -B -m unittest -v ${name} WORKING_DIRECTORY ${folder})
+  # The package's tests need PyPI's modules, which tools/scripts/python_env.sh installs.
+  set(python ${PYTHON})
+  if(folder MATCHES "/tests/tools/python$")
+    set(python ${PROJECT_SOURCE_DIR}/build/venv/bin/python)
+  endif()
+  add_test(NAME ${name} COMMAND ${python} -B -m unittest -v ${name} WORKING_DIRECTORY ${folder})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT "${environment}")
 endforeach()

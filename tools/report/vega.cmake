@@ -1,6 +1,5 @@
 # Debian ships Vega as separate CommonJS modules. This joins those that the report needs into one script, each after
 # those that it requires.
-find_path(VEGA_FOLDER vega-view.min.js PATHS /usr/share/javascript/vega /usr/local/share/javascript/vega REQUIRED)
 set(script "const vega = (() => {\nconst modules = {};\n")
 foreach(name util canvas time format loader dataflow statistics scale scenegraph expression selection functions
              event-selector runtime parser view transforms view-transforms encode label)
