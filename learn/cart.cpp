@@ -28,7 +28,9 @@ Tree prune_tree(const GrownTree& grown, double leaf_cost) {
     const TreeNode& node = grown.nodes[origin];
     tree.push_back(worth[origin] > 0 ? TreeNode::split(node.column, node.value, origins.size())
                                      : TreeNode::leaf(i, grown.means[origin]));
-    if (worth[origin] > 0) origins.insert(origins.end(), {node.left, node.left + 1});
+    if (worth[origin] <= 0) continue;
+    origins.push_back(node.left);
+    origins.push_back(node.left + 1);
   }
   return tree;
 }

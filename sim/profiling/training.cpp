@@ -65,7 +65,8 @@ private:
 };
 
 std::string table_hash(const Recipe& recipe) {
-  const Experiment& experiment = find_experiment(Node::scalar(recipe.experiment));
+  const Node name = Node::scalar(recipe.experiment);
+  const Experiment& experiment = find_experiment(name);
   std::string inputs = digest_of_file("/proc/self/exe") + experiment.name + to_text(recipe.options);
   if (experiment.inputs) {
     for (const std::string& file : experiment.inputs(recipe.options)) inputs += digest_of_file(file);

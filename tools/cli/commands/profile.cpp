@@ -32,7 +32,8 @@ Node profile_options(const Arguments& arguments, const Experiment& experiment) {
 }
 
 int run_profile(const Arguments& arguments) {
-  const Experiment& experiment = find_experiment(Node::scalar(arguments.positional.front()));
+  const Node name = Node::scalar(arguments.positional.front());
+  const Experiment& experiment = find_experiment(name);
   const Node options = profile_options(arguments, experiment);
   std::shared_ptr<void> threads;
   if (arguments.has("jobs")) threads = limit_threads(arguments.get<std::uint32_t>("jobs", 1, between(1, 4096)));
