@@ -64,7 +64,8 @@ bool RowReader::cut_plain(std::string_view line) {
     cells_[column] = line.substr(0, end);
     line.remove_prefix(std::min(end + 1, line.size()));
   }
-  return !(head_.has_header && cells_[0] == head_.columns[0]) && (cells_[0].size() > 11 || !is_total_cell(cells_[0]));
+  return !(head_.has_header && cells_[0] == head_.columns[0]) &&
+         (cells_[0].empty() || cells_[0][0] <= '9' || !is_total_cell(cells_[0]));
 }
 
 bool RowReader::cut_any(std::string_view line) {

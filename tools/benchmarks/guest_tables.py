@@ -51,7 +51,8 @@ def main(iowatt: str, folder: pathlib.Path) -> None:
         rounds = [(cpu_seconds_and_megabytes([iowatt, "validate", folder / "s.yaml"]),
                    cpu_seconds_and_megabytes(["mawk", "-F,", "{s += $3} END {print s}", folder / "usage.csv"]))
                   for _ in range(2)]
-        (seconds, megabytes), (mawk, _) = map(min, zip(*rounds))
+        seconds, megabytes = min(ours for ours, _ in rounds)
+        mawk, _ = min(theirs for _, theirs in rounds)
         print(f"{guests} guests: {seconds:.2f} s and {megabytes:.0f} MB; mawk takes {mawk:.2f} s")
         figures.append((seconds, megabytes, mawk))
     (short, _, _), (seconds, megabytes, mawk) = figures

@@ -35,8 +35,7 @@ std::optional<LoadColumns> published_columns(const Table& head, SeriesFormat for
 
 LongTables::LongTables(const SeriesSpec& spec, bool of_cpu, std::span<const std::string_view> wanted)
     : spec_(spec), of_cpu_(of_cpu), closed_(!wanted.empty()) {
-  by_id_.reserve(wanted.size());
-  for (const std::string_view id : wanted) add_entry(id);
+  for (const std::string_view id : wanted) add_id(id);
 }
 
 bool LongTables::takes(LineReader& lines) const {
@@ -53,31 +52,22 @@ bool LongTables::takes(LineReader& lines) const {
   }
 }
 
-LongTables::Entry& LongTables::add_entry(std::string_view id) {
-  Entry& entry = entries_.emplace_back();
-  entry.samples.id = id;
-  entry.kept = spec_.ids.empty() || closed_ || std::ranges::any_of(spec_.ids, [&](const std::string& one) {
-                 return name_matches(one, entry.samples.id);
-               });
-  by_id_[entry.samples.id] = &entry;
-  return entry;
+std::uint32_t LongTables::add_id(std::string_view id) {
+  const auto chosen = [&](const std::string& pattern) { return name_matches(pattern, std::string(id)); };
+  kept_.push_back(spec_.ids.empty() || closed_ || std::ranges::any_of(spec_.ids, chosen));
+  last_dates_.push_back(Duration() - never);
+  if (ids_.size() % ids_a_batch == 0) batches_.emplace_back();
+  return ids_.add(id);
 }
 
-LongTables::Entry* LongTables::entry_for(const RowReader& row, std::size_t column) {
-  // Rows come by id or by time, and either way the next id can mostly be foreseen.
+std::optional<std::uint32_t> LongTables::id_in(const RowReader& row, std::size_t column) {
   const std::string_view id = row.cell(column);
-  if (last_ != nullptr && last_->follower != nullptr && last_->follower->samples.id == id)
-    return last_ = last_->follower;
-  const auto found = by_id_.find(id);
-  if (found == by_id_.end()) {
-    if (id.empty()) row.fail(column, "the id is missing");
-    if (closed_) return nullptr;
-    if (entries_.size() == limits::guests || id.size() > limits::name_bytes)
-      row.fail(column, fmt::format("over the limit of {} ids of {} bytes", limits::guests, limits::name_bytes));
-  }
-  Entry* const entry = found == by_id_.end() ? &add_entry(id) : found->second;
-  if (last_ != nullptr) last_->follower = entry;
-  return last_ = entry;
+  if (const auto known = ids_.find(id)) return known;
+  if (id.empty()) row.fail(column, "the id is missing");
+  if (closed_) return std::nullopt;
+  if (ids_.size() == limits::guests || id.size() > limits::name_bytes)
+    row.fail(column, fmt::format("over the limit of {} ids of {} bytes", limits::guests, limits::name_bytes));
+  return add_id(id);
 }
 
 void LongTables::read(LineReader& lines) {
@@ -100,9 +90,9 @@ void LongTables::read(LineReader& lines) {
                      "its times or its values are of another kind than those of " + printable(common_->file));
 
   while (row.next()) {
-    Entry* const entry = entry_for(row, columns.id);
-    foreign_rows_ += entry == nullptr ? 1 : 0;
-    if (entry == nullptr || !entry->kept) continue;
+    const std::optional<std::uint32_t> id = id_in(row, columns.id);
+    foreign_rows_ += id ? 0U : 1U;
+    if (!id || !kept_[*id]) continue;
     const std::string_view cell = row.cell(columns.value);
     // Alibaba marks what it did not measure with -1 or 101.
     if (cell.size() <= 4 && (is_missing(cell) || (published && (cell == "-1" || cell == "101")))) {
@@ -114,19 +104,31 @@ void LongTables::read(LineReader& lines) {
     if (std::abs(value) > 1e30) row.fail(columns.value, "the value is too large");
     if (++kept_rows_ > limits::load_rows)
       throw InputError(row.where(), fmt::format("the loads are over the limit of {} rows", limits::load_rows));
-    Samples& samples = entry->samples;
-    const auto previous = samples.times.empty() ? std::nullopt : std::optional(samples.end);
-    samples.end = times.read(row, previous);
-    entry->sorted &= previous < samples.end;
-    samples.times.push_back(samples.end);
-    samples.values.push_back(value);
+    const Duration time = times.dated() ? last_dates_[*id] = times.read(row, last_dates_[*id]) : times.read(row);
+    batches_[*id / ids_a_batch].push_back({time.value, value, *id});
   }
 }
 
-std::size_t LongTables::put_in_order(Entry& entry) const {
-  Samples& samples = entry.samples;
+std::vector<Samples> LongTables::take_batch(std::size_t batch) {
+  const std::deque<Row> rows = std::exchange(batches_[batch], {});
+  std::vector<Samples> series(std::min<std::size_t>(ids_a_batch, ids_.size() - batch * ids_a_batch), *common_);
+  std::array<std::size_t, ids_a_batch> counts{};
+  for (const Row& row : rows) ++counts[row.id % ids_a_batch];
+  for (std::size_t i = 0; i < series.size(); ++i) {
+    series[i].id = ids_.name(batch * ids_a_batch + i);
+    series[i].times.reserve(counts[i]);
+    series[i].values.reserve(counts[i]);
+  }
+  for (const Row& row : rows) {
+    series[row.id % ids_a_batch].times.push_back(Duration(row.nanoseconds));
+    series[row.id % ids_a_batch].values.push_back(double{row.value});
+  }
+  return series;
+}
+
+std::size_t LongTables::put_in_order(Samples& samples) const {
   const std::size_t rows = samples.times.size();
-  if (!entry.sorted) {
+  if (std::ranges::adjacent_find(samples.times, std::greater_equal()) != samples.times.end()) {
     std::vector<std::size_t> order(rows);
     std::iota(order.begin(), order.end(), 0);
     const std::vector<Duration> times = std::exchange(samples.times, {});
@@ -152,14 +154,12 @@ std::vector<Samples> LongTables::finish() && {
   std::vector<Samples> all;
   if (!common_) return all;
   std::uint64_t repeated_rows = 0;
-  for (Entry& entry : entries_) {
-    if (!entry.kept || (!closed_ && entry.samples.times.empty())) continue;
-    repeated_rows += put_in_order(entry);
-    Samples& samples = all.emplace_back(std::move(entry.samples));
-    samples.file = common_->file;
-    samples.dated = common_->dated;
-    samples.unit = common_->unit;
-    samples.heading = common_->heading;
+  for (std::size_t batch = 0; batch < batches_.size(); ++batch) {
+    for (Samples& samples : take_batch(batch)) {
+      if (!closed_ && samples.times.empty()) continue;
+      repeated_rows += put_in_order(samples);
+      all.push_back(std::move(samples));
+    }
   }
   if (kept_rows_ == 0) {
     throw InputError({common_->file}, closed_             ? "none of its ids is in the table of guests"
