@@ -38,7 +38,8 @@ const Params<DriveIdentity>& drive_identity_params() {
           .add("name", &D::name, "Its name in results")
           .add("description", &D::description, "One line on what it is")
           .add("capacity", &D::capacity, "The space that the host sees", between(16_MiB, Bytes(1ULL << 47)))
-          .add("queue_depth", &D::queue_depth, "Requests that it holds at once", between(1, 65'536));
+          .add("queue_depth", &D::queue_depth, "Requests that it holds at once", between(1, 65'536))
+          .include(&D::ownership, ownership_params());
   return params;
 }
 

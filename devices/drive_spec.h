@@ -2,6 +2,7 @@
 
 #include <string>
 
+#include "core/ownership.h"
 #include "core/params.h"
 #include "devices/drive_model.h"
 #include "devices/power_states.h"
@@ -15,6 +16,7 @@ struct DriveIdentity {
   std::string description;
   Bytes capacity{1'000'000'000'000};
   std::uint32_t queue_depth = 32;
+  OwnershipKeys ownership;
 };
 
 const Params<DriveIdentity>& drive_identity_params();

@@ -7,6 +7,7 @@
 
 #include "core/files.h"
 #include "core/limits.h"
+#include "core/ownership.h"
 #include "core/params.h"
 #include "core/presets.h"
 #include "energy/host_file.h"
@@ -35,6 +36,7 @@ struct HostKeys {
   CurveKeys curve;
   std::vector<SpeedState> slower;
   Watts included_drive_power;
+  OwnershipKeys ownership;
   Duration boot_time;
   Duration shutdown_time;
   std::optional<Joules> boot_energy;
@@ -133,7 +135,8 @@ const Params<HostKeys>& host_key_params() {
           .add("boot_energy", &HostKeys::boot_energy, "Energy to switch on. Default: full power for `boot_time`")
           .add("shutdown_time", &HostKeys::shutdown_time, "Time to switch off")
           .add("shutdown_energy", &HostKeys::shutdown_energy,
-               "Energy to switch off. Default: idle power for `shutdown_time`");
+               "Energy to switch off. Default: idle power for `shutdown_time`")
+          .include(&HostKeys::ownership, ownership_params());
   return params;
 }
 

@@ -23,7 +23,7 @@ const std::vector<PolicyKind>& policy_kinds() {
 PolicyKind plain_policy_kind(std::string name, std::string description, PolicyMaker make) {
   const auto configure = [name, make = std::move(make)](const Node& options) {
     for (const Node& option : options.items) {
-      option.fail("unknown key " + quoted(option.key) + "; " + name + " takes only 'name' and 'interval'");
+      option.fail("unknown key " + quoted(option.key) + "; " + name + " takes only 'name', 'label' and 'interval'");
     }
     return make;
   };

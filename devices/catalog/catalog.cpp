@@ -45,6 +45,7 @@ Node without_timeouts_off(Node map) {
 
 std::shared_ptr<const DriveModel> load_drive(const Node& reference) {
   const Node map = without_timeouts_off(resolve_preset(reference, embedded_devices_presets(), "drive"));
+  ownership_in(map);  // Checks it, while the lines are known.
   const Node* kind = map.find("kind");
   if (kind == nullptr) map.fail("a drive needs 'base:' with a preset or a file, or else 'kind: hdd' or 'kind: ssd'");
   Node kind_only = Node::map(map.where);

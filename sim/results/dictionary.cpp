@@ -110,6 +110,9 @@ ResultSection run_section() {
            {"work_done_share",
             "How much of what the guests asked for was done, from 0 to 1: see [Work done](../models/run.md#work-done)"},
            {"facility.carbon_g", "Grams of CO₂ for the energy, by `facility.carbon`"},
+           {"facility.purchase_cost",
+            "The hosts' and drives' `purchase`, times the run's share of their `service_life`. Absent if none has one"},
+           {"facility.embodied_carbon_g", "Likewise their `embodied_carbon`"},
            {"facility.cost", "Cost of the energy, in the currency of `facility.price`"}}};
 }
 

@@ -32,11 +32,18 @@ Sheet& add_parameters(Sheet& sheet, const Json& parameters) {
 
 void write_runs_sheet(const std::string& path, const Json& runs) {
   if (runs.empty()) return write_atomically(path, "run\n");
+  // Some runs may lack a figure that others have, such as a price.
+  Figures columns;
+  for (const Json& run : runs) {
+    const Figures figures = figures_of(run);
+    for (const Figures::Figure& figure : figures.all()) columns.set(figure.path, 0);
+  }
   Sheet sheet(path);
   for (const Json& run : runs) {
     add_parameters(sheet.text("run", run.at("name").get<std::string>()), run.at("parameters"));
     const Figures figures = figures_of(run);
-    for (const Figures::Figure& figure : figures.all()) sheet.number(column_for(figure.path), figure.value);
+    for (const Figures::Figure& column : columns.all())
+      sheet.number(column_for(column.path), figures.find(column.path));
     sheet.end_row();
   }
   sheet.commit();

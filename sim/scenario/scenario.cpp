@@ -6,6 +6,7 @@
 
 #include "core/limits.h"
 #include "core/strings.h"
+#include "energy/host_file.h"
 #include "sim/scenario/start_date.h"
 
 namespace iowatt {
@@ -28,7 +29,12 @@ const Params<HostGroup>& host_group_params() {
                   })
           .custom(
               "model", "text or map", "A preset, a file, or a map with `base`. Hosts take those of a list in turn",
-              [](HostGroup& group, const Node& node) { group.models.push_back(load_host(node)); }, &host_params())
+              [](HostGroup& group, const Node& node) {
+                const Node map = resolve_host(node);
+                group.models.push_back(load_host(map));
+                group.ownership.push_back(ownership_in(map));
+              },
+              &host_params())
           .repeated()
           .required()
           .custom("devices", "text or map",

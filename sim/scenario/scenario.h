@@ -5,6 +5,7 @@
 #include <string>
 #include <vector>
 
+#include "core/ownership.h"
 #include "energy/facility.h"
 #include "placement/catalog.h"
 #include "sim/scenario/fidelity.h"
@@ -18,6 +19,7 @@ struct HostGroup {
   std::string name;
   std::uint32_t count = 1;
   std::vector<std::shared_ptr<const HostModel>> models;  ///< Its hosts take them in turn.
+  std::vector<Ownership> ownership;                      ///< Of each of those.
   std::vector<LocalDevice> devices;
   std::string rack;
   Location where;

@@ -11,6 +11,7 @@
 #include "placement/run_listener.h"
 #include "sim/engine/simulation.h"
 #include "sim/profiling/training.h"
+#include "sim/results/ownership_figures.h"
 #include "sim/results/run_detail.h"
 #include "sim/results/run_figures.h"
 #include "sim/results/run_sheets.h"
@@ -56,8 +57,10 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
   const Outcome outcome = simulate(scenario, inventory, *policy, {add_window, progress});
   windows.commit();
   write_run_sheets(folder, name, inventory, outcome);
+  Figures figures = figures_of(inventory, outcome);
+  add_ownership_figures(figures, scenario, inventory);
   const Json result = {{"version", 1},
-                       {"run", run_json(name, figures_of(inventory, outcome), json_of(sweep.parameters(run)))},
+                       {"run", run_json(name, figures, json_of(sweep.parameters(run)))},
                        {"detail", detail_of(inventory, outcome)}};
   if (auto* listener = dynamic_cast<RunListener*>(policy.get())) {
     listener->run_ended(outcome.warm_up + outcome.duration,

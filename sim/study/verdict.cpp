@@ -34,27 +34,6 @@ std::string sureness(const Json& paired, double saving, double reference) {
                      100 * ratio(saving - interval, reference), 100 * ratio(saving + interval, reference));
 }
 
-/// "rejected 2 guests", "left 1 job unfinished" and so on.
-std::vector<std::string> shortcomings(const Figures& mean) {
-  std::vector<std::string> faults;
-  if (work_done(mean) < 0.9995) faults.push_back(fmt::format("did {:.1f}% of the work", 100 * work_done(mean)));
-  constexpr std::array counted = {std::array{"placement.rejected", "rejected", "guest", ""},
-                                  std::array{"placement.stranded", "left", "guest", " stranded"},
-                                  std::array{"placement.never_started", "never started", "guest", ""},
-                                  std::array{"jobs.failed", "had", "job", " fail"},
-                                  std::array{"jobs.unfinished", "left", "job", " unfinished"}};
-  for (const auto& [path, verb, thing, rest] : counted) {
-    if (mean[path] > 0)
-      faults.push_back(fmt::format("{} {:.6g} {}{}{}", verb, mean[path], thing, mean[path] == 1 ? "" : "s", rest));
-  }
-  if (mean["slo.violating_volumes"] > 0) {
-    faults.push_back(fmt::format("missed objectives on {:.4g} of {:.6g} volumes, for {:.3g}% of the judged time",
-                                 mean["slo.violating_volumes"], mean["slo.volumes"],
-                                 100 * mean["slo.violation_time_share"]));
-  }
-  return faults;
-}
-
 /// "a", "a and b", "a, b and c".
 std::string in_a_row(std::vector<std::string> items) {
   constexpr std::size_t most = 5;
@@ -135,6 +114,26 @@ void judge(Verdict& verdict, const Json& groups) {
 }
 
 }  // namespace
+
+std::vector<std::string> shortcomings(const Figures& mean) {
+  std::vector<std::string> faults;
+  if (work_done(mean) < 0.9995) faults.push_back(fmt::format("did {:.1f}% of the work", 100 * work_done(mean)));
+  constexpr std::array counted = {std::array{"placement.rejected", "rejected", "guest", ""},
+                                  std::array{"placement.stranded", "left", "guest", " stranded"},
+                                  std::array{"placement.never_started", "never started", "guest", ""},
+                                  std::array{"jobs.failed", "had", "job", " fail"},
+                                  std::array{"jobs.unfinished", "left", "job", " unfinished"}};
+  for (const auto& [path, verb, thing, rest] : counted) {
+    if (mean[path] > 0)
+      faults.push_back(fmt::format("{} {:.6g} {}{}{}", verb, mean[path], thing, mean[path] == 1 ? "" : "s", rest));
+  }
+  if (mean["slo.violating_volumes"] > 0) {
+    faults.push_back(fmt::format("missed objectives on {:.4g} of {:.6g} volumes, for {:.3g}% of the judged time",
+                                 mean["slo.violating_volumes"], mean["slo.volumes"],
+                                 100 * mean["slo.violation_time_share"]));
+  }
+  return faults;
+}
 
 std::string watt_hours(Joules energy) {
   for (const auto& [size, unit] : {std::pair{3.6e9, "MWh"}, {3.6e6, "kWh"}}) {

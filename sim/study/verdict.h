@@ -17,6 +17,9 @@ struct Verdict {
 /// One for each baseline of a summary's groups.
 std::vector<Verdict> verdicts_of(const Json& runs, const Json& groups);
 
+/// What a run, or a group on average, failed to do: "rejected 2 guests", "left 1 job unfinished" and so on.
+std::vector<std::string> shortcomings(const Figures& mean);
+
 /// In the report's units: "95.88 kWh".
 std::string watt_hours(Joules energy);
 

@@ -9,7 +9,7 @@ from harness import IOWATT, SOURCE, ProgramTest
 
 GENERATED = {"docs/reference/keys.md": ["manual", "keys"], "docs/reference/commands.md": ["manual", "commands"],
              "docs/reference/results.md": ["manual", "results"], "scenarios/scenario.schema.json": ["schema"]}
-FOLLOWED = ["docs/tutorial.md", "docs/guides/monitoring.md"]
+FOLLOWED = ["docs/tutorial.md", "docs/guides/monitoring.md", "docs/guides/sizing.md", "docs/guides/costs.md"]
 PAGES = sorted(SOURCE.glob("docs/**/*.md"))
 
 
@@ -39,7 +39,8 @@ class Manual(ProgramTest):
         described = {name: set(re.findall(r"^\| `(\S+)` \|", text, re.M)) for name, text in sections}
         shutil.copytree(SOURCE / "tests/formats/1/study", self.folder / "in")
         # An objective that is missed gives every table a row.
-        self.iowatt("run", "in/scenario.yaml", "-o", "out", "--set=guests.web.volumes.0.slo.p99=1us")
+        self.iowatt("run", "in/scenario.yaml", "-o", "out", "--set=guests.web.volumes.0.slo.p99=1us",
+                    *(f"--set=hosts.0.model.{key}" for key in ("purchase=1", "embodied_carbon=1t", "service_life=5y")))
         summary = json.loads((self.folder / "out" / "summary.json").read_text())
         written = {"summary.json": set(summary), "A run": paths_in(summary["runs"][0]),
                    "A group": set(summary["groups"][1])}

@@ -7,6 +7,7 @@
 #include "core/strings.h"
 #include "core/text_table.h"
 #include "sim/study/verdict.h"
+#include "tools/report/cost_table.h"
 
 namespace iowatt {
 namespace {
@@ -46,14 +47,24 @@ std::string verdict_lines(const std::vector<Verdict>& verdicts) {
   return "\n" + lines + (verdicts.size() > most_settings ? "The report has the other settings.\n" : "");
 }
 
+std::string cost_lines(std::span<const std::pair<std::string, Figures>> groups) {
+  const std::vector<std::vector<std::string>> rows = cost_table(groups);
+  if (rows.empty()) return "";
+  TextTable table(rows.front());
+  for (const std::vector<std::string>& row : std::span(rows).subspan(1)) table.add(row);
+  return "\n" + table.text() + cost_caption + "\n";
+}
+
 }  // namespace
 
 std::string comparison_table(const Json& summary) {
   TextTable table({"runs", "energy", "vs baseline", "work", "of it I/O", "p99", "violating", "hosts", "drives", "moves",
                    "rejected"});
+  std::vector<std::pair<std::string, Figures>> means;
   for (const Json& group : summary.at("groups")) {
     const Figures mean = part_of(group, "/mean");
     const std::string name = group.at("name").get<std::string>().empty() ? summary.at("name") : group.at("name");
+    means.emplace_back(name, mean);
     const double io = mean["energy_j.cpu_io"] + mean["energy_j.storage_idle"] + mean["energy_j.storage_active"];
     table.add({group.at("n") > 1 ? fmt::format("{} (x{})", name, group.at("n").get<int>()) : name, energy_text(group),
                difference_text(group), fmt::format("{:.1f}%", 100 * work_done(mean)),
@@ -63,7 +74,7 @@ std::string comparison_table(const Json& summary) {
                count_text(mean["placement.hosts_used"]), count_text(mean["placement.devices_used"]),
                count_text(mean["placement.migrations"]), count_text(mean["placement.rejected"])});
   }
-  return table.text() + verdict_lines(verdicts_of(summary.at("runs"), summary.at("groups")));
+  return table.text() + cost_lines(means) + verdict_lines(verdicts_of(summary.at("runs"), summary.at("groups")));
 }
 
 void warn_of_trouble(const Json& summary) {

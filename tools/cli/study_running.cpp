@@ -62,6 +62,21 @@ std::vector<Option> execution_options(std::vector<Option> options) {
   return options;
 }
 
+Earlier earlier_of(const Arguments& arguments) {
+  if (arguments.has("force") && arguments.has("resume")) throw InputError("give --force or --resume, not both");
+  return arguments.has("force") ? Earlier::replace : arguments.has("resume") ? Earlier::resume : Earlier::refuse;
+}
+
+std::string default_folder(const std::string& scenario, Earlier earlier, const std::string& suffix) {
+  const std::string first = "results/" + std::filesystem::path(scenario).stem().string() + suffix;
+  std::string last = first;
+  for (int number = 1;; ++number) {
+    std::string folder = number == 1 ? first : fmt::format("{}-{}", first, number);
+    if (!std::filesystem::exists(folder)) return earlier == Earlier::refuse ? folder : last;
+    last = folder;
+  }
+}
+
 Study load_study(const Arguments& arguments) {
   const std::string& path = arguments.positional.front();
   if (!path.ends_with(manifest_file)) return Study(StudySource::load(path, arguments.all("set")));
@@ -78,7 +93,7 @@ Json conduct_study(Study& study, const std::string& folder, Earlier earlier, con
   study.take_fingerprints();
   const StudyFolder results(folder, study, earlier);
   const std::vector<Task> tasks = results.missing();
-  if (earlier == Earlier::resume)
+  if (arguments.has("resume"))
     fmt::print(stderr, "{} of {} runs are up to date\n", study.sweep.size() - tasks.size(), study.sweep.size());
   const RunFailures failures = execute(study, folder, tasks, execution);
   for (const auto& [run, cause] : failures)

@@ -9,6 +9,12 @@ Option set_option();
 /// `options`, and those that say how runs are performed.
 std::vector<Option> execution_options(std::vector<Option> options);
 
+/// By --force and --resume.
+Earlier earlier_of(const Arguments& arguments);
+
+/// results/NAME, then results/NAME-2 and so on: a new one for a new study, and the last one otherwise.
+std::string default_folder(const std::string& scenario, Earlier earlier, const std::string& suffix = "");
+
 /// The checked study of the first operand, which is a scenario or a manifest.
 Study load_study(const Arguments& arguments);
 

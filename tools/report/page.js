@@ -69,6 +69,12 @@ function showRanking(parent, {groups, count: all}) {
                             count(g.hosts_on), count(g.devices), count(g.saturated), count(g.migrations), count(g.rejected)]));
 }
 
+function showCosts(parent, [header, ...rows]) {
+  if (!header) return;
+  const titles = header.map((title, index) => index ? title[0].toUpperCase() + title.slice(1) : '');
+  addTable(addSection(parent, 'Carbon and cost', study.cost_caption, 'wide'), titles, rows);
+}
+
 function showParts(parent, groups, [size, unit]) {
   const shown = groups.filter((group, index) => index < 24 || group.is_baseline);
   const kinds = Object.keys(groups[0].energy).filter(kind => kind !== 'total' && shown.some(group => group.energy[kind] > 0));
@@ -152,6 +158,7 @@ function showSetting(setting) {
   setting.notes.forEach(note => add(byId('notes'), 'li', note));
   const unit = unitFor(setting.groups[0].energy.total, energyUnits);
   showRanking(byId('comparison'), setting);
+  showCosts(byId('comparison'), setting.costs);
   showParts(byId('comparison'), setting.groups, unit);
   showPareto(byId('comparison'), setting.groups, unit);
   showCurves(byId('comparison'), setting.groups);

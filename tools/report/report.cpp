@@ -13,6 +13,7 @@
 #include "sim/study/statistics.h"
 #include "sim/study/study_folder.h"
 #include "sim/study/verdict.h"
+#include "tools/report/cost_table.h"
 #include "tools/report/markup.h"
 
 namespace iowatt {
@@ -95,9 +96,11 @@ Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Det
   for (const Verdict& verdict : verdicts) {
     if (settings.size() == most_settings || shown >= most_groups) break;
     Json members = Json::array();
+    std::vector<std::pair<std::string, Figures>> means;
     for (const std::size_t index :
          std::span(verdict.ranking.groups).first(std::min(verdict.ranking.groups.size(), most_groups - shown))) {
       members.push_back(group_data(groups.at(index)));
+      means.emplace_back(members.back().at("name"), figures_of(groups.at(index).at("mean")));
       members.back()["best"] = std::ranges::count(verdict.ranking.best, index) > 0;
       if (members.size() <= 24 || members.back().at("is_baseline"))
         members.back()["detail"] = details.of(groups.at(index));
@@ -107,6 +110,7 @@ Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Det
                         {"headline", verdict.headline},
                         {"notes", notes_of(verdict)},
                         {"count", verdict.ranking.groups.size()},
+                        {"costs", cost_table(means)},
                         {"groups", members}});
   }
   return settings;
@@ -140,6 +144,7 @@ std::string page_of(const std::string& folder, const Json& summary) {
   if (failures > most_failures) failed.erase(failed.begin() + most_failures, failed.end());
   const Json data = {{"settings", settings_data(verdicts, groups, details)},
                      {"setting_count", verdicts.size()},
+                     {"cost_caption", cost_caption},
                      {"failed", failed},
                      {"failure_count", failures}};
   std::string notes;

@@ -1,7 +1,5 @@
 #include <fmt/core.h>
 
-#include <filesystem>
-
 #include "core/strings.h"
 #include "sim/study/interruption.h"
 #include "tools/cli/comparison.h"
@@ -11,22 +9,8 @@
 namespace iowatt {
 namespace {
 
-/// results/NAME, then results/NAME-2 and so on: a new one for a new study, and the last one otherwise.
-std::string default_folder(const std::string& scenario, Earlier earlier) {
-  const std::string first = "results/" + std::filesystem::path(scenario).stem().string();
-  std::string last = first;
-  for (int number = 1;; ++number) {
-    std::string folder = number == 1 ? first : fmt::format("{}-{}", first, number);
-    if (!std::filesystem::exists(folder)) return earlier == Earlier::refuse ? folder : last;
-    last = folder;
-  }
-}
-
 int run_study(const Arguments& arguments) {
-  if (arguments.has("force") && arguments.has("resume")) throw InputError("give --force or --resume, not both");
-  const Earlier earlier = arguments.has("force")    ? Earlier::replace
-                          : arguments.has("resume") ? Earlier::resume
-                                                    : Earlier::refuse;
+  const Earlier earlier = earlier_of(arguments);
   Study study = load_study(arguments);
   const std::string folder = arguments.get<std::string>("output", default_folder(study.source.file, earlier));
   Json summary;
