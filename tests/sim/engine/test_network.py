@@ -14,8 +14,9 @@ def platform(body):
 
 
 def cluster(topology, parameters, count=16, extra=""):
-    return platform(f"""<cluster id="c" prefix="h-" suffix="" radical="0-{count - 1}" speed="1Gf" bw="100MBps"
-        lat="10us" topology="{topology}" topo_parameters="{parameters}" {extra}/>""")
+    # SimGrid 4.0 crashes on a cluster that has a topology and is in no zone.
+    return platform(f"""<zone id="z" routing="Full"><cluster id="c" prefix="h-" suffix="" radical="0-{count - 1}"
+        speed="1Gf" bw="100MBps" lat="10us" topology="{topology}" topo_parameters="{parameters}" {extra}/></zone>""")
 
 
 FAT_TREE = cluster("FAT_TREE", "2;4,4;1,2;1,1")
