@@ -29,14 +29,14 @@ TWO_ZONES = platform("""<zone id="z" routing="Full">
 class Network(SimulationTest):
     def test_moves_share_links_as_simgrids_flows_do(self):
         platforms = [FAT_TREE, cluster("TORUS", "4,4"), cluster("DRAGONFLY", "2,1;2,1;2,1;2"),
-                     platform("""<cluster id="c" prefix="h-" suffix="" radical="0-15" speed="1Gf" bw="100MBps" lat="10us"
-                                 bb_bw="40MBps" bb_lat="0us" bb_sharing_policy="FATPIPE"/>""")]
+                     platform("""<cluster id="c" prefix="h-" suffix="" radical="0-15" speed="1Gf" bw="100MBps"
+                                 lat="10us" bb_bw="40MBps" bb_lat="0us" bb_sharing_policy="FATPIPE"/>""")]
         for seed, text in enumerate(platforms):
             self.write("net.xml", text)
             draw = random.Random(seed)
             pairs = [draw.sample(range(16), 2) for _ in range(20)]
             words = [BUILD / "tests/simgrid_flows", "net.xml", 10**8, *(f"h-{end}" for pair in pairs for end in pair)]
-            ends = subprocess.run(list(map(str, words)), cwd=self.folder, capture_output=True, check=True).stdout.split()
+            ends = subprocess.check_output(list(map(str, words)), cwd=self.folder, stderr=subprocess.DEVNULL).split()
             self.assertGreater(len(set(ends)), 2)
             policy = self.script_policy(f"""pairs = {pairs}
 def place(guest): return {{"host": pairs[guest["id"]][0]}}
