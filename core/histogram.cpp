@@ -33,6 +33,10 @@ Duration Histogram::quantile_since(const Histogram& earlier, double share) const
   std::uint64_t seen = 0;
   std::size_t bucket = 0;
   while ((seen += buckets_[bucket] - earlier.buckets_[bucket]) < rank) ++bucket;
+  return middle_of(bucket);
+}
+
+Duration Histogram::middle_of(std::size_t bucket) const {
   const std::size_t shift = std::max<std::size_t>(bucket >> sub_bits, 1) - 1;
   const std::uint64_t lowest = (bucket - (shift << sub_bits)) << shift;
   return std::min(max_, Duration(static_cast<std::int64_t>(lowest + ((std::uint64_t{1} << shift) >> 1))));

@@ -29,8 +29,17 @@ public:
   Duration mean() const;
   /// The least latency that `share` of all do not exceed.
   Duration quantile(double share) const;
+  /// Calls `visit` with the middle of each bucket that holds any, and with its count.
+  template <class Visit>
+  void each_bucket(const Visit& visit) const {
+    for (std::size_t bucket = 0; bucket <= bucket_of(static_cast<std::uint64_t>(max_.value)); ++bucket) {
+      if (buckets_[bucket] > 0) visit(middle_of(bucket), buckets_[bucket]);
+    }
+  }
 
 private:
+  Duration middle_of(std::size_t bucket) const;
+
   static constexpr int sub_bits = 6;
   static constexpr std::size_t bucket_count = 47 << sub_bits;
 

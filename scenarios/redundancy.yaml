@@ -2,7 +2,7 @@
 # docs/guides/redundancy.md explains the results.
 version: 1
 name: Replicas or erasure coding
-duration: 20min
+duration: 10min
 
 hosts:
   - {name: compute, count: 2, model: {base: generic-16-core, link: 25Gbit/s}}
@@ -24,7 +24,7 @@ guests:
     memory: 16GiB
     cpu: 30%
     volumes:
-      - {storage: ceph, size: 64GiB, io: {rw: randrw, rwmixread: 70, bs: 4k, rate: 40, arrivals: poisson}, slo: {p99: 100ms}}
+      - {storage: ceph, size: 16GiB, io: {rw: randrw, rwmixread: 70, bs: 4k, rate: 40, arrivals: poisson}, slo: {p99: 100ms}}
 
 failures:
   - {host: ceph-3, at: 2min}

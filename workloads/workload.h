@@ -48,6 +48,13 @@ public:
   /// once, so one holds little memory and no file descriptor of its own.
   virtual std::unique_ptr<RequestSource> open(const StreamContext& context) const = 0;
   virtual std::unique_ptr<RateSource> open_rates(const StreamContext& context) const = 0;
+  /// Endless requests such as the stream makes while it has these rates, for a sample. Null for a trace of requests,
+  /// which has no steady state.
+  virtual std::unique_ptr<RequestSource> open_steady(const StreamContext& /*context*/, const IoRates& /*rates*/) const {
+    return nullptr;
+  }
+  /// Streams of the same kind make alike requests at the same rates.
+  virtual std::size_t kind_of(const StreamContext& /*context*/) const { return 0; }
 
   /// The files that it reads.
   virtual std::vector<std::string> files() const = 0;

@@ -1,5 +1,6 @@
 #include "sim/engine/judge.h"
 
+#include <cmath>
 #include <utility>
 
 namespace iowatt {
@@ -7,6 +8,20 @@ namespace {
 
 bool judged_by_window(const Objectives& slo) {
   return slo.p99 || slo.mean || slo.iops || slo.bandwidth || slo.bandwidth_loss || slo.latency_loss;
+}
+
+/// A sample tells how many slow requests to expect in a window, and how they bunch. Real windows vary about that, and
+/// a volume near its limit misses it in some, so the count is drawn: bunches come at random, and have random sizes.
+double over_limit(const IoTally& got, const Random& of_window, VolumeId volume) {
+  if (got.over_limit_variance <= 0 || got.over_limit <= 0) return got.over_limit;
+  const double bunch = std::max(1.0, (got.over_limit_variance / got.over_limit + 1) / 2);
+  const double bunches = got.over_limit / bunch;
+  if (bunches > 1000) return got.over_limit;
+  Random random = of_window.fork(volume);
+  double count = 0;
+  for (double time = random.exponential(1); time < bunches; time += random.exponential(1))
+    count += 1 + (bunch > 1 ? std::floor(random.exponential(1) / -std::log1p(-1 / bunch)) : 0);
+  return count;
 }
 
 }  // namespace
@@ -82,7 +97,7 @@ bool Judge::lost_against_alone(const Objectives& slo, Case& trial, const IoTally
 bool Judge::missed(const Objectives& slo, Case& trial) const {
   const IoTally got = trial.stream->tally().since(trial.before);
   if (got.failed > 0) return true;
-  if (slo.p99 && got.over_limit > 0.01 * got.completed) return true;
+  if (slo.p99 && over_limit(got, random_, trial.volume) > 0.01 * got.completed) return true;
   if (slo.mean && got.mean_latency() > *slo.mean) return true;
   if (got.completed == 0 && got.waiting_s >= 0.999 * to_seconds(run_.scenario.window_length())) return true;
   if ((slo.iops || slo.bandwidth) && short_of_rate(slo, trial, got, trial.over ? trial.final_lag : trial.stream->lag()))
@@ -107,6 +122,7 @@ void Judge::observe_probe(const Volume& volume, Duration interval) {
 
 void Judge::close_window() {
   bench_.catch_up_all();
+  random_ = Random(run_.scenario.seed).fork("windows").fork(static_cast<std::uint64_t>(run_.now().value));
   for (const std::unique_ptr<Case>& each : open_) {
     Case& trial = *each;
     count_time(trial);

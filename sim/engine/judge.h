@@ -56,6 +56,7 @@ private:
 
   RunState& run_;
   SoloBench bench_;
+  Random random_;                 ///< Of the window that is being closed.
   std::vector<Case*> of_volume_;  ///< Null for one that is not being judged.
   std::vector<bool> closed_;
   std::vector<std::unique_ptr<Case>> open_;

@@ -12,11 +12,18 @@ namespace iowatt {
 void Migrations::start_round(Move& move) {
   move.round_start = run_.now();
   move.awaited = 1;
+  // Blocks that are few enough to go in the last round wait for it.
+  for (Copy& copy : move.copies) {
+    const bool few =
+        static_cast<double>(copy.dirty.value) <= copy.rate * to_seconds(run_.scenario.migration.max_downtime) / 2;
+    if (few && !move.stopped) copy.dirty = {};
+  }
   const auto at_once = static_cast<std::size_t>(
       std::ranges::count_if(move.copies, [](const Copy& copy) { return copy.dirty > Bytes(); }));
   for (Copy& copy : move.copies) {
-    if (IoStream* tenant = volumes_.stream(copy.volume)) copy.at_round_start = tenant->tally();
-    if (copy.dirty > Bytes()) send_copy(move, copy, at_once);
+    if (copy.dirty == Bytes()) continue;
+    if (IoStream* tenant = volumes_.stream(copy.volume)) copy.when_last_sent = tenant->tally();
+    send_copy(move, copy, at_once);
   }
   if (move.dirty_memory > Bytes()) send_memory(move);
   part_sent(move);
@@ -78,10 +85,10 @@ void Migrations::part_sent(Move& move) {
 }
 
 /// Sequential writes never meet, and random ones fall anywhere in the addresses that the stream uses.
-Bytes Migrations::written_during_round(const Copy& copy) const {
+Bytes Migrations::written_since_sent(const Copy& copy) const {
   IoStream* tenant = volumes_.stream(copy.volume);
   if (tenant == nullptr) return {};
-  const IoTally done = tenant->tally().since(copy.at_round_start);
+  const IoTally done = tenant->tally().since(copy.when_last_sent);
   const StreamFacts& facts = tenant->plan().facts;
   const Bytes size = run_.view.volumes[copy.volume].size;
   const Bytes used = facts.declared ? facts.declared->footprint : facts.extent;
@@ -97,7 +104,7 @@ void Migrations::plan_next_round(Move& move) {
   const Guest& guest = run_.view.guests[move.guest];
   double seconds_needed = 0;
   for (Copy& copy : move.copies) {
-    copy.dirty = written_during_round(copy);
+    copy.dirty = written_since_sent(copy);
     seconds_needed = std::max(seconds_needed, static_cast<double>(copy.dirty.value) / copy.rate);
   }
   if (move.sending_memory) {

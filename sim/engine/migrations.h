@@ -46,7 +46,7 @@ private:
     VolumeId volume = 0;
     DeviceId to = 0;
     Channel* channel = nullptr;  ///< While a round is sending it.
-    IoTally at_round_start;
+    IoTally when_last_sent;
     Bytes dirty;
     double rate = 0;  ///< Bytes a second in its last round.
   };
@@ -76,7 +76,7 @@ private:
   void send_memory(Move& move);
   Bandwidth reserved_rate(const Move& move) const;
   void part_sent(Move& move);
-  Bytes written_during_round(const Copy& copy) const;
+  Bytes written_since_sent(const Copy& copy) const;
   void plan_next_round(Move& move);
   void set_sending_memory(Move& move, bool sending);
   void set_stopped(Move& move, bool stopped);

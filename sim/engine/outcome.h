@@ -42,6 +42,7 @@ struct Outcome {
   std::vector<VolumeOutcome> volumes;
   std::vector<bool> saturated;  ///< By drive.
   Histogram latencies;
+  double sampled_requests = 0;
   RunTimeline timeline;
   std::vector<LinkOutcome> links;  ///< Those that carried anything, by name.
 };

@@ -121,7 +121,8 @@ private:
     // Where rows are closer than the samples of the report, those are taken with a row.
     if (measuring_ && timeline_.spacing() < scenario_.row_length()) next = std::min(next, timeline_.next_due());
     // Streams record their use of the CPU until it is billed, and memory must not grow with the length of a window.
-    if (channels_.any()) next = std::min(next, last_reading_ + (scenario_.fidelity == Fidelity::fluid ? 900_s : 60_s));
+    if (channels_.any())
+      next = std::min(next, last_reading_ + (run_.inventory.fidelity == Fidelity::request ? 60_s : 900_s));
     return next;
   }
 
@@ -204,6 +205,7 @@ private:
       outcome.saturated.push_back(plane_->overload(drive).saturated(measured));
     outcome.volumes = volume_io_.finish();
     outcome.latencies = plane_->latencies();
+    outcome.sampled_requests = plane_->sampled_requests();
     outcome.accounts = std::move(run_.accounts);
     outcome.timeline = std::move(timeline_);
     return outcome;
@@ -217,7 +219,7 @@ private:
   const Duration& now_ = schedule_.now;
 
   Fabric fabric_{scenario_.network, run_.inventory};
-  std::unique_ptr<IoPlane> plane_ = make_plane(scenario_.fidelity, &fabric_);
+  std::unique_ptr<IoPlane> plane_ = make_plane(run_.inventory.fidelity, &fabric_);
   CapacityLedger ledger_{run_.view};
   Compute compute_{run_, *plane_};
   DrivePower drive_power_{run_, *plane_};

@@ -5,7 +5,7 @@ namespace iowatt {
 SoloBench::SoloBench(const RunState& run)
     : run_(run),
       random_(Random(run.scenario.seed).fork("drives")),
-      plane_(make_plane(run.scenario.fidelity, &network_)) {}
+      plane_(make_plane(run.inventory.fidelity, &network_)) {}
 
 Site SoloBench::copy_site(Site site, std::map<Site, Site>& copies) {
   const auto [entry, is_new] = copies.try_emplace(site);
@@ -49,7 +49,8 @@ Site SoloBench::copy_hardware(Site host, Layout& layout) {
 std::shared_ptr<IoStream> SoloBench::start(StreamPlan plan) {
   catch_up();
   plan.host = copy_hardware(plan.host, plan.layout);
-  plan.counted = plan.watched = false;
+  plan.watched = false;
+  plan.counted = run_.inventory.fidelity == Fidelity::automatic;  // Only such streams are sampled.
   plan.recent_requests = 0;
   return plane_->start(std::move(plan));
 }

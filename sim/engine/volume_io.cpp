@@ -144,7 +144,7 @@ void VolumeIo::take_outcome(VolumeId id) {
     VolumeOutcome& outcome = outcomes_[id];
     outcome.tally = stream.tally().since(state.at_warm_up ? *state.at_warm_up : IoTally());
     outcome.active = stream.finished() - std::max(stream.plan().start, measured_from_);
-    if (stream.latencies() != nullptr && outcome.tally.completed > 0) outcome.p99 = stream.latencies()->quantile(0.99);
+    if (outcome.tally.completed > 0) outcome.p99 = stream.p99();
     outcome.done_share = done_share(id, outcome.tally);
   }
   state.stream.reset();

@@ -2,7 +2,7 @@
 #include <set>
 #include <utility>
 
-#include "sim/io/rate_sharing.h"
+#include "sim/io/tail_sampler.h"
 
 namespace iowatt {
 namespace {
@@ -11,7 +11,11 @@ namespace {
 /// a drive's state. In between, each stream and each drive catches up by itself when it is read.
 class FluidPlane final : public IoPlane {
 public:
-  explicit FluidPlane(Network* network) : IoPlane(network) {}
+  FluidPlane(Network* network, bool with_tails) : IoPlane(network) {
+    if (with_tails) sampler_ = std::make_unique<TailSampler>(*this, sharing_);
+  }
+
+  double sampled_requests() const override { return sampler_ ? sampler_->sampled() : 0; }
 
   Duration advance(Duration until) override {
     share();
@@ -64,7 +68,7 @@ private:
 
   std::shared_ptr<IoStream> add_stream(StreamPlan plan) override {
     Entry& entry = *entries_.emplace_back(std::make_unique<Entry>());
-    entry.flow.stream = std::make_shared<FluidStream>(std::move(plan), *this, footprints_);
+    entry.flow.stream = std::make_shared<FluidStream>(std::move(plan), *this, footprints_, sampler_.get());
     entry.flow.stream->place = entries_.size() - 1;
     note_change(entry);
     return entry.flow.stream;
@@ -141,6 +145,7 @@ private:
   void remove(Entry& entry) {
     FluidStream& stream = *entry.flow.stream;
     stream.report_cpu(now_);
+    stream.add_latencies_to(pooled_latencies());
     unlist(entry);
     sharing_.unlink(entry.flow);
     events_.erase({entry.event, &entry, stream.serial});
@@ -161,6 +166,7 @@ private:
     for (Entry* entry : changed_) prepare(*entry);
     changed_.clear();
     sharing_.share(now_);
+    if (sampler_) sampler_->update();
     for (const Flow* flow : sharing_.changed_flows()) {
       Entry& entry = *entries_[flow->stream->place];
       reschedule(entry.event, {flow->stream->next_event(), &entry, flow->stream->serial});
@@ -173,6 +179,7 @@ private:
   std::vector<Duration> reviews_;  ///< By drive.
   Footprints footprints_;
   RateSharing sharing_{*this};
+  std::unique_ptr<TailSampler> sampler_;
   std::vector<std::unique_ptr<Entry>> entries_;
   std::deque<std::vector<Entry*>> visitors_;  ///< By site: the streams that pass through it.
   std::vector<Entry*> changed_;
@@ -181,6 +188,8 @@ private:
 
 }  // namespace
 
-std::unique_ptr<IoPlane> make_fluid_plane(Network* network) { return std::make_unique<FluidPlane>(network); }
+std::unique_ptr<IoPlane> make_fluid_plane(Network* network, bool with_tails) {
+  return std::make_unique<FluidPlane>(network, with_tails);
+}
 
 }  // namespace iowatt

@@ -24,6 +24,9 @@ public:
   /// When to ask again, since the drive's own state will have changed.
   Duration review_at() const { return review_at_; }
 
+  /// It was asleep a short while ago, and may not be up yet.
+  bool waking(Duration now) const { return now < waking_until_; }
+
   DriveCounters counters() const { return drive_ ? drive_->counters() : DriveCounters(); }
   Overload overload() const { return overload_; }
   void forget_overload() {

@@ -17,13 +17,15 @@ Duration after(Duration now, double seconds) {
 
 }  // namespace
 
-FluidStream::FluidStream(StreamPlan plan, IoPlane& plane, Footprints& footprints)
+FluidStream::FluidStream(StreamPlan plan, IoPlane& plane, Footprints& footprints, TailSampler* sampler)
     : IoStream(std::move(plan), plane),
       piece_{.from = plane.now(), .to = plan_.start},
       since_(plane.now()),
       cpu_use_{.from = plane.now()},
       footprints_(footprints),
-      source_(plan_.workload->open_rates(plan_.context)) {}
+      source_(plan_.workload->open_rates(plan_.context)),
+      sampler_(sampler),
+      sketch_(sampler != nullptr && plan_.counted ? std::make_unique<LatencySketch>() : nullptr) {}
 
 Duration FluidStream::time_limit() const {
   // A trace whose requests are all due at once still needs an interval to count them in.
@@ -134,12 +136,11 @@ void FluidStream::settle(Duration now) {
   }
   const double due = paced() ? piece_.due_by(now) - piece_.taken : HUGE_VAL;
   const double requests = std::max(0.0, std::min({paced() && !behind_ ? due : rate_ * seconds, due, requests_left()}));
-  const bool queueing = behind_ && !closed();
-  const double lag_before = queueing ? to_seconds(lag_at(from)) : 0;
+  const double lag_before = queueing() ? to_seconds(lag_at(from)) : 0;
   piece_.taken += requests;
-  const double lag_after = queueing ? to_seconds(lag_at(now)) : 0;
+  const double lag_after = queueing() ? to_seconds(lag_at(now)) : 0;
   taken_bytes_ += requests * std::max(1.0, piece_.rates.mean_size());
-  tally_.waiting_s += queueing ? seconds : seconds * std::min(1.0, rate_ * latency_s_);
+  tally_.waiting_s += queueing() ? seconds : seconds * std::min(1.0, rate_ * latency_s_);
   cpu_use_.work += requests * work_;
   for (const FluidPath::OnLane& on : path_.lanes) on.lane->bytes += requests * on.bytes;
   count(requests, std::max(latency_s_, std::min(lag_before, lag_after)), std::max({latency_s_, lag_before, lag_after}));
@@ -153,7 +154,11 @@ void FluidStream::count(double taken, double least_latency_s, double most_latenc
   tally_.failed += taken * path_.failing;
   if (requests <= 0) return;
   const double reads = requests * rates.read_share;
-  const double nanoseconds = 1e9 * ((least_latency_s + most_latency_s) / 2 + held_s_ / requests);
+  const double held_s = std::exchange(held_s_, 0) / requests;
+  const std::optional<double> sampled_s =
+      neighbourhood_ && !queueing() ? count_sampled_latencies(requests) : std::nullopt;
+  const double nanoseconds =
+      1e9 * (held_s + (sampled_s ? *sampled_s : count_even_latencies(requests, least_latency_s, most_latency_s)));
   tally_.completed += requests;
   tally_.reads += reads;
   tally_.writes += requests - reads;
@@ -165,20 +170,6 @@ void FluidStream::count(double taken, double least_latency_s, double most_latenc
   tally_.cache_hits += taken * path_.hits;
   tally_.network_bytes += taken * path_.network_bytes;
   tally_.node_cpu_s += taken * path_.node_cpu_s;
-  const double spread = most_latency_s - least_latency_s;
-  if (const double excess = most_latency_s - to_seconds(plan_.latency_limit); excess > 0)
-    tally_.over_limit += excess >= spread ? requests : requests * excess / spread;
-
-  const double held_s = std::exchange(held_s_, 0);
-  if (!plan_.counted) return;
-  const int points = spread > 0 ? 32 : 1;
-  for (int point = 0; point < points; ++point) {
-    uncounted_ += requests / points;
-    const auto whole = static_cast<std::uint64_t>(uncounted_);
-    uncounted_ -= static_cast<double>(whole);
-    const double latency_s = least_latency_s + spread * (point + 0.5) / points + held_s / requests;
-    if (whole > 0) plane_.pooled_latencies().add(from_seconds(latency_s), whole);
-  }
 }
 
 void FluidStream::report_cpu(Duration now) {

@@ -4,14 +4,24 @@
 #include <memory>
 
 #include "sim/io/fluid_path.h"
+#include "sim/io/neighbourhood.h"
 
 namespace iowatt {
+
+class TailSampler;
 
 /// A stream as rates. Its source is a sequence of steady pieces, which it works through in order at the rate that its
 /// stations give it. A backlog stays in the source.
 class FluidStream final : public IoStream {
 public:
-  FluidStream(StreamPlan plan, IoPlane& plane, Footprints& footprints);
+  /// Without a `sampler`, every request has the mean latency.
+  FluidStream(StreamPlan plan, IoPlane& plane, Footprints& footprints, TailSampler* sampler);
+
+  std::optional<Duration> p99() override;
+  void add_latencies_to(Histogram& all) override;
+  void forget_latencies() override;
+  /// Its latencies are those of that kind of stream there, from now on. While a drive is `waking`, they may be longer.
+  void set_neighbourhood(std::shared_ptr<Neighbourhood> neighbourhood, std::size_t kind, bool waking);
 
   void settle(Duration now) override;
   void report_cpu(Duration now) override;
@@ -24,6 +34,8 @@ public:
   const FluidPath& path() const { return path_; }
   const IoRates& rates() const { return piece_.rates; }
   bool closed() const { return piece_.rates.depth > 0; }
+  /// An open loop with a backlog.
+  bool queueing() const { return behind_ && !closed(); }
   /// The requests a second that it would make if nothing held it back, within its cap. May be infinite.
   double wanted() const;
   /// It has got less than falls due, and will want all that it can get.
@@ -36,7 +48,9 @@ public:
   /// When its wish will change at that pace.
   Duration next_event() const { return next_event_; }
 
-  std::size_t place = 0;  ///< In its plane's list.
+  std::size_t place = 0;          ///< In its plane's list.
+  std::uint64_t last_update = 0;  ///< These two are its sampler's.
+  std::uint64_t last_survey = 0;
 
 private:
   /// A stretch of the source in which requests fall due at one rate.
@@ -60,6 +74,10 @@ private:
   void next_piece();
   Duration expected_change(Duration now) const;
   void count(double requests, double least_latency_s, double most_latency_s);
+  /// Each returns the mean latency, in seconds.
+  std::optional<double> count_sampled_latencies(double requests);
+  double count_even_latencies(double requests, double least_s, double most_s);
+  void sketch_sampled_latencies();
 
   Piece piece_;
   Duration since_;
@@ -76,6 +94,12 @@ private:
   FluidPath path_;
   Footprints& footprints_;
   std::unique_ptr<RateSource> source_;
+  TailSampler* sampler_;
+  std::shared_ptr<Neighbourhood> neighbourhood_;
+  std::size_t kind_ = 0;
+  bool waking_ = false;
+  double unsketched_ = 0;  ///< Requests with the latencies of its neighbourhood that are not in the sketch yet.
+  std::unique_ptr<LatencySketch> sketch_;
 };
 
 }  // namespace iowatt

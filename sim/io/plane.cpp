@@ -68,7 +68,7 @@ Histogram IoPlane::latencies() {
   Histogram all;
   each_stream([&](IoStream& stream) {
     stream.settle(now_);
-    if (stream.plan().counted && stream.latencies() != nullptr) all.merge(*stream.latencies());
+    stream.add_latencies_to(all);
   });
   all.merge(pooled_latencies_);
   return all;

@@ -66,6 +66,9 @@ public:
   /// Empties every histogram, and forgets overloads, at the end of a warm-up.
   void start_measuring();
 
+  /// Requests that were simulated one by one for samples.
+  virtual double sampled_requests() const { return 0; }
+
   // For streams.
   SiteState& state_of(Site site);
   std::span<const DriveSlot> slots() const { return slots_; }
@@ -111,10 +114,11 @@ private:
 };
 
 std::unique_ptr<IoPlane> make_request_plane(Network* network = nullptr);
-std::unique_ptr<IoPlane> make_fluid_plane(Network* network = nullptr);
+std::unique_ptr<IoPlane> make_fluid_plane(Network* network, bool with_tails);
 
 inline std::unique_ptr<IoPlane> make_plane(Fidelity fidelity, Network* network = nullptr) {
-  return fidelity == Fidelity::request ? make_request_plane(network) : make_fluid_plane(network);
+  return fidelity == Fidelity::request ? make_request_plane(network)
+                                       : make_fluid_plane(network, fidelity == Fidelity::automatic);
 }
 
 }  // namespace iowatt

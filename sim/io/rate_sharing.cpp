@@ -163,10 +163,13 @@ void RateSharing::relax(Duration now) {
       stale_others_.clear();
       return;
     }
+    // A drive's answer costs far more than a link's, so drives are asked once the others agree.
+    for (int pass = 0; pass < most_rounds && !stale_others_.empty(); ++pass) {
+      each_stale(stale_others_, stations_at_work_, [&](Station& station) { share_station(station, false); });
+      for (Flow* flow : stale_flows_) pass_on(*flow);
+    }
     each_stale(stale_drives_, stations_at_work_, [&](Station& station) { ask_drive(station, now); });
     each_stale(stale_flows_, flows_at_work_, [&](Flow& flow) { revise(flow); });
-    each_stale(stale_others_, stations_at_work_, [&](Station& station) { share_station(station, false); });
-    for (Flow* flow : stale_flows_) pass_on(*flow);
   }
 }
 
@@ -222,7 +225,12 @@ void RateSharing::close_loop(Flow& flow) {
   const double target = stream.rates().depth / (flow.latency_s - stream.path().delay_s + time_elsewhere_s(stream));
   const double present = flow.rate();
   if (stream.path().drives.empty() || present <= 0) return allow(flow, Flow::loop, target);
-  if (flow.tightest != Flow::loop && target >= present) return allow(flow, Flow::loop, std::min(target, 1.5 * present));
+  if (flow.tightest != Flow::loop && target >= present) {
+    // Something else holds it back, and any limit between its rate and the target will do.
+    const double limit = flow.uses[Flow::loop].allowance;
+    if (limit > 2 * target || limit < std::min(target, 1.1 * present)) allow(flow, Flow::loop, target);
+    return;
+  }
   const double change = std::log(target / present);
   if (change * std::exchange(flow.last_change, change) < 0) flow.damping /= 2;
   allow(flow, Flow::loop, present * std::exp(flow.damping * change));
@@ -245,7 +253,11 @@ void RateSharing::price(Flow& flow) {
 /// Has those stations answer again of which the flow now asks something else.
 void RateSharing::pass_on(Flow& flow) {
   for (std::uint32_t i = Flow::own_limits; i < flow.uses.size(); ++i) {
-    if (differ(flow.uses[i].asked, flow.rate_without(i), flow)) mark(*flow.uses[i].station);
+    const Flow::Use& use = flow.uses[i];
+    const double asked = flow.rate_without(i);
+    // A link or a core that gives less than is asked does not care how much less.
+    const bool same_answer = use.station->port == nullptr && use.allowance < std::min(asked, use.asked);
+    if (!same_answer && differ(use.asked, asked, flow)) mark(*use.station);
   }
 }
 

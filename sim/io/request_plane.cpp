@@ -168,7 +168,7 @@ private:
     std::vector<Site> sites;
     for (std::shared_ptr<RequestStream>& stream : loose_) {
       if (stream->spent()) {
-        if (stream->plan().counted) pooled_latencies().merge(*stream->latencies());
+        stream->add_latencies_to(pooled_latencies());
         continue;
       }
       sites_of(*stream, sites);

@@ -24,6 +24,12 @@ public:
 
   bool spent() const override { return finished_ != never && in_drives_ == 0; }
   const Histogram* latencies(std::optional<Op> direction = {}) const override;
+  std::optional<Duration> p99() override {
+    return plan_.counted ? std::optional(latencies()->quantile(0.99)) : std::nullopt;
+  }
+  void add_latencies_to(Histogram& all) override {
+    if (plan_.counted) all.merge(*latencies());
+  }
   std::vector<Request> recent() const override;
   void settle(Duration now) override;
   void report_cpu(Duration now) override { cpu_.report(now); }

@@ -58,8 +58,10 @@ public:
   /// It has finished, and no drive holds a request of its.
   virtual bool spent() const { return finished_ != never; }
 
-  /// Null at fluid fidelity, and when the plan did not ask for it.
+  /// Null but at request fidelity, and when the plan did not ask for it.
   virtual const Histogram* latencies(std::optional<Op> /*direction*/ = {}) const { return nullptr; }
+  /// Of all its latencies; nothing at fluid fidelity.
+  virtual std::optional<Duration> p99() = 0;
   /// The last requests issued, oldest first. Empty at fluid fidelity.
   virtual std::vector<Request> recent() const { return {}; }
 
@@ -77,7 +79,9 @@ public:
   virtual void settle(Duration now) = 0;
   /// Hands the CPU work since the last call to its host's site.
   virtual void report_cpu(Duration now) = 0;
-  virtual void forget_latencies() {}
+  /// Those that are results, and that it has not added to its plane's pooled ones.
+  virtual void add_latencies_to(Histogram& all) = 0;
+  virtual void forget_latencies() = 0;
   /// Adds the sites that its requests pass through.
   virtual void list_sites(std::vector<Site>& sites);
 

@@ -5,11 +5,14 @@
 namespace iowatt {
 namespace {
 
-constexpr double IoTally::*tally_fields[] = {
-    &IoTally::issued,        &IoTally::completed,        &IoTally::failed,        &IoTally::reads,
-    &IoTally::writes,        &IoTally::bytes_read,       &IoTally::bytes_written, &IoTally::sequential,
-    &IoTally::latency_ns,    &IoTally::read_latency_ns,  &IoTally::over_limit,    &IoTally::cache_hits,
-    &IoTally::network_bytes, &IoTally::sequential_reads, &IoTally::node_cpu_s,    &IoTally::waiting_s};
+template <class Visit>
+void each_count(const Visit& visit) {
+  const auto each = [&](auto... fields) { (visit(fields), ...); };
+  using T = IoTally;
+  each(&T::issued, &T::completed, &T::failed, &T::reads, &T::writes, &T::bytes_read, &T::bytes_written, &T::sequential,
+       &T::sequential_reads, &T::latency_ns, &T::read_latency_ns, &T::over_limit, &T::over_limit_variance,
+       &T::cache_hits, &T::network_bytes, &T::node_cpu_s, &T::waiting_s);
+}
 
 }  // namespace
 
@@ -27,13 +30,13 @@ IoRates IoTally::rates(Duration interval) const {
 
 IoTally IoTally::since(const IoTally& earlier) const {
   IoTally difference = *this;
-  for (const auto field : tally_fields) difference.*field -= earlier.*field;
+  each_count([&](auto field) { difference.*field -= earlier.*field; });
   difference.issued += earlier.pending();
   return difference;
 }
 
 IoTally& IoTally::operator+=(const IoTally& other) {
-  for (const auto field : tally_fields) this->*field += other.*field;
+  each_count([&](auto field) { this->*field += other.*field; });
   return *this;
 }
 

@@ -14,15 +14,16 @@ struct IoTally {
   double writes = 0;
   double bytes_read = 0;
   double bytes_written = 0;
-  double sequential = 0;        ///< Issued where the last request of their kind ended.
-  double sequential_reads = 0;  ///< At request fidelity only.
-  double latency_ns = 0;        ///< Summed over completions.
-  double read_latency_ns = 0;   ///< Summed over reads.
-  double over_limit = 0;        ///< Completions slower than the stream's latency limit.
-  double cache_hits = 0;        ///< Reads that reached no drive.
-  double network_bytes = 0;     ///< Counted as they are sent, on each route that they take.
-  double node_cpu_s = 0;        ///< Spent by the nodes of a store.
-  double waiting_s = 0;         ///< Time in which at least one request was due and not complete.
+  double sequential = 0;           ///< Issued where the last request of their kind ended.
+  double sequential_reads = 0;     ///< At request fidelity only.
+  double latency_ns = 0;           ///< Summed over completions.
+  double read_latency_ns = 0;      ///< Summed over reads.
+  double over_limit = 0;           ///< Completions slower than the stream's latency limit.
+  double over_limit_variance = 0;  ///< Where `over_limit` is what a sample leads one to expect, and no count.
+  double cache_hits = 0;           ///< Reads that reached no drive.
+  double network_bytes = 0;        ///< Counted as they are sent, on each route that they take.
+  double node_cpu_s = 0;           ///< Spent by the nodes of a store.
+  double waiting_s = 0;            ///< Time in which at least one request was due and not complete.
 
   double pending() const { return issued - completed - failed; }
   double bytes() const { return bytes_read + bytes_written; }

@@ -32,7 +32,7 @@ double host_seconds(const Accounts& accounts, Duration Accounts::OfHost::*time) 
   return sum_of(accounts.hosts, [&](const Accounts::OfHost& host) { return to_seconds(host.*time); });
 }
 
-void add_io_figures(Figures& figures, const Outcome& outcome) {
+void add_io_figures(Figures& figures, const Inventory& inventory, const Outcome& outcome) {
   const Accounts& accounts = outcome.accounts;
   IoTally total;
   for (const VolumeOutcome& volume : outcome.volumes) total += volume.tally;
@@ -48,6 +48,9 @@ void add_io_figures(Figures& figures, const Outcome& outcome) {
   figures.set_count("io.probes", static_cast<double>(accounts.probes));
   figures.set_count("io.image_bytes", accounts.image_bytes);
   figures.set_count("io.network_bytes", accounts.network_bytes);
+  figures.set("io.simulated_share", inventory.fidelity == Fidelity::request
+                                        ? 1
+                                        : std::min(1.0, ratio(outcome.sampled_requests, total.completed)));
 }
 
 void add_placement_figures(Figures& figures, const Outcome& outcome, const std::vector<GuestId>& guests) {
@@ -77,12 +80,14 @@ void add_objective_figures(Figures& figures, const Inventory& inventory, const O
   const Accounts& accounts = outcome.accounts;
   double volumes = 0;
   double violating = 0;
+  double percentiles = 0;
   for (const Volume& volume : inventory.all.volumes) {
     if (!volume.slo->any() || volume.guest >= outcome.guests.size() ||
         outcome.guests[volume.guest].stage == Fate::Stage::rejected ||
         !in_measured_time(inventory, outcome, volume.guest))
       continue;
     ++volumes;
+    percentiles += volume.slo->p99 ? 1 : 0;
     violating += violation_share(accounts.volumes[volume.id]) > volume.slo->tolerance.value ? 1 : 0;
   }
   const auto seconds = [&](Duration Accounts::OfVolume::*time) {
@@ -92,6 +97,7 @@ void add_objective_figures(Figures& figures, const Inventory& inventory, const O
   figures.set_count("slo.violating_volumes", violating);
   figures.set("slo.violation_time_share",
               ratio(seconds(&Accounts::OfVolume::violated), seconds(&Accounts::OfVolume::judged)));
+  figures.set_count("slo.p99_by_mean", inventory.fidelity == Fidelity::fluid ? percentiles : 0);
   const double slatah =
       ratio(host_seconds(accounts, &Accounts::OfHost::overloaded), host_seconds(accounts, &Accounts::OfHost::on));
   const double asked = sum_of(accounts.guests, &Accounts::OfGuest::asked);
@@ -158,7 +164,7 @@ Figures figures_of(const Inventory& inventory, const Outcome& outcome) {
   figures.set("energy_j.total", accounts.energy.total().value);
   for (std::size_t part = 0; part < part_names.size(); ++part)
     figures.set(std::string("energy_j.") + part_names[part], accounts.energy.parts[part].value);
-  add_io_figures(figures, outcome);
+  add_io_figures(figures, inventory, outcome);
   const std::vector<GuestId> guests = measured_guests(inventory, outcome);
   add_placement_figures(figures, outcome, guests);
   add_objective_figures(figures, inventory, outcome);

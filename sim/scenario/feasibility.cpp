@@ -93,7 +93,7 @@ Bytes check_size(const Scenario& scenario) {
   if (needed > usable_memory()) {
     throw InputError(scenario.where,
                      fmt::format("the run needs {} of memory or more, and the limit here is {}: make it "
-                                 "smaller, or use 'fidelity: fluid'",
+                                 "smaller, or use 'fidelity: auto' or 'fluid'",
                                  rounded(needed), rounded(usable_memory())));
   }
   return needed;

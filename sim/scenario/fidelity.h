@@ -4,7 +4,11 @@
 
 namespace iowatt {
 
-/// Whether I/O is simulated request by request, or as rates.
-enum class Fidelity : std::uint8_t { request, fluid };
+/// How I/O is simulated.
+enum class Fidelity : std::uint8_t {
+  request,
+  fluid,      ///< As rates.
+  automatic,  ///< As rates, with latencies from samples of requests.
+};
 
 }  // namespace iowatt

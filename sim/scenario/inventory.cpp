@@ -8,6 +8,7 @@
 #include <set>
 
 #include "core/strings.h"
+#include "sim/scenario/effort.h"
 #include "sim/scenario/feasibility.h"
 #include "sim/scenario/short_series.h"
 
@@ -325,6 +326,7 @@ Inventory take_inventory(const Scenario& scenario) {
   check_guests_fit(inventory);
   check_run_ends(scenario, inventory);
   warn_of_short_series(scenario, inventory);
+  inventory.fidelity = choose_fidelity(scenario, inventory);
   return inventory;
 }
 

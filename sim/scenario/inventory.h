@@ -58,6 +58,7 @@ struct FailurePlan {
 /// A scenario's groups, expanded to single things. It points into the scenario, which must outlive it.
 struct Inventory {
   ClusterView all;  ///< The empty hosts and devices, and every guest and volume that will arrive, in that order.
+  Fidelity fidelity = Fidelity::request;  ///< The scenario's, or `request` where `auto` would gain nothing.
   std::vector<std::string> racks;
   std::vector<SitePlan> sites;
   std::vector<DrivePlan> drives;

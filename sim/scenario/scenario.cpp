@@ -153,7 +153,9 @@ const Params<Scenario>& run_params() {
               "The date at which the run starts, such as 2024-03-01T00:00Z. Inputs that have dates are aligned to it",
               read_elsewhere)
           .add("seed", &S::seed, "Seed of every random stream")
-          .choice("fidelity", &S::fidelity, "Drives serve each request, or rates", {"request", "fluid"})
+          .choice("fidelity", &S::fidelity,
+                  "Drives serve each request; or rates; or rates, with latencies from samples of requests",
+                  {"request", "fluid", "auto"})
           .add("io", &S::io, "False leaves out all I/O and all drives' energy")
           .choice("idle_hosts", &S::idle_hosts, "The state of a host that holds nothing", {"off", "on"})
           .add("idle_timeout", &S::idle_timeout, "How long an emptied host waits before it shuts down")

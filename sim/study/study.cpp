@@ -7,6 +7,7 @@
 #include "core/digest.h"
 #include "core/strings.h"
 #include "sim/engine/platform.h"
+#include "sim/scenario/effort.h"
 #include "sim/scenario/feasibility.h"
 
 namespace iowatt {
@@ -71,6 +72,7 @@ Study::Study(StudySource given) : source(std::move(given)), sweep(source) {
     if (const std::string& platform = scenario.network.platform;
         !platform.empty() && tried.insert(platform + "\n" + site_names(inventory)).second)
       check_platform(scenario.network, inventory);
+    if (run == 0) warn_of_long_run(scenario, inventory);
     least_memory = std::max(least_memory, check_size(scenario));
     hosts = std::max(hosts, inventory.all.hosts.size());
     drives = std::max(drives, inventory.drives.size());

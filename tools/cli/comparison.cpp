@@ -78,15 +78,19 @@ std::string comparison_table(const Json& summary) {
 }
 
 void warn_of_trouble(const Json& summary) {
-  constexpr std::array troubles = {std::pair{"io.saturated_devices", "a drive was saturated"},
-                                   std::pair{"io.failed", "requests failed"},
-                                   std::pair{"placement.rejected", "guests were rejected, and cost no energy"},
-                                   std::pair{"placement.stranded", "guests were stranded by a failure"},
-                                   std::pair{"placement.never_started", "guests never started"},
-                                   std::pair{"jobs.failed", "jobs failed"},
-                                   std::pair{"jobs.unfinished", "jobs did not finish"},
-                                   std::pair{"failures.lost_bytes", "data was lost"},
-                                   std::pair{"placement.refused", "the policy asked for what did not fit"}};
+  constexpr std::array troubles = {
+      std::pair{"io.saturated_devices", "a drive was saturated"},
+      std::pair{"io.failed", "requests failed"},
+      std::pair{"placement.rejected", "guests were rejected, and cost no energy"},
+      std::pair{"placement.stranded", "guests were stranded by a failure"},
+      std::pair{"placement.never_started", "guests never started"},
+      std::pair{
+          "slo.p99_by_mean",
+          "percentiles were judged by mean latencies, since 'fidelity: fluid' knows no tails; 'fidelity: auto' does"},
+      std::pair{"jobs.failed", "jobs failed"},
+      std::pair{"jobs.unfinished", "jobs did not finish"},
+      std::pair{"failures.lost_bytes", "data was lost"},
+      std::pair{"placement.refused", "the policy asked for what did not fit"}};
   std::vector<Figures> runs;
   for (const Json& run : summary.at("runs")) runs.push_back(figures_of(run));
   for (const auto& [path, trouble] : troubles) {

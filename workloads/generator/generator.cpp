@@ -177,6 +177,17 @@ public:
   std::unique_ptr<RateSource> open_rates(const StreamContext& context) const override {
     return std::make_unique<GeneratedRates>(job_, context);
   }
+  std::unique_ptr<RequestSource> open_steady(const StreamContext& context, const IoRates& rates) const override {
+    Job job = *job_;
+    job.runtime = never;
+    job.time_based = true;
+    job.number_ios.reset();
+    // Bursts that are too short to show in the rates stay in the sample.
+    const bool short_bursts = job.arrivals == Arrivals::on_off && ArrivalClock(job, Random()).steady_until({}) == never;
+    if (job.arrivals >= Arrivals::on_off && !short_bursts) job.arrivals = Arrivals::constant;
+    if (std::isfinite(rates.iops)) job.rate = rates.iops;
+    return std::make_unique<GeneratedRequests>(std::make_shared<const Job>(std::move(job)), context);
+  }
   std::vector<std::string> files() const override { return {}; }
 
 private:

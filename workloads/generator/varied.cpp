@@ -70,6 +70,10 @@ public:
   std::unique_ptr<RateSource> open_rates(const StreamContext& context) const override {
     return of(context)->open_rates(context);
   }
+  std::unique_ptr<RequestSource> open_steady(const StreamContext& context, const IoRates& rates) const override {
+    return of(context)->open_steady(context, rates);
+  }
+  std::size_t kind_of(const StreamContext& context) const override { return context.instance; }
   std::vector<std::string> files() const override { return {}; }
 
 private:

@@ -173,6 +173,13 @@ public:
     return std::make_unique<CountedRates>(open(context), slice.extent, facts(context).length);
   }
 
+  std::unique_ptr<RequestSource> open_steady(const StreamContext& context, const IoRates& rates) const override {
+    if (slice_for(context).volume->intervals.empty()) return nullptr;
+    constexpr Duration a_year = 86'400_s * 365;
+    return open_interval_requests(std::make_shared<const std::vector<RateInterval>>(1, RateInterval{{}, a_year, rates}),
+                                  {.period = a_year}, context);
+  }
+
 private:
   const TraceSlice& slice_for(const StreamContext& context) const { return slices()[context.instance % instances()]; }
 
