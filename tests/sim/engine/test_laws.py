@@ -191,7 +191,7 @@ class ByHand(SimulationTest):
         self.assertNear(run["energy_j"]["total"], sum(expected.values()))
 
     def test_law_2_a_trace_is_followed_between_steps(self):
-        """The curve bends at half load, and the second guest overloads the host, so means over a step would be wrong."""
+        """The curve bends at half load, and the second guest overloads the host, so a step's mean would be wrong."""
         self.write("square", "0\n100\n")
         model = hosts(cores=1, power=["100W", "180W", "200W"])
         for interpolate, other, watts, short in (False, 0, 150, 0), (True, 0, 165, 0), (True, 0.5, 195, 0.5):

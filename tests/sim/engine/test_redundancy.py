@@ -83,7 +83,8 @@ class Layouts(RedundancyTest):
     def test_a_stores_software_adds_its_latency_once(self):
         for fidelity in FIDELITIES:
             quick, slow = (self.simulate(on_pool(volume(storage="p", rw="randwrite", iodepth=1), fidelity=fidelity,
-                                                 duration="1s", pool={"replicas": 3, "latency": latency, "cpu_time": 0}))
+                                                 duration="1s",
+                                                 pool={"replicas": 3, "latency": latency, "cpu_time": 0}))
                            for latency in ("0s", "400us"))
             self.assertNear(slow["io"]["latency_us"]["mean"] - quick["io"]["latency_us"]["mean"], 400, 0.02)
 
@@ -98,13 +99,15 @@ class Layouts(RedundancyTest):
                              ({"kind": "pool", "nodes": 5, "erasure": "4+2"}, "6 'nodes' or more"),
                              ({"kind": "pool", "nodes": 6, "erasure": 4}, "such as 4+2"),
                              ({"kind": "pool", "nodes": 6, "replicas": 3, "racks": 2}, "3 'racks' or more")):
-            path = self.scenario({"duration": "1s", "hosts": [hosts()], "stores": [{"name": "s", "device": SSD, **store}]})
+            path = self.scenario({"duration": "1s", "hosts": [hosts()],
+                                  "stores": [{"name": "s", "device": SSD, **store}]})
             self.refuses("validate", path.name, saying=[cause, "scenario.yaml:"])
 
 
 class Repair(RedundancyTest):
     def test_a_set_is_rebuilt_onto_its_new_drive_at_its_rate(self):
-        for fidelity, (level, count, share) in itertools.product(FIDELITIES, [(1, 2, 1), (5, 4, 1 / 3), (10, 4, 1 / 2)]):
+        groups = [(1, 2, 1), (5, 4, 1 / 3), (10, 4, 1 / 2)]
+        for fidelity, (level, count, share) in itertools.product(FIDELITIES, groups):
             with self.subTest(fidelity=fidelity, level=level):
                 scenario = on_raid(level, count, volume("1200MiB", rw="randread", rate=100), fidelity=fidelity,
                                    duration="60s", failures=[{"device": "h/1", "at": "1s", "repair": "4s"}])
@@ -131,7 +134,8 @@ class Repair(RedundancyTest):
     def test_a_repair_competes_with_tenants(self):
         for fidelity in FIDELITIES:
             calm, rebuilding = (self.simulate(on_raid(1, 2, volume("100GiB", rw="randread", rate=30), drive=HDD,
-                                                      fidelity=fidelity, failures=[{"device": "h/1", "at": 0, **repair}]))
+                                                      fidelity=fidelity,
+                                                      failures=[{"device": "h/1", "at": 0, **repair}]))
                                 for repair in ({}, {"repair": "1ms"}))
             self.assertGreater(rebuilding["io"]["latency_us"]["mean"], 1.5 * calm["io"]["latency_us"]["mean"])
 
@@ -139,7 +143,8 @@ class Repair(RedundancyTest):
         for level, dead, lost in (5, [0], 0), (5, [0, 2], 1), (6, [0, 2], 0), (6, [0, 1, 2], 1), (10, [0, 2], 0):
             run = self.simulate(on_raid(level, 4, volume(rw="randread", rate=50),
                                         failures=[{"device": f"h/{drive}", "at": "5s"} for drive in dead]))
-            self.assertEqual((run["failures"]["lost_bytes"], run["io"]["failed"] > 0), (lost * 2**30, lost), (level, dead))
+            self.assertEqual((run["failures"]["lost_bytes"], run["io"]["failed"] > 0), (lost * 2**30, lost),
+                             (level, dead))
 
     def test_a_second_failure_loses_data_only_before_the_repair_is_over(self):
         for second, loses in ("1.1s", True), ("15s", False):

@@ -30,7 +30,8 @@ SCENARIO = {
 
 HOST, MOVING, VOLUME = "hosts.0.", "guests.moving.", "guests.io.volumes.0."
 CHANGES = {
-    "duration": "50s", "when_full": "wait", "window": "7s", "warm_up": "9s", "seed": 2, "fidelity": "fluid", "io": False,
+    "duration": "50s", "when_full": "wait", "window": "7s", "warm_up": "9s", "seed": 2, "fidelity": "fluid",
+    "io": False,
     "idle_hosts": "on", "idle_timeout": "3s", "overcommit.cpu": 1, "overcommit.memory": 2, "policy": "first-fit",
     "name": "other", "description": "other", "replications": 2,
     HOST + "count": 9, HOST + "rack": "one", "hosts.1.name": "other", "hosts.1.devices": [SSD],

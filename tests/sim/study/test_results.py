@@ -139,11 +139,13 @@ class Verdict(SimulationTest):
     def test_a_difference_within_its_confidence_interval_is_a_tie(self):
         """The guests of the two cases draw lifetimes from different streams, of the same law."""
         scenario = {"duration": "1h", "idle_hosts": "on", "hosts": [hosts(cores=8)], "replications": 4,
-                    "guests": [guest(count=8, cpu=1, lifetime={"mean": "10min"})], "sweep": {"guests.0.name": ["a", "b"]}}
+                    "guests": [guest(count=8, cpu=1, lifetime={"mean": "10min"})],
+                    "sweep": {"guests.0.name": ["a", "b"]}}
         summary = self.study(scenario)
         first, second = summary["groups"]
         change = abs(second["difference"]["mean"]["energy_j"]["total"])
-        self.assertTrue(0.001 * first["mean"]["energy_j"]["total"] < change < second["difference"]["ci95"]["energy_j"]["total"])
+        self.assertGreater(change, 0.001 * first["mean"]["energy_j"]["total"])
+        self.assertLess(change, second["difference"]["ci95"]["energy_j"]["total"])
         self.assertEqual(len(summary["best"]), 2)
 
     def test_each_setting_has_its_best(self):

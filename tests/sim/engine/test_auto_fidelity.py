@@ -1,0 +1,58 @@
+"""`fidelity: auto` against `request`, which it stands in for."""
+from simulation import HDD, SSD, SimulationTest, guest, hosts, volume
+
+
+def loaded(drive, rate, duration, limit, count=4):
+    io = {"rw": "randrw", "rwmixread": 70, "bs": "4k", "rate": rate, "arrivals": "poisson"}
+    return {"duration": duration, "hosts": [hosts(devices=[drive], mips=9000)],
+            "guests": [guest(count=count, volumes=[{**volume("8GiB", **io), "slo": {"p99": limit}}])]}
+
+
+class AutoFidelity(SimulationTest):
+    def both(self, scenario):
+        """The figures and the volumes of a run by request, and those of one that chooses."""
+        return [(self.simulate({**scenario, "fidelity": fidelity}), self.rows("volumes"))
+                for fidelity in ("request", "auto")]
+
+    def assert_alike(self, scenario):
+        (exact, exact_volumes), (sampled, sampled_volumes) = self.both(scenario)
+        self.assertEqual(exact["io"]["simulated_share"], 1)
+        self.assertLess(sampled["io"]["simulated_share"], 0.2)
+        self.assertNear(sampled["energy_j"]["total"], exact["energy_j"]["total"], 0.01)
+        for wanted, got in zip(exact_volumes, sampled_volumes, strict=True):
+            self.assertNear(got["latency_p99_us"], wanted["latency_p99_us"], 0.25)
+            self.assertEqual(got["violating"], wanted["violating"])
+        return exact
+
+    def test_a_tail_that_the_mean_hides_is_found(self):
+        scenario = loaded(HDD, 12, "4h", "25ms")
+        exact = self.assert_alike(scenario)
+        self.assertLess(exact["io"]["latency_us"]["mean"], 25_000)
+        self.assertEqual([row["violating"] for row in self.rows("volumes")], ["TRUE"] * 4)
+
+    def test_a_drive_with_room_is_clean(self):
+        self.assert_alike(loaded(SSD, 1000, "3min", "50ms"))
+        self.assertEqual([row["violating"] for row in self.rows("volumes")], ["FALSE"] * 4)
+
+    def test_a_pool_has_its_tails(self):
+        scenario = loaded(HDD, 50, "1h", "1s")
+        scenario["stores"] = [{"name": "p", "kind": "pool", "device": HDD, "nodes": 6, "replicas": 3}]
+        scenario["guests"][0]["volumes"][0]["storage"] = "p"
+        self.assert_alike(scenario)
+
+    def test_a_short_run_is_simulated_whole(self):
+        (_, exact), (run, chosen) = self.both(loaded(SSD, 100, "10s", "1ms"))
+        self.assertEqual((run["io"]["simulated_share"], chosen), (1, exact))
+
+    def test_samples_are_the_same_each_time(self):
+        scenario = {**loaded(SSD, 1000, "3min", "1ms"), "fidelity": "auto"}
+        self.simulate(scenario)
+        first = self.rows("volumes")
+        self.simulate(scenario, "--threads", "2")
+        self.assertEqual(self.rows("volumes"), first)
+
+    def test_fluid_owns_up_to_judging_a_percentile(self):
+        for fidelity, warns in (("fluid", True), ("auto", False)):
+            path = self.scenario({**loaded(SSD, 1000, "3min", "1ms"), "fidelity": fidelity})
+            said = self.iowatt("run", path, "-o", fidelity)
+            self.assertEqual("knows no tails" in said.stdout + said.stderr, warns)
