@@ -81,6 +81,8 @@ TEST_CASE("every key of a drive has an effect") {
     const Node parameters = rig.model->parameters();
     for (const Param& param : drive_params(rig.model->sheet().kind).params()) {
       if (param.name == "kind" || param.name == "name" || param.name == "description") continue;
+      // These go into the bill for owning a drive, which the tests of costs check.
+      if (param.name == "purchase" || param.name == "embodied_carbon" || param.name == "service_life") continue;
       const Node* given = parameters.find(param.name);
       const std::string change = param.name + ": " + (given != nullptr ? other_drive_value(param, given->text) : "6W");
       if (param.name == "suspend_when_full") {

@@ -149,7 +149,7 @@ class Measurements(ProgramTest):
 
     def test_the_default_io_cpu_model_is_what_its_script_makes(self):
         made = self.folder / "made.json"
-        subprocess.run([sys.executable, SOURCE / "tools" / "scripts" / "fit_io_cpu.py", IOWATT, made], check=True,
+        subprocess.run([sys.executable, SOURCE / "tools/validation/fit_io_cpu.py", IOWATT, made], check=True,
                        capture_output=True, env=os.environ | {"IOWATT_DATA": str(DATA)})
         shipped = SOURCE / "energy" / "presets" / "io-cpu.json"
         ours, theirs = (self.json("predict", model, DATA / "fio" / "hdd-ssd-sweep.csv") for model in (made, shipped))
