@@ -4,7 +4,7 @@ from simulation import HDD, SSD, SimulationTest, guest, hosts, volume
 
 def loaded(drive, rate, duration, limit, count=4):
     io = {"rw": "randrw", "rwmixread": 70, "bs": "4k", "rate": rate, "arrivals": "poisson"}
-    return {"duration": duration, "hosts": [hosts(devices=[drive], mips=9000)],
+    return {"duration": duration, "hosts": [hosts(devices=[drive], cores=8, mips=9000)],
             "guests": [guest(count=count, volumes=[{**volume("8GiB", **io), "slo": {"p99": limit}}])]}
 
 

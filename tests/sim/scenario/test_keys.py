@@ -93,9 +93,12 @@ class Keys(SimulationTest):
                 self.assertTrue(self.results("--set", f"{key}={text}") != plain)
 
     def test_the_step_is_the_time_between_turns(self):
-        scenario = {"duration": "10s", "hosts": [hosts()], "sweep": {"step": ["1s", "3s"]},
-                    "policy": self.script_policy('def rebalance(time): return [{"type": "switch_on", "host": 9}]')}
-        self.assertEqual([run["placement"]["refused"] for run in self.study(scenario)["runs"]], [9, 3])
+        for step in (1, 3):
+            log = self.folder / f"turns-{step}"
+            policy = self.script_policy(f"def rebalance(time): return print(time, file=open('{log}', 'a')) or []")
+            self.simulate({"duration": "9.5s", "step": f"{step}s", "hosts": [hosts()], "policy": policy})
+            turns = [float(time) for time in log.read_text().split()]
+            self.assertEqual([time for time in turns if time > 0], list(range(step, 10, step)))
 
     def test_no_key_is_left_out(self):
         schema = json.loads(self.iowatt("schema").stdout)

@@ -50,7 +50,7 @@ class SmallQueue(SlurmTest):
 class Slurm(SlurmTest):
     def test_jobs_are_followed_whatever_hides_them(self):
         self.scenario({**STUDY, "replications": 1})
-        done = self.on_slurm("-o", "out", "--sbatch=--quiet", "--sbatch=--begin=now+2", SQUEUE_PARTITION="short")
+        done = self.on_slurm("-o", "out", "--sbatch=--quiet", "--sbatch=--begin=now+10", SQUEUE_PARTITION="short")
         self.assertIn("pending: BeginTime", done.stderr)
         self.assertEqual(len(self.rows("runs")), 2)
 
