@@ -41,8 +41,8 @@ public:
     keep_least(eligible, violators, 0);
     keep_least(eligible, time_violated, tie_share);
     ranking.eligible = eligible.size();
-    std::ranges::stable_partition(ranking.groups,
-                                  [&](std::size_t group) { return std::ranges::count(eligible, group) > 0; });
+    std::stable_partition(ranking.groups.begin(), ranking.groups.end(),
+                          [&](std::size_t group) { return std::ranges::count(eligible, group) > 0; });
     keep_least(eligible, joules, tie_share * mean(eligible.front(), joules));
     ranking.best = std::move(eligible);
   }

@@ -54,7 +54,7 @@ public:
       for (const auto& point : *counter.points) times.push_back(point.time);
     }
     std::ranges::sort(times);
-    times.erase(std::ranges::unique(times).begin(), times.end());
+    times.erase(std::unique(times.begin(), times.end()), times.end());
     std::vector<Figures> sums(times.size());
     for (const auto& [points, figure, presence] : counters_) {
       auto at = static_cast<std::size_t>(std::ranges::lower_bound(times, points->front().time) - times.begin());

@@ -67,7 +67,8 @@ private:
     const auto differs = [](const Point& a, const Point& b) { return a.time == b.time && a.value != b.value; };
     if (std::ranges::adjacent_find(all, differs) != all.end())
       throw InputError("two series have the same labels and different values: query the counters as they are");
-    all.erase(std::ranges::unique(all, {}, &Point::time).begin(), all.end());
+    const auto same_time = [](const Point& one, const Point& other) { return one.time == other.time; };
+    all.erase(std::unique(all.begin(), all.end(), same_time), all.end());
     ++series_found;
   }
 
