@@ -39,7 +39,7 @@ class Install(ProgramTest):
 
     def test_the_schema_accepts_the_examples_and_refuses_a_misspelt_key(self):
         validator = jsonschema.Draft7Validator(json.loads(self.iowatt("schema").stdout))
-        for path in [*SOURCE.glob("scenarios/*.yaml"), SOURCE / "tools" / "starter.yaml"]:
+        for path in [*SOURCE.glob("scenarios/*.yaml"), SOURCE / "tools" / "cli" / "starter.yaml"]:
             scenario = yaml.safe_load(path.read_text().replace("idle_hosts: on", "idle_hosts: 'on'"))
             self.assertEqual([error.message for error in validator.iter_errors(scenario)], [], path)
         scenario["guests"][0]["volumes"][0]["slo"] = {"p98": "1ms"}

@@ -54,8 +54,8 @@ class Console:
                 if not line.startswith("iowatt: "):
                     self._show_bar("")
                     print(line, file=sys.stderr)
-        if len(pieces) > 1:
-            self._show_bar(pieces[-2])
+        for bar in pieces[1::2]:
+            self._show_bar(bar)
 
     def _show_bar(self, bar: str) -> None:
         if bar != self._bar:
