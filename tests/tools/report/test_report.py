@@ -59,7 +59,7 @@ class Report(SimulationTest):
         self.assertIn("host_idle", "".join(xml.etree.ElementTree.fromstring(seen["svg"]).itertext()))
 
     def test_a_cheaper_run_is_shown_with_what_it_broke(self):
-        self.study(STUDY, "--set", "guests.0.volumes.*.io.rate=90", "--set", "guests.0.volumes.*.slo.p99=200ms",
+        self.study(STUDY, "--set", "guests.0.volumes.*.io.rate=90", "--set", "guests.0.volumes.*.slo.p99=110ms",
                    "--set", "sweep.guests.0.volumes.1.media=[ssd]")
         seen = self.look()
         self.assertRegex(seen["headline"], "^spread used the least energy of those that did the most work")
