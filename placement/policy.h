@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <string>
 #include <type_traits>
 #include <utility>
 #include <vector>
@@ -21,12 +22,18 @@ struct Action {
   GuestId guest = 0;
   Placement placement;
   std::optional<Bandwidth> copy_rate;  ///< Paces the copying of volumes, in place of `migration.copy_rate`.
+  std::string reason;                  ///< Why, in a few words, for events.csv.
 
   static Action move(GuestId guest, Placement to, std::optional<Bandwidth> copy_rate = {}) {
-    return {Kind::move, guest, std::move(to), copy_rate};
+    return {Kind::move, guest, std::move(to), copy_rate, {}};
   }
-  static Action switch_on(HostId host) { return {Kind::switch_on, 0, {host, {}, {}}, {}}; }
-  static Action switch_off(HostId host) { return {Kind::switch_off, 0, {host, {}, {}}, {}}; }
+  static Action switch_on(HostId host) { return {Kind::switch_on, 0, {host, {}, {}}, {}, {}}; }
+  static Action switch_off(HostId host) { return {Kind::switch_off, 0, {host, {}, {}}, {}, {}}; }
+
+  Action because(std::string why) && {
+    reason = std::move(why);
+    return std::move(*this);
+  }
 };
 
 /// Decides where guests and their volumes go. It sees the cluster and never changes it.
@@ -43,6 +50,8 @@ public:
   /// How many of each volume's last requests it wants kept for ClusterView::recent_requests.
   virtual std::size_t recent_requests() const { return 0; }
 
+  /// `place` may say here, in a few words, why it answers as it does. The engine takes it for events.csv.
+  std::string reason;
   /// False for one that only places guests. Nothing in its run then depends on `step`.
   bool takes_turns = true;
   /// It wants Measurement::p99, which costs 24 kB a volume.
