@@ -17,6 +17,18 @@ struct Model;
 struct Recipe;
 struct SoloRun;
 
+/// How the data center is set up, as far as that bears on a policy's choices.
+struct SiteRules {
+  bool io = true;                      ///< Otherwise drives are only space.
+  bool idle_hosts_stay_on = false;     ///< The scenario's `idle_hosts`.
+  std::optional<Bandwidth> uplink;     ///< Of a rack.
+  Joules energy_per_gb;                ///< Sent over the network.
+  std::optional<Bandwidth> copy_rate;  ///< The keys of `migration`.
+  std::optional<Share> migration_share;
+  Duration max_downtime;
+  Duration resume;
+};
+
 /// What a policy is given when its run starts.
 struct PolicyContext {
   Random random;
@@ -29,6 +41,7 @@ struct PolicyContext {
   std::function<Dataset(const Recipe&)> training_rows;
   /// Runs a volume's declared workload alone for a time, on one of `drive_models`, with random draws of its own.
   std::function<SoloRun(const Volume&, std::uint32_t drive_model, Duration)> watch_alone;
+  SiteRules rules;
 };
 
 /// Makes a policy whose options have been checked. Slow work belongs here, and not in checking.

@@ -40,6 +40,16 @@ struct Host {
   double load() const { return demand / model->capacity(); }
 };
 
+/// What lies between a shared device's drives and the network.
+struct StoreNodes {
+  std::uint32_t count = 0;
+  Bandwidth link;           ///< Of each.
+  Duration latency;         ///< That their software adds to a request.
+  std::uint32_t cores = 0;  ///< Of each.
+  Duration cpu_time;        ///< For each operation on a drive.
+  Watts core_power;         ///< Of a busy core, above the idle power.
+};
+
 /// Where a volume can lie: a host's own drive or RAID set, or a shared array or pool.
 struct Device {
   DeviceId id = 0;
@@ -54,6 +64,10 @@ struct Device {
   std::vector<VolumeId> volumes;  ///< Mirrors and those on their way included.
   double busy = 0;                ///< Share of the time between the last two turns, as iostat gives it.
   std::string name;
+  std::uint32_t data_chunks =
+      1;             ///< In a stripe. Above 1, the further `replicas` are parity, which a write reads first.
+  Bytes chunk;       ///< On one drive before the next. 0 for a single drive.
+  StoreNodes nodes;  ///< None for a host's own.
 
   Bytes free() const { return capacity - reserved; }
 };
@@ -134,6 +148,8 @@ struct Guest {
   std::uint32_t group = 0;  ///< Its entry in the scenario's `guests`.
   std::vector<VolumeId> volumes;
   std::string name;
+  bool cpu_varies = false;  ///< It declares no CPU share, so `cpu` says nothing until it runs.
+  Bandwidth dirty_rate;     ///< At which it changes its memory.
 
   double peak_demand(const HostModel& on) const { return cores * (mips > 0 ? mips : on.mips); }
   double demand(const HostModel& on) const { return cpu * peak_demand(on) + io_demand; }

@@ -10,10 +10,10 @@ namespace iowatt {
 struct PluginEntry {
   /// Changes with the layout of the types that both share. The program then asks for the library to be built again.
   static constexpr std::uint64_t this_layout = [] {
-    std::uint64_t hash = 1;
-    for (const std::size_t size :
-         {sizeof(ClusterView), sizeof(Host), sizeof(Device), sizeof(Guest), sizeof(Volume), sizeof(Objectives),
-          sizeof(HostModel), sizeof(DriveSheet), sizeof(Action), sizeof(PolicyContext), sizeof(Node), sizeof(Param)}) {
+    std::uint64_t hash = 2;  // Raised when Policy gains a virtual function.
+    for (const std::size_t size : {sizeof(ClusterView), sizeof(Host), sizeof(Device), sizeof(Guest), sizeof(Volume),
+                                   sizeof(Objectives), sizeof(HostModel), sizeof(DriveSheet), sizeof(Action),
+                                   sizeof(PolicyContext), sizeof(Node), sizeof(Param), sizeof(Policy)}) {
       hash = Random::mix(hash + size);
     }
     return hash;

@@ -2,6 +2,7 @@
 
 #include <memory>
 #include <optional>
+#include <span>
 #include <string>
 #include <type_traits>
 #include <utility>
@@ -44,6 +45,15 @@ public:
   /// Where `guest` should start, or nothing to reject it. A guest that a failure has stopped is offered again.
   virtual std::optional<Placement> place(const Guest& guest, const ClusterView& cluster) = 0;
 
+  /// For a policy that sets `takes_batches`: these guests, two or more, arrive at one instant, and the view lists them
+  /// all. `place` is then called for each, in the order that this returns. An empty answer keeps the order.
+  virtual std::vector<GuestId> plan_batch(std::span<const GuestId> /*batch*/, const ClusterView& /*cluster*/) {
+    return {};
+  }
+
+  /// What to do once the guests of an instant have been offered, such as to boot a host for the next ones.
+  virtual std::vector<Action> after_arrivals(const ClusterView& /*cluster*/) { return {}; }
+
   /// What to move or switch now. The engine refuses, and counts, what does not fit.
   virtual std::vector<Action> rebalance(const ClusterView& /*cluster*/) { return {}; }
 
@@ -56,6 +66,8 @@ public:
   bool takes_turns = true;
   /// It wants Measurement::p99, which costs 24 kB a volume.
   bool reads_percentiles = false;
+  /// It wants `plan_batch` called. Otherwise it sees no guest before it is asked to place it.
+  bool takes_batches = false;
 };
 
 /// Makes a policy. It takes turns only if it has a `rebalance` of its own.

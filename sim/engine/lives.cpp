@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <utility>
 
+#include "core/error.h"
+
 namespace iowatt {
 
 Lives::Lives(RunState& run, Policy& policy, CapacityLedger& ledger, HostPower& power, Compute& compute,
@@ -26,7 +28,28 @@ Duration Lives::next_arrival() const {
 
 void Lives::admit() {
   if (std::exchange(room_freed_, false)) offer_again();
-  while (next_arrival() <= run_.now()) arrive(static_cast<GuestId>(run_.view.guests.size()));
+  while (next_arrival() <= run_.now()) {
+    std::vector<GuestId> batch = {list_next_guest()};
+    while (policy_.takes_batches && next_arrival() <= run_.now()) batch.push_back(list_next_guest());
+    for (const GuestId id : batch.size() > 1 ? in_policy_order(batch) : batch) arrive(id);
+  }
+}
+
+GuestId Lives::list_next_guest() {
+  ClusterView& view = run_.view;
+  const Guest& guest = view.guests.emplace_back(run_.inventory.all.guests[view.guests.size()]);
+  for (const VolumeId volume : guest.volumes) view.volumes.push_back(run_.inventory.all.volumes[volume]);
+  return guest.id;
+}
+
+std::vector<GuestId> Lives::in_policy_order(const std::vector<GuestId>& batch) {
+  run_.note_other_change();
+  std::vector<GuestId> order = policy_.plan_batch(batch, run_.view);
+  if (order.empty()) return batch;
+  std::vector<GuestId> sorted = order;
+  std::ranges::sort(sorted);
+  if (sorted != batch) throw RunError("the policy's order for a batch must name each of its guests once, and no other");
+  return order;
 }
 
 /// Where one waiting guest finds no room, the like ones behind it are not offered either.
@@ -46,9 +69,7 @@ void Lives::offer_again() {
 }
 
 void Lives::arrive(GuestId id) {
-  ClusterView& view = run_.view;
-  Guest& guest = view.guests.emplace_back(run_.inventory.all.guests[id]);
-  for (const VolumeId volume : guest.volumes) view.volumes.push_back(run_.inventory.all.volumes[volume]);
+  Guest& guest = run_.view.guests[id];
   if (!place(guest)) {
     if (run_.scenario.when_full == Scenario::WhenFull::reject) return;
     lives_[id].fate.stage = Fate::Stage::waiting;

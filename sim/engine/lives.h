@@ -46,6 +46,9 @@ private:
   };
 
   void offer_again();
+  /// Shows the policy the next guest to arrive.
+  GuestId list_next_guest();
+  std::vector<GuestId> in_policy_order(const std::vector<GuestId>& batch);
   void arrive(GuestId id);
   bool place(Guest& guest);
   void set_service(const Guest& guest, Judge::Service service);

@@ -79,13 +79,18 @@ private:
       monitor_.publish_demands();
     }
     lives_.admit();
+    obey_all(policy_.after_arrivals(run_.view));
   }
 
   void take_turn() {
     read_meters();
     monitor_.publish_measurements();
     next_turn_ += scenario_.turn_interval();
-    for (Action& action : policy_.rebalance(run_.view)) run_.accounts.refused += obey(action) ? 0 : 1;
+    obey_all(policy_.rebalance(run_.view));
+  }
+
+  void obey_all(std::vector<Action> actions) {
+    for (Action& action : actions) run_.accounts.refused += obey(action) ? 0 : 1;
   }
 
   bool obey(Action& action) {

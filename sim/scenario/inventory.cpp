@@ -88,7 +88,9 @@ private:
                                             .model = known->second,
                                             .drives = drives,
                                             .replicas = 1 + striping.redundancy,
-                                            .name = std::move(name)});
+                                            .name = std::move(name),
+                                            .data_chunks = striping.data,
+                                            .chunk = striping.unit});
   }
 
   /// `key` tells racks apart, where a name that a user chose may equal one that is made up.
@@ -138,6 +140,8 @@ private:
     claim_name("hosts or stores", store.name, store.where);
     const DeviceId id = add_device(store.name, store.device, store.nodes * store.drives, store.striping, &store).id;
     all_.stores.push_back(id);
+    all_.devices[id].nodes = {store.nodes, store.link,     store.latency,
+                              store.cores, store.cpu_time, (store.busy_power - store.idle_power) / store.cores};
     for (std::uint32_t node = 0; node < store.nodes; ++node) {
       const auto site = static_cast<Site>(result_.sites.size());
       result_.sites.push_back({.name = numbered(store.name, node, store.nodes), .link = store.link, .store = id});
@@ -189,7 +193,9 @@ private:
               .cpu = group.cpu.traces || !group.containers.empty() ? 1 : group.cpu.constant,
               .needs_host = named_host(group),
               .group = static_cast<std::uint32_t>(&group - scenario_.guests.data()),
-              .name = group.ids.empty() ? numbered(group.name, plan.instance, group.count) : group.ids[plan.instance]});
+              .name = group.ids.empty() ? numbered(group.name, plan.instance, group.count) : group.ids[plan.instance],
+              .cpu_varies = group.cpu.traces || !group.containers.empty(),
+              .dirty_rate = group.dirty_rate});
     if (group.cpu_limit) guest.cpu = std::min(guest.cpu, group.cpu_limit->value / guest.cores);
     for (const VolumeSpec& spec : group.volumes) {
       for (std::uint32_t i = 0; i < spec.count; ++i)

@@ -91,6 +91,16 @@ struct Scenario {
   /// Of a row of the table of windows.
   Duration row_length() const { return window.value_or(std::max(step, 60_s)); }
   Duration turn_interval() const { return policy.interval > Duration() ? policy.interval : step; }
+  SiteRules rules() const {
+    return {.io = io,
+            .idle_hosts_stay_on = idle_hosts == IdleHosts::on,
+            .uplink = network.uplink,
+            .energy_per_gb = network.energy_per_gb,
+            .copy_rate = migration.copy_rate,
+            .migration_share = migration.reserved,
+            .max_downtime = migration.max_downtime,
+            .resume = migration.resume};
+  }
 };
 
 /// From the map of one run: a scenario whose sweep has been resolved.

@@ -46,6 +46,7 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
                         .interval = scenario.turn_interval(),
                         .window = scenario.window_length(),
                         .drive_models = inventory.drive_models};
+  context.rules = scenario.rules();
   offer_training(context);
   const std::unique_ptr<Policy> policy = scenario.policy.make(context);
 
