@@ -6,6 +6,8 @@ set(CMAKE_CXX_FLAGS_RELEASE "-O2 -DNDEBUG")
 
 # Fused multiply-add would make results depend on the processor.
 add_compile_options(-ffp-contract=off)
+# Nothing reads errno after arithmetic, so rounding and square roots can be single instructions.
+add_compile_options(-fno-math-errno)
 
 # GCC 12 raises -Wrestrict inside std::string at -O2 (GCC bug 105329). Designated initialisers that leave fields to
 # their defaults are the house style.

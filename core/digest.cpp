@@ -16,7 +16,7 @@ namespace {
 
 class Sha256 {
 public:
-  Sha256() { check(context_ ? EVP_DigestInit_ex(context_.get(), EVP_sha256(), nullptr) : 0); }
+  Sha256() { check(context_ ? EVP_DigestInit_ex(context_.get(), algorithm(), nullptr) : 0); }
   void add(std::string_view bytes) { check(EVP_DigestUpdate(context_.get(), bytes.data(), bytes.size())); }
   std::string finish() {
     std::array<unsigned char, 32> digest{};
@@ -25,6 +25,11 @@ public:
   }
 
 private:
+  /// Looking it up takes longer than a small file does.
+  static const EVP_MD* algorithm() {
+    static const EVP_MD* const found = EVP_MD_fetch(nullptr, "SHA256", nullptr);
+    return found;
+  }
   static void check(int status) {
     if (status != 1) throw RunError("OpenSSL cannot compute a SHA-256");
   }
@@ -45,7 +50,7 @@ const std::string& digest_of_file(const std::string& path) {
   if (const auto found = known.find(path); found != known.end()) return found->second;
   std::ifstream file(path, std::ios::binary);
   Sha256 hash;
-  std::string block(1 << 16, '\0');
+  std::array<char, 1 << 16> block;
   while (file.read(block.data(), std::ssize(block)).gcount() > 0)
     hash.add({block.data(), static_cast<std::size_t>(file.gcount())});
   if (!file.eof()) throw InputError({path}, "cannot read the file");

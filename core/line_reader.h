@@ -38,6 +38,7 @@ public:
 
   /// The start of what is yet to be read, some 128 KiB of it, whether or not its lines are whole.
   std::string_view head() const { return {buffer_.get() + begin_, end_ - begin_}; }
+  bool head_is_all() const { return ended_; }
   /// The next piece of the text, cut anywhere; empty at the end. For formats whose lines may have any length.
   std::string_view next_piece();
 

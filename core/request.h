@@ -49,6 +49,7 @@ struct IoRates {
   Bytes footprint;  ///< The span of the addresses; 0 when unknown.
 
   double mean_size() const { return read_share * read_size + (1 - read_share) * write_size; }
+  bool operator==(const IoRates&) const = default;
 };
 
 /// A stream of rates over time. Threads as for RequestSource.

@@ -16,6 +16,10 @@ public:
   /// In MIPS, once the moves are over.
   double demand(HostId host) const { return cluster_.hosts[host].demand + changes_[host].demand; }
   Bytes free(const Device& device) const { return device.free() - promised_[device.id]; }
+  Bytes free_memory(HostId id) const {
+    const Host& host = cluster_.hosts[id];
+    return host.memory_limit - std::min(host.memory_limit, host.reserved_memory + changes_[id].memory);
+  }
   bool fits(const Guest& guest, HostId id) const {
     const Host& host = cluster_.hosts[id];
     return guest.host == id || (host.reserved_memory + changes_[id].memory + guest.memory <= host.memory_limit &&

@@ -33,6 +33,30 @@ struct SsdCost {
   SsdWork work;  ///< With cleaning.
 };
 
+/// Streams that ask for the same. A drive often holds many, and they get the same, so that is worked out once.
+struct SsdStreams {
+  IoRates demand;  ///< Of each, as is what is served.
+  double count = 1;
+  SsdCost cost;
+  FluidService served;
+
+  double iops() const { return count * served.iops; }
+};
+
+/// Fills `kinds`, and `kind_of` with the place of each demand among them. Only the latest few kinds are searched, so
+/// that streams which all differ cost little.
+void group_streams(std::span<const IoRates> demands, std::vector<SsdStreams>& kinds,
+                   std::vector<std::size_t>& kind_of) {
+  kinds.clear();
+  kind_of.clear();
+  for (const IoRates& demand : demands) {
+    std::size_t kind = kinds.size() - std::min<std::size_t>(kinds.size(), 8);
+    while (kind < kinds.size() && kinds[kind].demand != demand) ++kind;
+    kind < kinds.size() ? void(++kinds[kind].count) : kinds.push_back({demand});
+    kind_of.push_back(kind);
+  }
+}
+
 /// Mapping pages that a request touches. One of an odd size is taken to start at a multiple of its size.
 double pages_touched(double size) {
   const double pages = size / map_page_bytes;
@@ -53,17 +77,22 @@ public:
 
   /// Writing changes the drive, so a long interval is served in pieces, each of which ends at the next change.
   void serve(std::span<const IoRates> demands, Duration interval, std::span<FluidService> served) override {
+    // Shared by the drives of a thread, which keeps a fleet's drives small.
+    thread_local std::vector<SsdStreams> kinds;
+    thread_local std::vector<std::size_t> kind_of;
+    group_streams(demands, kinds, kind_of);
+    const double others = share_of_others(demands);
     const Duration shortest = interval / 1024 + 1_ns;
-    Duration done = serve_piece(demands, shortest, interval, served);
-    thread_local std::vector<FluidService> later;
-    later.resize(demands.size());
+    Duration done = serve_piece(kinds, others, shortest, interval);
+    for (std::size_t i = 0; i < demands.size(); ++i) served[i] = kinds[kind_of[i]].served;
     while (done < interval) {
-      const Duration piece = serve_piece(demands, shortest, interval - done, later);
+      const Duration piece = serve_piece(kinds, others, shortest, interval - done);
       done += piece;
       for (std::size_t i = 0; i < demands.size(); ++i) {
-        served[i].iops = std::lerp(served[i].iops, later[i].iops, piece / done);
-        const double weight = served[i].iops > 0 ? later[i].iops / served[i].iops * (piece / done) : 0;
-        served[i].mean_latency += nanoseconds(in_nanoseconds(later[i].mean_latency - served[i].mean_latency) * weight);
+        const FluidService& later = kinds[kind_of[i]].served;
+        served[i].iops = std::lerp(served[i].iops, later.iops, piece / done);
+        const double weight = served[i].iops > 0 ? later.iops / served[i].iops * (piece / done) : 0;
+        served[i].mean_latency += nanoseconds(in_nanoseconds(later.mean_latency - served[i].mean_latency) * weight);
       }
     }
   }
@@ -79,36 +108,30 @@ public:
   }
 
 private:
-  /// Returns how much of `longest` it has served.
-  Duration serve_piece(std::span<const IoRates> demands, Duration shortest, Duration longest,
-                       std::span<FluidService> served) {
-    // Shared by the drives of a thread, which keeps a fleet's drives small.
-    thread_local std::vector<SsdCost> costs;
-    costs.resize(demands.size());
-    for (std::size_t i = 0; i < demands.size(); ++i) costs[i] = cost_of(demands[i]);
-    const double delay = share(demands, costs, served);
+  /// Returns how much of `longest` it has served. `others` is their `share_of_others`.
+  Duration serve_piece(std::span<SsdStreams> kinds, double others, Duration shortest, Duration longest) {
+    for (SsdStreams& kind : kinds) kind.cost = cost_of(kind.demand);
+    const double delay = share(kinds, others);
 
     double iops = 0;
     double in_drive = 0;
     double page_rate = 0;
     Watts power;
-    for (std::size_t i = 0; i < demands.size(); ++i) {
-      iops += served[i].iops;
-      in_drive += served[i].iops * latency_of(demands[i], costs[i], delay);
-      page_rate += served[i].iops * costs[i].pages_written;
-      power += Watts(served[i].iops * d_.energy_of(costs[i].work).value);
+    for (const SsdStreams& kind : kinds) {
+      iops += kind.iops();
+      in_drive += kind.iops() * latency_of(kind, delay);
+      page_rate += kind.iops() * kind.cost.pages_written;
+      power += Watts(kind.iops() * d_.energy_of(kind.cost.work).value);
     }
-    const Duration steady_for = page_rate > 0 ? from_seconds(pages_until_change(demands) / page_rate) + 1_ns : never;
+    const Duration steady_for = page_rate > 0 ? from_seconds(pages_until_change(kinds) / page_rate) + 1_ns : never;
     const Duration interval = std::min(std::max(steady_for, shortest), longest);
-    const double busy = share_of_others(demands) < 1 ? std::min(in_drive, 1.0) : 1 - std::exp(-in_drive);
+    const double busy = others < 1 ? std::min(in_drive, 1.0) : 1 - std::exp(-in_drive);
     const double waking = power_.pass(interval, {iops, busy, power}, counters_);
-    for (std::size_t i = 0; i < demands.size(); ++i) {
-      served[i].mean_latency = from_seconds(latency_of(demands[i], costs[i], delay) + waking);
-    }
+    for (SsdStreams& kind : kinds) kind.served.mean_latency = from_seconds(latency_of(kind, delay) + waking);
     if (interval == Duration()) return interval;
 
     const double seconds = to_seconds(interval);
-    account(demands, costs, served, seconds);
+    account(kinds, seconds);
     const double idle = seconds * (1 - busy);
     const double folding = fold(idle * std::exp(-iops * to_seconds(d_.background_after)));
     const double resting = std::max(idle * std::exp(-iops * to_seconds(d_.activity_hold)) - folding, 0.0);
@@ -118,13 +141,14 @@ private:
   }
 
   /// The pages that may be written before a write costs something else.
-  double pages_until_change(std::span<const IoRates> demands) const {
+  double pages_until_change(std::span<const SsdStreams> kinds) const {
     double pages = erased_pages_ > 0 ? erased_pages_ : INFINITY;
     if (caching()) pages = std::min(pages, static_cast<double>(d_.slc_cache.value) / map_page_bytes - slc_pages_);
     double footprint = 0;
-    for (const IoRates& demand : demands) {
+    for (const SsdStreams& kind : kinds) {
+      const IoRates& demand = kind.demand;
       if (demand.iops <= 0 || demand.read_share >= 1) continue;
-      footprint += footprint_of(demand);
+      footprint += kind.count * footprint_of(demand);
       const double first_pass = footprint_of(demand) - written_pages_;
       if (demand.sequential_share > 0 && first_pass >= 0) pages = std::min(pages, first_pass + 1);
     }
@@ -222,7 +246,9 @@ private:
   }
 
   /// With the wait of a read for the programs in progress on its dies: the longest of several uniform waits.
-  double latency_of(const IoRates& demand, const SsdCost& cost, double delay) const {
+  double latency_of(const SsdStreams& kind, double delay) const {
+    const IoRates& demand = kind.demand;
+    const SsdCost& cost = kind.cost;
     const double met = cost.dies_read * writing_share_;
     delay += (1 - demand.read_share) * write_stall_;
     if (met <= 0) return cost.latency + delay;
@@ -232,24 +258,24 @@ private:
   }
 
   /// The mean wait of a write for the journal, and for bursts of cleaning that outlast the headroom.
-  double write_stall(std::span<const IoRates> demands, std::span<const SsdCost> costs,
-                     std::span<const FluidService> served) const {
+  double write_stall(std::span<const SsdStreams> kinds) const {
     if (d_.journal_time == Duration() && d_.burst_pages == 0) return 0;
     double pages = 0;
     double moved = 0;
     double writes = 0;
-    for (std::size_t i = 0; i < demands.size(); ++i) {
-      pages += served[i].iops * costs[i].pages_written;
-      moved += served[i].iops * costs[i].pages_moved;
-      writes += served[i].iops * (1 - demands[i].read_share);
+    for (const SsdStreams& kind : kinds) {
+      pages += kind.iops() * kind.cost.pages_written;
+      moved += kind.iops() * kind.cost.pages_moved;
+      writes += kind.iops() * (1 - kind.demand.read_share);
     }
     if (pages <= 0) return 0;
     // The seconds that all writes together wait in a stall. A closed loop has only so many to send into it.
     const auto waited_in = [&](double stall, double already_waiting) {
       double waiting = 0;
-      for (std::size_t i = 0; i < demands.size(); ++i) {
-        const double arriving = served[i].iops * (1 - demands[i].read_share) * stall / 2;
-        waiting += demands[i].depth > 0 ? std::min(arriving, demands[i].depth - already_waiting) : arriving;
+      for (const SsdStreams& kind : kinds) {
+        const double arriving = kind.served.iops * (1 - kind.demand.read_share) * stall / 2;
+        waiting +=
+            kind.count * (kind.demand.depth > 0 ? std::min(arriving, kind.demand.depth - already_waiting) : arriving);
       }
       return waiting * stall;
     };
@@ -260,8 +286,7 @@ private:
   }
 
   /// Sets the rate of each stream, and returns the queueing delay that all see.
-  double share(std::span<const IoRates> demands, std::span<const SsdCost> costs, std::span<FluidService> served) {
-    const double others = share_of_others(demands);
+  double share(std::span<SsdStreams> kinds, double others) {
     bool saturated = false;
     bool limited = false;
     double highest = 0;
@@ -272,14 +297,15 @@ private:
       double reads = 0;
       double held = 0;
       limited = false;
-      for (std::size_t i = 0; i < demands.size(); ++i) {
-        served[i].iops =
-            rate_at_latency(demands[i], latency_of(demands[i], costs[i], delay), saturated, d_.identity.queue_depth);
-        limited |= served[i].iops < demands[i].iops;
-        iops += served[i].iops;
-        reads += served[i].iops * demands[i].read_share;
-        held += served[i].iops * latency_of(demands[i], costs[i], delay);
-        for (std::size_t part = 0; part < ssd_parts; ++part) load[part] += served[i].iops * costs[i].demand[part];
+      for (SsdStreams& kind : kinds) {
+        const double latency = latency_of(kind, delay);
+        kind.served.iops = rate_at_latency(kind.demand, latency, saturated, d_.identity.queue_depth);
+        limited |= kind.served.iops < kind.demand.iops;
+        const double rate = kind.iops();
+        iops += rate;
+        reads += rate * kind.demand.read_share;
+        held += rate * latency;
+        for (std::size_t part = 0; part < ssd_parts; ++part) load[part] += rate * kind.cost.demand[part];
       }
       if (iops > 0) load[controller] += 2 * reads * (1 - reads / iops) * to_seconds(d_.turnaround);
       highest = *std::max_element(load.begin(), load.end());
@@ -291,7 +317,7 @@ private:
     double delay = caused_by(0);
     if (!limited && highest <= 1) {
       writing_share_ = next_writing_share_;
-      write_stall_ = write_stall(demands, costs, served);
+      write_stall_ = write_stall(kinds);
       delay = caused_by(delay);
       if (!limited) return delay;
     }
@@ -300,7 +326,7 @@ private:
     for (int round = 0; round < 5; ++round) {
       delay = least_delay(1e-5, settles);
       caused_by(delay);
-      const double stall = write_stall(demands, costs, served);
+      const double stall = write_stall(kinds);
       const bool settled =
           std::abs(next_writing_share_ - writing_share_) < 0.005 && std::abs(stall - write_stall_) <= 0.02 * stall;
       if (round == 4 || settled) break;
@@ -321,22 +347,21 @@ private:
            d_.dies * waiting(load[all_dies] - load[writing_dies]);
   }
 
-  void account(std::span<const IoRates> demands, std::span<const SsdCost> costs, std::span<const FluidService> served,
-               double seconds) {
+  void account(std::span<const SsdStreams> kinds, double seconds) {
     double written = 0;
     double footprint = 0;
-    for (std::size_t i = 0; i < demands.size(); ++i) {
-      const double requests = served[i].iops * seconds;
-      const double pages = requests * costs[i].pages_written;
-      const SsdWork& each = costs[i].work;
+    for (const SsdStreams& kind : kinds) {
+      const double requests = kind.iops() * seconds;
+      const double pages = requests * kind.cost.pages_written;
+      const SsdWork& each = kind.cost.work;
       work_.commands += requests * each.commands;
       work_.link_bytes += requests * each.link_bytes;
       work_.pages_read += requests * each.pages_read;
       work_.pages_programmed += requests * each.pages_programmed;
       work_.pages_cached += requests * each.pages_cached;
-      counters_.host_bytes_written += requests * (1 - demands[i].read_share) * demands[i].write_size;
+      counters_.host_bytes_written += requests * (1 - kind.demand.read_share) * kind.demand.write_size;
       written += pages;
-      if (pages > 0) footprint += footprint_of(demands[i]);
+      if (pages > 0) footprint += kind.count * footprint_of(kind.demand);
     }
     if (written > 0) age(written, std::min(footprint, static_cast<double>(d_.layout.logical_pages)));
   }

@@ -45,11 +45,14 @@ void Compute::count_stream(GuestId id, int change) {
   guests_[id].streams += change;
 }
 
-std::optional<double> Compute::cores_wanted(GuestId id) const {
-  const GuestLoad& guest = guests_[id];
+std::optional<double> Compute::cores_wanted(HostId host, GuestId id) {
+  GuestLoad& guest = guests_[id];
   if (!guest.started) return std::nullopt;
   if (run_.now() < guest.demand.to) return guest.demand.at(run_.now());
-  return CpuDemand::starting(run_.now(), run_.inventory.guests[id], guest.cores, guest.origin).at_start;
+  const CpuDemand demand = CpuDemand::starting(run_.now(), run_.inventory.guests[id], guest.cores, guest.origin);
+  // The stretch before is needed until it has been billed.
+  if (hosts_[host].since == run_.now()) guest.demand = demand;
+  return demand.at_start;
 }
 
 void Compute::touch(HostId host) {

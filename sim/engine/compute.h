@@ -41,7 +41,7 @@ public:
     return guests_[id].started ? std::optional(guests_[id].working ? guests_[id].work_left : 0) : std::nullopt;
   }
   /// The cores that a guest asks for now; nothing before it has started.
-  std::optional<double> cores_wanted(GuestId guest) const;
+  std::optional<double> cores_wanted(HostId host, GuestId guest);
   /// The MIPS times seconds that its own I/O has been billed since the last call.
   double take_io_work(GuestId guest) { return std::exchange(guests_[guest].io_work, 0); }
 

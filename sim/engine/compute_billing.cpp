@@ -32,7 +32,7 @@ void Compute::settle(const Host& host) {
 /// Cuts the time wherever a guest's trace has a sample, or a stream's use of the cores changes.
 void Compute::bill_running(const Host& host, Duration from, Duration to) {
   plane_.take_cpu_uses(host.id, uses_);
-  std::ranges::stable_sort(uses_, {}, &CpuUse::from);
+  if (!std::ranges::is_sorted(uses_, {}, &CpuUse::from)) std::ranges::stable_sort(uses_, {}, &CpuUse::from);
   auto first = uses_.begin();  // Those before it are spent.
   auto begun = uses_.begin();  // Those from it on start later.
   while (from < to) {

@@ -29,6 +29,13 @@ double cores_wanted(const GuestPlan& plan, double cores, Duration time) {
 
 CpuDemand CpuDemand::starting(Duration time, const GuestPlan& plan, double cores, Duration origin) {
   const Duration from = time - origin;
+  const GuestGroup& group = *plan.group;
+  const bool may_bend = group.cpu_limit || !group.containers.empty() || group.cpu.scale > 1;
+  if (const Series* series = group.cpu.series(plan.instance); series != nullptr && !may_bend) {
+    const Series::Line line = series->line_from(from);
+    return {time, line.end == never ? never : origin + line.end, cores * (group.cpu.scale * line.value),
+            cores * group.cpu.scale * line.slope};
+  }
   Duration to = never;
   bool ramps = false;
   each_cpu_trace(plan, [&](const Series& series) {
@@ -37,14 +44,12 @@ CpuDemand CpuDemand::starting(Duration time, const GuestPlan& plan, double cores
   });
   CpuDemand demand{time, never, cores_wanted(plan, cores, from)};
   if (to == never) return demand;
-  const GuestGroup& group = *plan.group;
-  const bool may_bend = group.cpu_limit || !group.containers.empty() || group.cpu.scale > 1;
   // A limit bends the line, so the stretch is halved until it is straight.
   for (; ramps && to - from > 2_ns; to = from + (to - from) / 2) {
     const Duration last = to - 1_ns;
     demand.slope = (cores_wanted(plan, cores, last) - demand.at_start) / to_seconds(last - from);
     const Duration middle = from + (to - from) / 2;
-    if (!may_bend || std::abs(demand.at(origin + middle) - cores_wanted(plan, cores, middle)) <= 1e-3 * cores) break;
+    if (std::abs(demand.at(origin + middle) - cores_wanted(plan, cores, middle)) <= 1e-3 * cores) break;
   }
   demand.to = origin + to;
   return demand;

@@ -23,7 +23,7 @@ void Monitor::publish_demands() {
     host.demand = 0;
     for (const GuestId id : host.guests) {
       Guest& guest = run_.view.guests[id];
-      if (const std::optional<double> cores = compute_.cores_wanted(id)) guest.cpu = *cores / guest.cores;
+      if (const std::optional<double> cores = compute_.cores_wanted(host.id, id)) guest.cpu = *cores / guest.cores;
       host.demand += guest.demand(*host.model);
     }
   }

@@ -86,7 +86,9 @@ Estimate estimate_mean(std::span<const double> values) {
   if (values.size() < 2) return {mean, std::nullopt};
   double squares = 0;
   for (const double value : values) squares += (value - mean) * (value - mean);
-  const double t = boost::math::quantile(boost::math::students_t(count - 1), 0.975);
+  // In long double, Boost's tables fail to initialise under Valgrind.
+  using InDouble = boost::math::policies::policy<boost::math::policies::promote_double<false>>;
+  const double t = boost::math::quantile(boost::math::students_t_distribution<double, InDouble>(count - 1), 0.975);
   return {mean, t * std::sqrt(squares / (count - 1) / count)};
 }
 

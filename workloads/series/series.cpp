@@ -45,10 +45,16 @@ double Series::at(Duration time) const {
   return value_on(*this, sample_at(*this, time), time);
 }
 
-Duration Series::next_sample(Duration time) const {
+Duration Series::next_sample(Duration time) const { return line_from(time).end; }
+
+Series::Line Series::line_from(Duration time) const {
   const Duration within = loop ? Duration(time.value % length.value) : time;
-  const Duration end = sample_end(*this, sample_at(*this, within));
-  return end == never ? never : time + (end - within);
+  const std::size_t i = sample_at(*this, within);
+  const Duration end = sample_end(*this, i);
+  if (end == never) return {values[i], 0, never};
+  const double slope =
+      interpolate ? (values[i + 1 < values.size() ? i + 1 : 0] - values[i]) / to_seconds(end - times[i]) : 0;
+  return {within == times[i] ? values[i] : value_on(*this, i, within), slope, time + (end - within)};
 }
 
 double Series::mean(Duration from, Duration to) const {

@@ -27,6 +27,14 @@ struct Series {
   double mean(Duration from, Duration to) const;
   /// When the first sample after `time` starts; `never` past the last.
   Duration next_sample(Duration time) const;
+
+  /// The straight line that it follows from some time until its next sample.
+  struct Line {
+    double value = 0;  ///< At that time.
+    double slope = 0;  ///< For each second.
+    Duration end;
+  };
+  Line line_from(Duration time) const;
 };
 
 enum class SeriesKind {

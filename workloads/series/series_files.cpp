@@ -40,6 +40,7 @@ SeriesFiles read_series_files(const SeriesSpec& spec, bool of_cpu, std::span<con
   PrometheusAnswers answers;
   const auto read = [&](const std::string& name, ByteSource& bytes) {
     LineReader lines(name, bytes);
+    if (std::optional<Samples> bare = read_bare_numbers(lines, spec)) return series.push_back(std::move(*bare));
     const MonitorFormat format = monitor_format_for(spec.format, lines);
     if (format == MonitorFormat::prometheus) return answers.read(lines);
     if (format == MonitorFormat::none)

@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <charconv>
 #include <cmath>
 #include <set>
+#include <utility>
 
 #include "core/strings.h"
 #include "workloads/series/entsoe.h"
@@ -98,9 +100,10 @@ void check_one_series(const Table& table, std::size_t time, std::size_t value, c
                                  "all' for a guest each or 'id' to choose one",
                                  names.size(), quoted(table.columns[column]), printable(table.columns[column])));
   }
+  if (!most_repeat) return;
   std::set<std::pair<std::string_view, std::string_view>> pairs;
   for (const Table::Row& row : table.rows) pairs.emplace(row.cells[time], row.cells[value]);
-  if (most_repeat && pairs.size() > rows.size() + 1) {
+  if (pairs.size() > rows.size() + 1) {
     throw InputError({table.file},
                      "most times come more than once, so it holds several series: give the 'id_column' "
                      "that tells them apart");
@@ -139,6 +142,28 @@ std::size_t find_value_column(const Table& table, const SeriesSpec& spec, std::i
   throw InputError({table.file}, found.empty()
                                      ? "no column holds numbers"
                                      : "say which column holds the values with 'column': " + join(names, " or "));
+}
+
+std::optional<Samples> read_bare_numbers(const LineReader& lines, const SeriesSpec& spec) {
+  const bool planetlab = spec.format == SeriesFormat::planetlab;
+  const Duration interval = spec.interval.value_or(300_s);
+  const std::string_view text = lines.head();
+  if (!lines.head_is_all() || !text.ends_with('\n') || (!planetlab && spec.format != SeriesFormat::detect) ||
+      !spec.column.empty() || !spec.time_column.empty() || !spec.id_column.empty() || std::abs(spec.scale) > 1e90 ||
+      static_cast<double>(text.size()) * to_seconds(interval) > 1e9)
+    return std::nullopt;
+  Samples samples{.file = lines.name(), .unit = planetlab ? CpuUnit::percent : CpuUnit::detect, .heading = "1"};
+  samples.times.reserve(text.size() / 2);
+  samples.values.reserve(text.size() / 2);
+  for (const char *next = text.begin(), *const end = text.end(); next != end; ++next) {
+    std::uint16_t value = 0;
+    const auto [after, error] = std::from_chars(next, end, value);
+    next = after + (*after == '\r' ? 1 : 0);
+    if (error != std::errc() || *next != '\n') return std::nullopt;
+    samples.times.push_back(std::exchange(samples.end, samples.end + interval));
+    samples.values.push_back(value);
+  }
+  return samples;
 }
 
 Samples read_table_samples(LineReader& lines, const SeriesSpec& spec, bool of_cpu) {
