@@ -51,20 +51,31 @@ bool RowReader::next() {
   return false;
 }
 
-/// Cuts a line of ASCII with no quotes, blanks or surprises, without copying it.
+/// Cuts a line of ASCII with no blanks or surprises, and with no quotes but around a whole cell, without copying it.
 bool RowReader::cut_plain(std::string_view line) {
-  unsigned char odd = 0;
-  for (const char c : line)
-    odd |= static_cast<unsigned char>(static_cast<signed char>(c) <= '#' && c != head_.separator);
-  if (odd != 0 || width_ == 0 || head_.separator == ' ' || line.size() < width_ || line.starts_with("//")) return false;
+  const char separator = head_.separator;
+  if (width_ == 0 || separator == ' ' || line.size() < width_ || line.starts_with("//")) return false;
   cells_.resize(width_);
+  const char* next = line.begin();
+  const auto skip = [&](char mark) {
+    const bool found = next != line.end() && *next == mark;
+    next += found ? 1 : 0;
+    return found;
+  };
+  bool filled = false;
   for (std::size_t column = 0; column < width_; ++column) {
-    const std::size_t end = line.find(head_.separator);
-    if ((end == std::string_view::npos) != (column + 1 == width_)) return false;
-    cells_[column] = line.substr(0, end);
-    line.remove_prefix(std::min(end + 1, line.size()));
+    if (column > 0 && !skip(separator)) return false;
+    const bool in_quotes = skip('"');
+    const char* const first = next;
+    while (next != line.end() && static_cast<signed char>(*next) > '#' && *next != separator) ++next;
+    cells_[column] = {first, next};
+    filled |= next != first;
+    if (in_quotes && !skip('"')) return false;
   }
-  return !(head_.has_header && cells_[0] == head_.columns[0]) &&
+  if (next != line.end() || !filled) return false;
+  // The header of a joined file is told by its last name too, since its first may be blank.
+  return !(head_.has_header &&
+           (cells_[0] == head_.columns[0] || cells_[head_.columns.size() - 1] == head_.columns.back())) &&
          (cells_[0].empty() || cells_[0][0] <= '9' || !is_total_cell(cells_[0]));
 }
 

@@ -93,12 +93,17 @@ void Compute::list_parties(const Host& host, Duration from, Duration to, bool wi
       io = std::min(io, asked);
       asked -= io;
     }
-    if (asked > 0 || guest.working)
-      shares_.add({id, Part::cpu_compute, asked, rise, guest.pace, guest.cores, guest.weight});
+    if (asked > 0 || guest.working) {
+      HostShares::Party& party = shares_.add(id, Part::cpu_compute, asked);
+      party.rise = rise;
+      party.usable = guest.pace;
+      party.cores = guest.cores;
+      party.weight = guest.weight;
+    }
     if (io > 0) shares_.add_io(id, Part::cpu_io, io);
     if (with_io && guest.io_rate[1] > 0) shares_.add_io(id, Part::cpu_migration, guest.io_rate[1]);
   }
-  for (const auto& [id, mips] : hosts_[host.id].migrations) shares_.add({id, Part::cpu_migration, mips});
+  for (const auto& [id, mips] : hosts_[host.id].migrations) shares_.add(id, Part::cpu_migration, mips);
 }
 
 void Compute::bill_steady(const Host& host, Duration from, Duration to) {
@@ -126,16 +131,15 @@ void Compute::bill_shares(const Host& host, Duration interval) {
   account.load_seconds += shares_.load() * seconds;
   accounts.charge(account.energy, Part::host_idle, power.idle * interval);
 
-  std::array<Joules, part_names.size()> per_mips{};
-  for (const Part part : {Part::cpu_compute, Part::cpu_io, Part::cpu_migration}) {
-    const auto index = static_cast<std::size_t>(part);
+  std::array<Joules, HostShares::cpu_parts.size()> per_mips{};
+  for (std::size_t index = 0; index < per_mips.size(); ++index) {
     if (power.mips[index] <= 0) continue;
     const Joules energy = power.of_part[index] * interval;
-    accounts.charge(account.energy, part, energy);
+    accounts.charge(account.energy, HostShares::cpu_parts[index], energy);
     per_mips[index] = energy / power.mips[index];
   }
   const auto bill_guest = [&](const HostShares::Party& party) {
-    accounts.guests[party.guest].energy[party.part] += per_mips[static_cast<std::size_t>(party.part)] * party.got;
+    accounts.guests[party.guest].energy[party.part] += per_mips[HostShares::place_of(party.part)] * party.got;
   };
   for (const HostShares::Party& party : shares_.io()) bill_guest(party);
   for (const HostShares::Party& party : shares_.parties()) {

@@ -11,11 +11,15 @@ void HostShares::clear(const HostModel& model) {
   io_.clear();
 }
 
+double HostShares::demand_of(const Party& party, double speed) const {
+  return std::min(party.asked * party.usable, party.cores > 0 ? party.cores * model_->mips * speed : HUGE_VAL);
+}
+
 void HostShares::list_claims(double speed) {
-  claims_.clear();
-  for (const Party& party : parties_) {
-    const double most = party.cores > 0 ? party.cores * model_->mips * speed : HUGE_VAL;
-    claims_.push_back({std::min(party.asked * party.usable, most), party.weight});
+  claims_.resize(parties_.size());
+  for (std::size_t i = 0; i < parties_.size(); ++i) {
+    claims_[i].demand = demand_of(parties_[i], speed);
+    claims_[i].weight = parties_[i].weight;
   }
 }
 
@@ -23,19 +27,25 @@ void HostShares::share() {
   double io = 0;
   for (const Party& party : io_) io += party.got;
   double asked = io;
-  double busiest_core = 0;
-  for (const Party& party : parties_) {
-    asked += party.asked * party.usable;
-    if (party.cores > 0) busiest_core = std::max(busiest_core, party.asked * party.usable / std::max(1.0, party.cores));
+  for (const Party& party : parties_) asked += party.asked * party.usable;
+  state_ = &model_->states.front();
+  if (model_->states.size() > 1) {
+    double load = asked / model_->capacity();
+    for (const Party& party : parties_) {
+      if (party.cores > 0)
+        load = std::max(load, party.asked * party.usable / std::max(1.0, party.cores) / model_->mips);
+    }
+    state_ = &model_->states[model_->state_for(load)];
   }
-  state_ = &model_->states[model_->state_for(std::max(asked / model_->capacity(), busiest_core / model_->mips))];
-  list_claims(state_->speed.value);
   const double capacity = model_->capacity() * state_->speed.value;
   const bool contended = asked > capacity;
-  if (contended) share_fairly(claims_, std::max(0.0, capacity - io));
+  if (contended) {
+    list_claims(state_->speed.value);
+    share_fairly(claims_, std::max(0.0, capacity - io));
+  }
   given_ = io;
-  for (std::size_t i = 0; i < claims_.size(); ++i)
-    given_ += parties_[i].got = contended ? claims_[i].share : claims_[i].demand;
+  for (std::size_t i = 0; i < parties_.size(); ++i)
+    given_ += parties_[i].got = contended ? claims_[i].share : demand_of(parties_[i], state_->speed.value);
   overloaded_ = given_ < asked * (1 - 1e-9);
 }
 
@@ -68,24 +78,24 @@ HostShares::Power HostShares::power() const {
   Power power{state_->power.idle()};
   double rise = 0;
   for (const Party& party : parties_) {
-    power.mips[static_cast<std::size_t>(party.part)] += party.got;
+    power.mips[place_of(party.part)] += party.got;
     rise += party.rise * party.usable;
   }
-  for (const Party& party : io_) power.mips[static_cast<std::size_t>(party.part)] += party.got;
+  for (const Party& party : io_) power.mips[place_of(party.part)] += party.got;
 
   // Where the load runs along the curve, the mean power is taken at a point for each 4% of it.
   const double capacity = model_->capacity() * state_->speed.value;
-  const double run = overloaded_ ? 0 : rise / capacity;
-  const int points = std::max(1, static_cast<int>(std::ceil(std::abs(run) / 0.04)));
+  const double run = overloaded_ || rise == 0 ? 0 : rise / capacity;
   const auto mean_at = [&](double load) {
+    if (std::abs(run) <= 0.04) return state_->power.at(load);
+    const int points = static_cast<int>(std::ceil(std::abs(run) / 0.04));
     Watts sum;
     for (int i = 0; i < points; ++i) sum += state_->power.at(load + run * ((i + 0.5) / points - 0.5));
     return sum / points;
   };
   double load = 0;
   Watts below = power.idle;
-  for (const Part part : {Part::cpu_compute, Part::cpu_io, Part::cpu_migration}) {
-    const auto index = static_cast<std::size_t>(part);
+  for (std::size_t index = 0; index < cpu_parts.size(); ++index) {
     if (power.mips[index] <= 0) continue;
     const Watts above = mean_at(load += power.mips[index] / capacity);
     power.of_part[index] = above - below;

@@ -16,9 +16,11 @@ public:
   static constexpr double system_weight = 100;
 
   struct Party {
-    GuestId guest = 0;
-    Part part = Part::cpu_compute;
-    double asked = 0;
+    Party(GuestId whose, Part what_for, double mips) : guest(whose), part(what_for), asked(mips) {}
+
+    GuestId guest;
+    Part part;
+    double asked;
     double rise = 0;    ///< Of what it asks, from the start of the interval to its end. `asked` is the mean.
     double usable = 1;  ///< The share of that which a moving guest can use.
     double cores = 0;   ///< Of a guest: each of its cores runs on one of the host's.
@@ -28,10 +30,8 @@ public:
 
   void clear(const HostModel& model);
   /// Work that I/O has done, which the others cannot have.
-  void add_io(GuestId guest, Part part, double mips) {
-    io_.push_back({.guest = guest, .part = part, .asked = mips, .got = mips});
-  }
-  void add(const Party& party) { parties_.push_back(party); }
+  void add_io(GuestId guest, Part part, double mips) { io_.emplace_back(guest, part, mips).got = mips; }
+  Party& add(GuestId guest, Part part, double mips) { return parties_.emplace_back(guest, part, mips); }
 
   /// Lets the governor choose a speed, and shares what I/O leaves by weighted max-min fairness.
   void share();
@@ -46,15 +46,20 @@ public:
   /// Into how many pieces to cut the interval, for the shares to be right as the demands rise and fall within it.
   int pieces_needed() const;
 
-  /// The power of each part, above that of the parts before it.
+  /// What the cores are used for, in the order in which they are billed.
+  static constexpr std::array cpu_parts = {Part::cpu_compute, Part::cpu_io, Part::cpu_migration};
+  static std::size_t place_of(Part part) { return part == Part::cpu_compute ? 0 : part == Part::cpu_io ? 1 : 2; }
+
+  /// For each of those: its MIPS, and its power above that of the parts before it.
   struct Power {
     Watts idle;
-    std::array<Watts, part_names.size()> of_part{};
-    std::array<double, part_names.size()> mips{};
+    std::array<Watts, cpu_parts.size()> of_part{};
+    std::array<double, cpu_parts.size()> mips{};
   };
   Power power() const;
 
 private:
+  double demand_of(const Party& party, double speed) const;
   void list_claims(double speed);
 
   const HostModel* model_ = nullptr;

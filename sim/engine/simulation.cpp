@@ -177,7 +177,9 @@ private:
     const Duration length = scenario_.duration.value_or(std::max(lives_.last_due(), now_ + 60_s)) - now_;
     Duration spacing = scenario_.window_length();
     constexpr auto samples = static_cast<std::int64_t>(RunTimeline::most_samples);
-    while (spacing > length / (samples / 2) && spacing.value % 2 == 0) spacing = spacing / 2;
+    // A sample visits every drive, which in a large fleet empties the processor's caches, so those come seldom.
+    const Duration finest = 10_ms * static_cast<std::int64_t>(run_.inventory.drives.size() / 8);
+    while (spacing > std::max(finest, length / (samples / 2)) && spacing.value % 2 == 0) spacing = spacing / 2;
     while (spacing < length / samples) spacing = spacing * 2;
     timeline_.start(row_start_, run_.accounts, spacing);
   }

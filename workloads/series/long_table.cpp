@@ -62,7 +62,8 @@ std::uint32_t LongTables::add_id(std::string_view id) {
 
 std::optional<std::uint32_t> LongTables::id_in(const RowReader& row, std::size_t column) {
   const std::string_view id = row.cell(column);
-  if (const auto known = ids_.find(id)) return known;
+  if (last_id_ < ids_.size() && ids_.name(last_id_) == id) return last_id_;
+  if (const auto known = ids_.find(id)) return last_id_ = *known;
   if (id.empty()) row.fail(column, "the id is missing");
   if (closed_) return std::nullopt;
   if (ids_.size() == limits::guests || id.size() > limits::name_bytes)
@@ -95,7 +96,8 @@ void LongTables::read(LineReader& lines) {
     if (!id || !kept_[*id]) continue;
     const std::string_view cell = row.cell(columns.value);
     // Alibaba marks what it did not measure with -1 or 101.
-    if (cell.size() <= 4 && (is_missing(cell) || (published && (cell == "-1" || cell == "101")))) {
+    const bool may_be_mark = cell.size() <= 4 && (published || cell.empty() || cell[0] < '0' || cell[0] > '9');
+    if (may_be_mark && (is_missing(cell) || (published && (cell == "-1" || cell == "101")))) {
       ++unmeasured_rows_;
       continue;
     }

@@ -43,7 +43,8 @@ private:
   bool of_cpu_;
   bool closed_;  ///< No further ids are taken.
   NameIndex ids_;
-  std::vector<bool> kept_;  ///< By id, as is the next.
+  std::uint32_t last_id_ = 0;  ///< The rows of an id often follow each other.
+  std::vector<bool> kept_;     ///< By id, as is the next.
   std::vector<Duration> last_dates_;
   std::vector<std::deque<Row>> batches_;
   std::optional<Samples> common_;  ///< What all the series share, from the first file.
