@@ -130,8 +130,15 @@ private:
     const double writes = 1 - reads;
     const double sequential = demand.sequential_share;
     const double missed = (1 - sequential) * (d_.writes_clear_reads && writers_ > 0 ? 1 : 1 - cached_share_);
-    const double read_moves = reads > 0 ? reads * (missed + sequential * reread_share(demand, pace)) : 0;
-    const double reading = read_moves * to_read + reads * (missed + sequential) * demand.read_size * byte_time_;
+    // A busy drive reads ahead only from the second request of a run on, and most of that is wasted if the run is
+    // short.
+    const double second_reads = sequential * (1 - sequential) * std::exp(-pace.reading_on / (demand.read_size + 1));
+    const double read_moves =
+        reads > 0 ? reads * (missed + second_reads + (sequential - second_reads) * reread_share(demand, pace)) : 0;
+    const double wasted = std::max(
+        0.0, static_cast<double>(d_.least_read_ahead()) - demand.read_size * sequential / (1 - sequential + 1e-12));
+    const double reading =
+        read_moves * to_read + reads * ((missed + sequential) * demand.read_size + second_reads * wasted) * byte_time_;
 
     // A sequential writer takes up its run again in each phase, after half a turn at least.
     const double writes_a_second = std::min(demand.iops, 1 / (demand.mean_size() * byte_time_ + 1e-9)) * writes;
@@ -239,7 +246,7 @@ private:
     const double stay = to_seconds(d_.destage_slice) + 1 / (load.reads + 1e-12);
     const double allowed = stay / (stay + to_seconds(d_.destage_after));
     const double backlog =
-        std::max(load.destaging() / std::max(1 - load.arm, 1e-3),
+        std::max(load.destaging() / (1 - load.destaging()),
                  std::min(load.destaging() / std::max(allowed - load.destaging(), 1e-3), 0.5 * d_.write_segments));
     const double batch = 1 + 0.3 * load.random_writes * to_seconds(d_.destage_after) + 0.7 * backlog;
     pace.write_choices = std::min<double>(batch, d_.write_segments);

@@ -49,7 +49,8 @@ std::optional<double> Compute::cores_wanted(HostId host, GuestId id) {
   GuestLoad& guest = guests_[id];
   if (!guest.started) return std::nullopt;
   if (run_.now() < guest.demand.to) return guest.demand.at(run_.now());
-  const CpuDemand demand = CpuDemand::starting(run_.now(), run_.inventory.guests[id], guest.cores, guest.origin);
+  const CpuDemand demand =
+      CpuDemand::starting(run_.now(), run_.inventory.guests[id], guest.cores, guest.origin, guest.demand.next_sample);
   // The stretch before is needed until it has been billed.
   if (hosts_[host].since == run_.now()) guest.demand = demand;
   return demand.at_start;

@@ -59,7 +59,8 @@ Duration Compute::renew_demands(const Host& host, Duration time) {
   for (const GuestId id : host.guests) {
     GuestLoad& guest = guests_[id];
     if (guest.demand.to <= time)
-      guest.demand = CpuDemand::starting(time, run_.inventory.guests[id], guest.cores, guest.origin);
+      guest.demand =
+          CpuDemand::starting(time, run_.inventory.guests[id], guest.cores, guest.origin, guest.demand.next_sample);
     until = std::min(until, guest.demand.to);
   }
   return until;

@@ -27,14 +27,15 @@ double cores_wanted(const GuestPlan& plan, double cores, Duration time) {
 
 }  // namespace
 
-CpuDemand CpuDemand::starting(Duration time, const GuestPlan& plan, double cores, Duration origin) {
+CpuDemand CpuDemand::starting(Duration time, const GuestPlan& plan, double cores, Duration origin,
+                              std::size_t likely_sample) {
   const Duration from = time - origin;
   const GuestGroup& group = *plan.group;
   const bool may_bend = group.cpu_limit || !group.containers.empty() || group.cpu.scale > 1;
   if (const Series* series = group.cpu.series(plan.instance); series != nullptr && !may_bend) {
-    const Series::Line line = series->line_from(from);
+    const Series::Line line = series->line_from(from, likely_sample);
     return {time, line.end == never ? never : origin + line.end, cores * (group.cpu.scale * line.value),
-            cores * group.cpu.scale * line.slope};
+            cores * group.cpu.scale * line.slope, line.sample + 1};
   }
   Duration to = never;
   bool ramps = false;

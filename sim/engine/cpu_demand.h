@@ -9,12 +9,14 @@ struct CpuDemand {
   Duration from;
   Duration to = never;
   double at_start = 0;
-  double slope = 0;  ///< Cores a second.
+  double slope = 0;             ///< Cores a second.
+  std::size_t next_sample = 0;  ///< Of its trace: the likely one for the stretch that follows.
 
   double at(Duration time) const { return slope == 0 ? at_start : at_start + slope * to_seconds(time - from); }
 
   /// The stretch that starts at `time`, of a guest of so many `cores` whose traces started at `origin`.
-  static CpuDemand starting(Duration time, const GuestPlan& plan, double cores, Duration origin);
+  static CpuDemand starting(Duration time, const GuestPlan& plan, double cores, Duration origin,
+                            std::size_t likely_sample = 0);
 };
 
 /// Calls `visit` with the CPU trace of the guest and of each container in it, where they have one.

@@ -47,14 +47,15 @@ double Series::at(Duration time) const {
 
 Duration Series::next_sample(Duration time) const { return line_from(time).end; }
 
-Series::Line Series::line_from(Duration time) const {
+Series::Line Series::line_from(Duration time, std::size_t guess) const {
   const Duration within = loop ? Duration(time.value % length.value) : time;
-  const std::size_t i = sample_at(*this, within);
+  const bool guessed = guess + 1 < times.size() && times[guess] <= within && within < times[guess + 1];
+  const std::size_t i = guessed ? guess : sample_at(*this, within);
   const Duration end = sample_end(*this, i);
-  if (end == never) return {values[i], 0, never};
+  if (end == never) return {values[i], 0, never, i};
   const double slope =
       interpolate ? (values[i + 1 < values.size() ? i + 1 : 0] - values[i]) / to_seconds(end - times[i]) : 0;
-  return {within == times[i] ? values[i] : value_on(*this, i, within), slope, time + (end - within)};
+  return {within == times[i] ? values[i] : value_on(*this, i, within), slope, time + (end - within), i};
 }
 
 double Series::mean(Duration from, Duration to) const {

@@ -33,8 +33,10 @@ struct Series {
     double value = 0;  ///< At that time.
     double slope = 0;  ///< For each second.
     Duration end;
+    std::size_t sample = 0;  ///< At which it starts.
   };
-  Line line_from(Duration time) const;
+  /// It is quick if `guess` is the line's sample.
+  Line line_from(Duration time, std::size_t guess = 0) const;
 };
 
 enum class SeriesKind {

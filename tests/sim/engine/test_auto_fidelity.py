@@ -40,6 +40,16 @@ class AutoFidelity(SimulationTest):
         scenario["guests"][0]["volumes"][0]["storage"] = "p"
         self.assert_alike(scenario)
 
+    def test_an_overloaded_hdd_serves_what_it_does_by_request(self):
+        for profile in ("web", "email", "fileserver"):
+            io = {"profile": profile, "rate": 100, "arrivals": "poisson"}
+            scenario = {"duration": "100s", "warm_up": "20s", "hosts": [hosts(devices=["nearline-20tb"], cores=8)],
+                        "guests": [guest(count=8, volumes=[{"size": "100GB", "io": io}])]}
+            exact, fluid = (self.simulate({**scenario, "fidelity": fidelity})["io"]["completed"]
+                            for fidelity in ("request", "fluid"))
+            self.assertLess(exact, 0.8 * 800 * 80)
+            self.assertNear(fluid, exact, 0.15)
+
     def test_a_short_run_is_simulated_whole(self):
         (_, exact), (run, chosen) = self.both(loaded(SSD, 100, "10s", "1ms"))
         self.assertEqual((run["io"]["simulated_share"], chosen), (1, exact))
