@@ -9,8 +9,6 @@ namespace {
 constexpr double usual_sample = 20'000;
 constexpr double least_sample = 300;
 constexpr double most_sampled = 2'000'000;
-/// A mix that stands in for very many requests is sampled for one in so many.
-constexpr double sampling_ratio = 100;
 constexpr int blocks = 20;
 
 /// Requests of the mean sizes. They come evenly in a closed loop, and at random in an open one.
@@ -67,7 +65,9 @@ private:
 const Tails& Neighbourhood::tails_for(std::size_t kind, double requests, bool thrifty, double& sampled) {
   seconds_used_.resize(tails.size());
   const double used = rate * (seconds_used_[kind] += requests / kind_rates[kind]);
-  const double enough = thrifty ? used / 10 : std::max(std::min(10 * used, usual_sample), used / sampling_ratio);
+  // A larger sample tells less and less that is new, so it grows with the root of what it stands for.
+  const double enough = thrifty ? std::min(used / 10, 10 * std::sqrt(used))
+                                : std::max(std::min(10 * used, usual_sample), 40 * std::sqrt(used));
   const double wanted = std::clamp(enough, least_sample, most_sampled);
   if (sampled_ < 0.6 * wanted) sampled += sample(wanted - sampled_);
   return tails[kind];

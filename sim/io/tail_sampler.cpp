@@ -44,8 +44,8 @@ void TailSampler::update() {
 
 const Tails* TailSampler::tails_for(Neighbourhood& neighbourhood, std::size_t kind, double requests) {
   served_ += requests;
-  // Mixes that never come again must not cost more than the requests that they stand for.
-  const bool thrifty = sampled_ > 100'000 + served_ / 2;
+  // Mixes that never come again must not cost more than the requests that they stand for, nor slow a large fleet.
+  const bool thrifty = sampled_ > 100'000 + std::min(served_ / 2, 2e6 + 20 * std::sqrt(served_));
   const Tails& tails = neighbourhood.tails_for(kind, requests, thrifty, sampled_);
   return tails.sum.completed > 0 ? &tails : nullptr;
 }
