@@ -3,7 +3,7 @@ version: 1
 name: A day of a large fleet
 duration: 1d
 step: 5min
-fidelity: fluid
+fidelity: auto
 overcommit: {cpu: 8}
 
 hosts:
@@ -19,6 +19,6 @@ guests:
     memory: 1GiB
     dirty_rate: 5MB/s
     cpu: {trace: "${IOWATT_DATA}/planetlab/20110303/*", interpolate: true}
-    volumes: [{size: 4GiB, io: {profile: web, rate: 20}, slo: {mean: 5ms}}]
+    volumes: [{size: 4GiB, io: {profile: web, rate: 20}, slo: {p99: 5ms}}]
 
 policy: thr-mmt

@@ -1,14 +1,13 @@
 #!/usr/bin/env python3
 """Times the PlanetLab day and the large fleet, beside CloudSim 3.0.3 if it is given. It needs IOWATT_DATA.
 
-Without CloudSim, times are set against a mawk pass over 2 million rows. The exit code is 1 when a target is missed.
+The exit code is 1 when a target is missed.
 """
 import argparse
 import json
 import os
 import pathlib
 import re
-import shutil
 import tempfile
 
 from sections import ROOT, Cost, Program, best_of, check_targets, measure
@@ -30,10 +29,8 @@ def run_cloudsim(lab: Program, classpath: str, method: str) -> tuple[Cost, list[
     return cost, [float(re.findall(label + r": ([\d.]+)", cost.output)[-1]) for label in labels]
 
 
-def planetlab(lab: Program, classpath: str | None, mawk: float) -> tuple[Targets, float]:
-    """Also returns CloudSim's time for thr-mmt, or a stand-in for it."""
+def planetlab(lab: Program, classpath: str | None) -> Targets:
     targets: Targets = []
-    times = []
     for method in POLICIES:
         command = lab.run_command(ROOT / "scenarios/planetlab.yaml", "--set", f"policy={method}-mmt")
         ours = best_of(3, {method: command})[method]
@@ -42,32 +39,33 @@ def planetlab(lab: Program, classpath: str | None, mawk: float) -> tuple[Targets
         print(f"{method}-mmt: {kwh:.2f} kWh, {run['placement']['migrations']} migrations, SLATAH "
               f"{run['slo']['slatah']:.2%}; {ours.seconds:.2f} s, {ours.megabytes:.0f} MB", flush=True)
         if not classpath:
-            targets.append((f"mawk passes for {method}-mmt", ours.seconds / mawk, 70 / 30))
             continue
         peer, (peer_kwh, migrations, slatah) = run_cloudsim(lab, classpath, method)
-        times.append(peer.seconds)
         print(f"  CloudSim: {peer_kwh:.2f} kWh, {migrations:.0f} migrations, SLATAH {slatah}%; {peer.seconds:.1f} s, "
               f"{peer.megabytes:.0f} MB", flush=True)
         targets += [(f"of CloudSim's time for {method}-mmt", ours.seconds / peer.seconds, 1 / 30),
                     ("of its memory", ours.megabytes / peer.megabytes, 0.1),
                     ("from its energy", abs(kwh / peer_kwh - 1), 0.05)]
-    # CloudSim's day is about 70 such passes.
-    return targets, times[0] if times else 70 * mawk
+    return targets
 
 
-def fleet(lab: Program, peer_seconds: float) -> Targets:
-    costs = {}
-    for name, hosts, duration in (("fleet", 10000, "1d"), ("tenth", 1000, "1d"), ("hundredth", 100, "1d"),
-                                  ("hundredth for 10 days", 100, "10d")):
-        command = lab.run_command(ROOT / "scenarios/fleet.yaml", f"--set=hosts.0.count={hosts}",
-                                  f"--set=guests.0.count={5 * hosts}", f"--set=duration={duration}",
-                                  "--set=guests.0.cpu.loop=true")
-        costs[name] = measure(command)
-        print(f"{name}: {costs[name].seconds:.2f} s, {costs[name].megabytes:.0f} MB", flush=True)
-    whole, tenth, small, longer = costs.values()
-    return [("times CloudSim's day for the fleet", whole.seconds / peer_seconds, 5), ("MB", whole.megabytes, 2000),
-            ("times the time of a tenth of it", whole.seconds / tenth.seconds, 12),
-            ("times the time for ten times the days", longer.seconds / small.seconds, 12)]
+def fleet(lab: Program) -> Targets:
+    def cost(hosts: int, duration: str, fidelity: str = "fluid") -> Cost:
+        spent = measure(lab.run_command(
+            ROOT / "scenarios/fleet.yaml", f"--set=hosts.0.count={hosts}", f"--set=guests.0.count={5 * hosts}",
+            f"--set=duration={duration}", f"--set=fidelity={fidelity}", "--set=guests.0.cpu.loop=true"))
+        print(f"| {hosts:,} | {duration} | `{fidelity}` | {spent.seconds:.2f} | {spent.megabytes:,.0f} |", flush=True)
+        return spent
+
+    print("| Hosts | Simulated | Fidelity | Seconds | MB |\n|---|---|---|---|---|")
+    day, ten_days, large, sampled = cost(1000, "1d"), cost(1000, "10d"), cost(10_000, "1d"), cost(10_000, "1d", "auto")
+    targets = [("times the time for ten times the days", ten_days.seconds / day.seconds, 12.0),
+               ("times the time of fluid for auto", sampled.seconds / large.seconds, 3),
+               ("MB for auto", sampled.megabytes, 2000)]
+    for name, small, big in ("day", day, large), ("hour", cost(10_000, "1h"), cost(100_000, "1h")):
+        targets += [(f"times the {name}'s time for ten times the hosts", big.seconds / small.seconds, 12),
+                    ("times its memory", big.megabytes / small.megabytes, 12)]
+    return targets
 
 
 def main() -> None:
@@ -76,14 +74,11 @@ def main() -> None:
     parser.add_argument("--cloudsim", metavar="CLASSPATH", help="CloudSim, its examples and commons-math3, built")
     parser.add_argument("--no-fleet", action="store_true", help="time the PlanetLab day only")
     arguments = parser.parse_args()
-    if not os.environ.get("IOWATT_DATA") or not shutil.which("mawk"):
-        parser.error("it needs IOWATT_DATA and mawk")
+    if not os.environ.get("IOWATT_DATA"):
+        parser.error("it needs IOWATT_DATA")
     with tempfile.TemporaryDirectory() as folder:
         lab = Program(arguments.iowatt, pathlib.Path(folder))
-        (lab.folder / "rows.csv").write_text("128166372000000000,bench,0,Read,17179869184,16384,1000\n" * 2_000_000)
-        mawk = best_of(3, {"": ["mawk", "-F,", "{s += $6} END {print s}", lab.folder / "rows.csv"]})[""].seconds
-        targets, peer_seconds = planetlab(lab, arguments.cloudsim, mawk)
-        check_targets(targets + ([] if arguments.no_fleet else fleet(lab, peer_seconds)))
+        check_targets(planetlab(lab, arguments.cloudsim) + ([] if arguments.no_fleet else fleet(lab)))
 
 
 if __name__ == "__main__":

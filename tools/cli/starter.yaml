@@ -2,6 +2,7 @@
 # 'iowatt manual keys' lists every key, and 'iowatt schema' gives editors the same.
 version: 1
 duration: 2min                # Left out: until the last trace or job ends.
+fidelity: auto                # Samples the requests. For figures that you publish: request.
 
 hosts:
   - name: rack
