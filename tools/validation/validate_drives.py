@@ -126,7 +126,8 @@ class Lab(Program):
         bursts: list[Options] = [{**burst, "rate_iops": 53608, "startdelay": f"{seconds / 2}s"},
                                  {**burst, "rate_iops": 470680}]
         return {
-            "size": pair(NVME, {"bssplit": "4k/50:8k/50", "rate_iops": 349520}, {"bs": "6k", "rate_iops": 349520}),
+            # fio counts rate_iops in the smallest size, so both of these make 349,520 requests of 6 KiB on average.
+            "size": pair(NVME, {"bssplit": "4k/50:8k/50", "rate_iops": 524280}, {"bs": "6k", "rate_iops": 349520}),
             "rate": pair(NVME, {"rate_iops": 104000}, {"rate_iops": 629000}),
             "depth": pair(NVME, {"iodepth": 8}, {"iodepth": 16384}),
             "type": pair(NVME, {"rw": "randread"}, {}),
