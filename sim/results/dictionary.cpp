@@ -111,6 +111,9 @@ ResultSection run_section() {
            {"failures.at_risk_s", "Time in which some data had fewer copies, or less parity, than it should"},
            {"work_done_share",
             "How much of what the guests asked for was done, from 0 to 1: see [Work done](../models/run.md#work-done)"},
+           {"floor_j",
+            "No policy could do the same work on less energy: see [The floor](../models/floor.md). Absent where there "
+            "are jobs or failures"},
            {"facility.carbon_g", "Grams of CO₂ for the energy, by `facility.carbon`"},
            {"facility.purchase_cost",
             "The hosts' and drives' `purchase`, times the run's share of their `service_life`. Absent if none has one"},

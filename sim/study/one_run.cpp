@@ -11,6 +11,7 @@
 #include "placement/run_listener.h"
 #include "sim/engine/simulation.h"
 #include "sim/profiling/training.h"
+#include "sim/results/energy_floor.h"
 #include "sim/results/ownership_figures.h"
 #include "sim/results/run_detail.h"
 #include "sim/results/run_figures.h"
@@ -59,6 +60,8 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
   windows.commit();
   write_run_sheets(folder, name, inventory, outcome);
   Figures figures = figures_of(inventory, outcome);
+  if (const std::optional<Joules> floor = energy_floor(scenario, inventory, outcome))
+    figures.set("floor_j", floor->value);
   add_ownership_figures(figures, scenario, inventory);
   const Json result = {{"version", 1},
                        {"run", run_json(name, figures, json_of(sweep.parameters(run)))},
