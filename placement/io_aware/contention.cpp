@@ -4,17 +4,17 @@
 
 namespace iowatt {
 
-void Contention::add(const Tenant& tenant) {
+void Contention::add(const Tenant& tenant, double count) {
   if (tenant.alone.iops <= 0) return;
-  const double load = tenant.alone.load;
-  const double each = load / tenant.alone.iops;
+  const double load = tenant.alone.load * count;
+  const double each = tenant.alone.load / tenant.alone.iops;
   (tenant.rates.depth > 0 ? closed_load_ : open_load_) += load;
   write_load_ += load * (1 - tenant.rates.read_share);
   random_read_load_ += load * tenant.rates.read_share * (1 - tenant.rates.sequential_share);
   work_found_s_ += load * each * std::max(1U, tenant.rates.depth);
   longest_s_ = std::max(longest_s_, each);
-  ++tenants_;
-  span_ += tenant.span;
+  tenants_ += count;
+  span_ += tenant.span * count;
 }
 
 double Contention::wait_s() const { return work_found_s_ / (1 - std::min(open_load_, 0.95)); }

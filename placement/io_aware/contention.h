@@ -25,7 +25,7 @@ public:
       "tenants",     "wait_ratio", "longest_ratio",    "span",       "write_share"};
   using Features = std::array<double, feature_names.size()>;
 
-  void add(const Tenant& tenant);
+  void add(const Tenant& tenant, double count = 1);
 
   /// Of open loops alone. At 1 their backlog grows without end.
   double open_load() const { return open_load_; }

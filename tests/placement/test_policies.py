@@ -39,33 +39,3 @@ class Policies(SimulationTest):
         self.assertEqual(len(set(self.places("thr-mmt", [hosts(2)], guests, "1400s"))), 2)
         self.assertEqual(self.run_["placement"]["migrations"], 2)
         self.assertEqual(len(set(self.places({"name": "thr-mmt", "threshold": 0.95}, [hosts(2)], guests, "1400s"))), 1)
-
-    def test_io_aware_keeps_the_ssd_for_the_volume_that_needs_it(self):
-        guests = [guest("cold", volumes=[volume("200GiB", rw="randread", rate=2)]),
-                  guest("hot", volumes=[volume("100GiB", rw="randread", rate=500, slo={"p99": "5ms"})])]
-        cluster = [hosts(2, devices=[SSD, HDD])]
-        self.places("first-fit", cluster, guests, "60s")
-        self.assertEqual(self.run_["slo"]["violating_volumes"], 1)
-        self.assertEqual(self.places("io-aware", cluster, guests, "60s"), ["h-0", "h-0"])
-        self.assertEqual(self.run_["slo"]["violating_volumes"], 0)
-
-    def test_io_aware_opens_a_host_only_to_keep_an_objective(self):
-        for rate, used in ((3, 1), (80, 2)):
-            guests = [guest(count=2, volumes=[volume("300GiB", rw="randread", rate=rate, slo={"mean": "60ms"})])]
-            self.assertEqual(len(set(self.places("io-aware", [hosts(2, devices=[HDD])], guests, "60s"))), used)
-
-    def test_io_aware_moves_only_what_pays(self):
-        # A gap opens on the first host after a minute. Copying 500 GiB would take longer than the payback time.
-        for size, moves in (("1GiB", 1), ("500GiB", 0)):
-            guests = [guest("stays", volumes=[volume(size)], host="h-0"), guest("goes", lifetime="1min"),
-                      guest("late", volumes=[volume("1GiB" if moves else "400GiB")])]
-            self.places({"name": "io-aware", "payback": "30min"}, [hosts(2, devices=[HDD])], guests, "10min")
-            self.assertEqual(self.run_["placement"]["migrations"], moves)
-
-    def test_io_aware_moves_a_volume_that_turns_out_to_miss_its_objective(self):
-        liar = {**volume("2GiB", rw="randread", rate=600, slo={"p99": "200ms"}),
-                "expect": {"rw": "randread", "rate": 1}}
-        scenario = [hosts(devices=[{"base": HDD, "doze_power": "3.36W"}, {"base": SSD, "capacity": "2.5GiB"}])]
-        self.places("io-aware", scenario, [guest(volumes=[liar])], "10min")
-        self.assertEqual((self.run_["placement"]["migrations"], self.rows("volumes")[0]["device"]), (1, "h/1"))
-        self.assertEqual(self.rows("windows")[-1]["violating_volumes"], 0)

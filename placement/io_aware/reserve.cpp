@@ -1,0 +1,65 @@
+#include "placement/io_aware/reserve.h"
+
+#include <fmt/core.h>
+
+namespace iowatt {
+
+void Reserve::withdraw() {
+  for (const MemberId id : expected_) plan_.remove(id);
+  expected_.clear();
+}
+
+void Reserve::renew() {
+  withdraw();
+  const Duration lead = fleet_.longest_boot();
+  std::vector<GuestId> guests = arrivals_.expected(cluster_.now, lead);
+  if (prices_.rules().idle_hosts_stay_on ||
+      std::ranges::none_of(guests, [&](GuestId id) { return fitter_.minds_waiting(cluster_.guests[id], lead); }))
+    guests.clear();
+  last_size_ = guests.size();
+  const std::size_t open_before = plan_.open_hosts().size();
+  const double later = arrivals_.lasting_count(cluster_.now, prices_.horizon());
+  for (const GuestId id : guests) {
+    Member likeness(cluster_.guests[id], Member::Status::expected, cluster_, forecast_);
+    likeness.lasting = prices_.is_lasting(forecast_.lifetime(cluster_.guests[id]));
+    fitter_.put_anywhere(expected_.emplace_back(plan_.add(std::move(likeness))), later);
+    // A guess is worth one host at most.
+    if (arrivals_.guessing() && plan_.open_hosts().size() > open_before) break;
+  }
+}
+
+bool Reserve::is_empty(const Host& host) const {
+  return host.guests.empty() && host.moves == 0 &&
+         std::ranges::all_of(host.devices, [&](DeviceId id) { return cluster_.devices[id].volumes.empty(); });
+}
+
+std::vector<Action> Reserve::switches() {
+  if (prices_.rules().idle_hosts_stay_on) return {};
+  const double rate = arrivals_.guessing() ? 0 : arrivals_.rate(cluster_.now);
+  std::vector<Action> actions;
+  for (const Host& host : cluster_.hosts) {
+    OfHost& known = hosts_[host.id];
+    known.held &= host.state != HostState::failed;
+    const HostLoad& load = plan_.load(host.id);
+    const bool needed = load.users > 0 || !is_empty(host);
+    if (needed) known.last_needed = cluster_.now;
+    // Waiting this long costs half as much as booting again, and is worth it while guests come more often than that.
+    const Joules boot = host.model->boot.power * host.model->boot.time;
+    const double patience_s = boot.value / std::max(1.0, prices_.standing(host.id)) / 2;
+    const bool may_be_needed = rate * patience_s > 1 && to_seconds(cluster_.now - known.last_needed) < patience_s;
+    if (load.users > load.present || (may_be_needed && host.running())) {
+      if (known.held || host.state == HostState::failed) continue;
+      known.held = true;
+      actions.push_back(Action::switch_on(host.id).because(
+          load.users > load.present
+              ? fmt::format("keeps room for {} guests that may come while a host boots", last_size_)
+              : "guests keep coming, and a boot costs more than a short wait"));
+    } else if (!needed && host.state == HostState::on) {
+      known.held = false;
+      actions.push_back(Action::switch_off(host.id).because("it is empty, and no guest is expected to need it"));
+    }
+  }
+  return actions;
+}
+
+}  // namespace iowatt
