@@ -143,7 +143,8 @@ class IoAware(SimulationTest):
                 "expect": {"rw": "randread", "rate": 1}}
         scenario = [hosts(devices=[HDD, {"base": SSD, "capacity": "2.5GiB"}])]
         # The SSD is full when it comes.
-        guests = [guest("goes", lifetime="2s", volumes=[volume("2GiB", media="ssd")]), guest(start="1s", volumes=[liar])]
+        guests = [guest("goes", lifetime="2s", volumes=[volume("2GiB", media="ssd")]),
+                  guest(start="1s", volumes=[liar])]
         self.places(scenario, guests, "10min")
         self.assertEqual((self.run_["placement"]["migrations"], self.rows("volumes")[1]["device"]), (1, "h/1"))
         self.assertEqual(self.rows("windows")[-1]["violating_volumes"], 0)

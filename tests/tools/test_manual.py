@@ -44,6 +44,9 @@ class Manual(ProgramTest):
         summary = json.loads((self.folder / "out" / "summary.json").read_text())
         written = {"summary.json": set(summary), "A run": paths_in(summary["runs"][0]),
                    "A group": set(summary["groups"][1])}
+        # That study has features which leave it no floor.
+        self.write("plain.yaml", "{duration: 1s, hosts: [{model: dell-r740}], guests: [{cores: 1}]}")
+        written["A run"] |= paths_in(json.loads(self.iowatt("run", "plain.yaml", "--json").stdout)["runs"][0])
         parts = "|".join(part for part in summary["runs"][0]["energy_j"] if part != "total")
         for table in set((self.folder / "out").glob("*.csv")) - {self.folder / "out" / "runs.csv"}:
             header = re.sub(f"energy_({parts})_j", "energy_PART_j", table.read_text().splitlines()[0])

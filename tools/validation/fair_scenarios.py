@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes a varied scenario for each seed, on hardware of 2019 to 2022, to compare policies on. It needs no outside data.
+"""Writes a varied scenario for each seed, on hardware of 2019 to 2022, to compare policies on.
 
 A scenario is fair in that it favours no policy: the fleet has room to spare, objectives can be kept, volumes that need
 flash ask for it, and hosts, drives and guests are listed in random order.
@@ -19,8 +19,8 @@ GB_OF_SSD = {"samsung-pm9a3": 960, "solidigm-d7-p5510": 3840, "intel-d3-s4610": 
 HDD = "nearline-20tb"
 HDD_IOPS = 60  # That an operator would put on one, at most.
 
-# Each kind of guest: its choices of cores, GiB for each core, range of CPU share, and volumes. A volume has its range of
-# GB, range of requests a second, I/O, range of p99 in ms, and whether it needs flash.
+# Each kind of guest: its choices of cores, GiB for each core, range of CPU share, and volumes. A volume has its
+# range of GB, range of requests a second, I/O, range of p99 in ms, and whether it needs flash.
 KINDS: dict[str, tuple[list[int], int, tuple[float, float], list[tuple[Any, ...]]]] = {
     "web": ([2, 4, 8], 2, (0.15, 0.5), [((20, 60), (20, 150), {"profile": "web"}, (10, 30), True)]),
     "mail": ([2, 4], 4, (0.1, 0.3), [((50, 150), (20, 100), {"profile": "email"}, (10, 30), True)]),

@@ -87,7 +87,8 @@ class Floor(SimulationTest):
             draw = random.Random(seed)
             # Where equal guests fill straight curves, nothing that the floor relaxes makes a difference.
             exact = seed % 2 == 0
-            fleet = [(draw.choice([2, 4, 6]), draw.choice([4, 8]), sorted(draw.sample(range(20, 300), 2 if exact else 4)))
+            points = 2 if exact else 4
+            fleet = [(draw.choice([2, 4, 6]), draw.choice([4, 8]), sorted(draw.sample(range(20, 300), points)))
                      for _ in range(3)]
             tenants = [(1, 1, 0.5) if exact else (draw.choice([1, 1, 2]), draw.choice([1, 2, 3]), draw.random())
                        for _ in range(draw.randint(2, 6))]
