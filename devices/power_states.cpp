@@ -32,7 +32,9 @@ void PowerStates::leave_low_power(Duration quiet_since, Duration now) {
   const LowPowerTime rest = latest_rest(quiet_since, now);
   rested_ = rested_ + rest;
   for (std::size_t state = 0; state < rest.size(); ++state) {
-    if (rest[state] > Duration()) ready_at_ = now + spec_->exits()[state];
+    if (rest[state] == Duration()) continue;
+    waking_from_ = now;
+    ready_at_ = now + spec_->exits()[state];
   }
   if (rest.back() > Duration()) {
     ++wake_ups_;

@@ -54,6 +54,9 @@ public:
       leave_low_power(quiet_since, now);
     return std::max(now, ready_at_);
   }
+  /// Its last exit from a low-power state.
+  Duration waking_from() const { return waking_from_; }
+  Duration waking_to() const { return ready_at_; }
   /// The drive is ready at `now`, at no cost, and its timeouts start again.
   void restart(Duration quiet_since, Duration now);
 
@@ -70,6 +73,7 @@ private:
   const IdleSpec* spec_;
   ByLowPowerState<Duration> rested_{};  ///< Before the latest rest.
   Duration restarted_at_;
+  Duration waking_from_;
   Duration woken_at_;  ///< When the last exit from sleep ends.
   std::uint64_t wake_ups_ = 0;
 };

@@ -2,8 +2,8 @@
 
 namespace iowatt {
 
-void Draft::add(const Guest& guest, Placement to) {
-  Entry& entry = entries_.emplace_back(Entry{Action::move(guest.id, std::move(to))});
+void Draft::add(const Guest& guest, Placement to, std::string reason) {
+  Entry& entry = entries_.emplace_back(Entry{Action::move(guest.id, std::move(to)).because(std::move(reason))});
   if (const auto earlier = latest_.find(guest.id); earlier != latest_.end()) {
     entry.replaces = earlier->second;
     book(entries_[earlier->second].move, false);

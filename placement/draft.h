@@ -38,7 +38,7 @@ public:
   }
 
   /// Stands in for any earlier move of the guest, until it is taken back.
-  void add(const Guest& guest, Placement to);
+  void add(const Guest& guest, Placement to, std::string reason = {});
   void take_back_last();
   std::vector<Action> moves() const;
 

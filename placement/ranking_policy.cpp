@@ -50,7 +50,9 @@ std::optional<Placement> RankingPolicy::place(const Guest& guest, const ClusterV
   if (ranking_.empty()) return std::nullopt;
   last_host_ = ranking_.top().second;
   ranking_.pop();
-  return try_host(guest, *last_host_, cluster);
+  std::optional<Placement> placement = try_host(guest, *last_host_, cluster);
+  if (placement) reason = reason_for(guest, *placement, cluster);
+  return placement;
 }
 
 }  // namespace iowatt

@@ -20,6 +20,12 @@ protected:
   /// Of `placement`, which fits. It may depend on that host and its drives only. Infinity rules it out.
   virtual double host_cost(const Guest& guest, const Placement& placement, const ClusterView& cluster) const = 0;
 
+  /// Why it took that place, in a few words.
+  virtual std::string reason_for(const Guest& /*guest*/, const Placement& /*placement*/,
+                                 const ClusterView& /*cluster*/) const {
+    return "";
+  }
+
 private:
   using Ranked = std::pair<double, HostId>;
 

@@ -13,5 +13,6 @@ if(NOT CMAKE_UNITY_BUILD)
 endif()
 
 include(report/vega.cmake)
-iowatt_embed(iowatt embedded_report_files report/page.html report/page.css report/page.js report/charts.js ${vega_bundle})
+iowatt_embed(iowatt embedded_report_files report/page.html report/page.css report/page.js report/charts.js
+             report/why.js ${vega_bundle})
 iowatt_embed(iowatt embedded_starter cli/starter.yaml)

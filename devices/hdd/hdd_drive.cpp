@@ -1,3 +1,4 @@
+#include "devices/drive_insight.h"
 #include "devices/hdd/read_cache.h"
 #include "devices/hdd/write_cache.h"
 #include "devices/in_flight.h"
@@ -7,10 +8,16 @@ namespace {
 
 /// Whenever the arm is free it takes a *turn*: it serves a waiting request, or destages a cached write. Cached writes
 /// get the arm in phases, which start when they have waited `destage_after` and keep reads out for `destage_slice`.
-class HddDrive final : public Drive {
+class HddDrive final : public Drive, public DriveInsight {
 public:
   HddDrive(std::shared_ptr<const HddDesign> design, Random random)
-      : owner_(std::move(design)), d_(*owner_), arm_(d_, random.uniform()), reads_(d_), writes_(d_), power_(d_.idle) {}
+      : owner_(std::move(design)),
+        d_(*owner_),
+        arm_(d_, random.uniform()),
+        reads_(d_),
+        writes_(d_),
+        power_(d_.idle),
+        began_(d_.identity.queue_depth) {}
 
   std::uint32_t queue_depth() const override { return d_.identity.queue_depth; }
 
@@ -54,6 +61,10 @@ public:
     power_.restart(quiet_since(), now);
   }
 
+  DriveStay stay_of(std::uint32_t tag, Duration /*submitted*/, Duration now) override {
+    return {now - std::min(now, began_[tag % began_.size()]), power_.waking_from(), power_.waking_to()};
+  }
+
 private:
   Duration quiet_since() const {
     return requests_.empty() && writes_.empty() ? std::max(requests_.empty_since(), arm_.free_at()) : never;
@@ -93,6 +104,7 @@ private:
 
   /// Completes a request whose bytes cross the interface from `now` on.
   void acknowledge(std::uint32_t tag, std::uint32_t size, Duration now) {
+    began_[tag % began_.size()] = std::max(link_free_, now);
     link_free_ = std::max(link_free_, now) + link_time(size);
     requests_.complete_at(link_free_ + d_.command_overhead, tag);
   }
@@ -171,6 +183,7 @@ private:
       acknowledge(access.tag, access.size, now);
       return now;
     }
+    began_[access.tag % began_.size()] = now;
     // The interface keeps up with the platters, so only its last sector adds to the time.
     const Duration done = access.write ? write_to_platters(access, now) : read_from_platters(access, now);
     const Duration tail = link_time(static_cast<double>(std::min<std::uint64_t>(access.size, d_.sector_size.value)));
@@ -207,6 +220,7 @@ private:
   ReadCache reads_;
   WriteCache writes_;
   PowerStates power_;
+  std::vector<Duration> began_;  ///< By tag: when the drive turned to that request.
   InFlight requests_;
   std::vector<Access> waiting_;  ///< For the arm: reads, and writes when there is no cache.
   std::vector<Access> stalled_;  ///< Writes, for room in the cache.

@@ -1,6 +1,8 @@
 #include <array>
 #include <utility>
 
+#include "core/ratio.h"
+#include "devices/drive_insight.h"
 #include "devices/in_flight.h"
 #include "devices/ssd/ssd_power.h"
 #include "devices/ssd/write_path.h"
@@ -33,7 +35,7 @@ private:
 
 /// A request passes the controller, then the flash and the interface, in that order for a read and the reverse for a
 /// write. All but a read's turn on the interface is booked when the request arrives.
-class SsdDrive final : public Drive {
+class SsdDrive final : public Drive, public DriveInsight {
 public:
   SsdDrive(std::shared_ptr<const SsdDesign> design, Random random)
       : d_(*design),
@@ -56,6 +58,7 @@ public:
       const Duration quiet = quiet_since();
       activity_.wake(quiet, now);
       start = power_.wake(quiet, now);
+      busy_since_ = now;
     } else {
       send_ready_reads(now);
     }
@@ -101,7 +104,38 @@ public:
     power_.restart(quiet_since(), now);
   }
 
+  DriveStay stay_of(std::uint32_t /*tag*/, Duration submitted, Duration now) override {
+    DriveStay stay{.waking_from = power_.waking_from(), .waking_to = power_.waking_to()};
+    if (submitted == busy_since_ && flash_.writes_end() <= submitted)
+      stay.service = now - std::clamp(stay.waking_to, submitted, now);
+    const Duration in_burst =
+        std::min(now, writes_.burst_end()) - std::max(submitted, writes_.burst_end() - d_.cleaning_burst);
+    stay.cleaning_share = std::max(recent_cleaning_share(), in_burst > Duration() ? in_burst / (now - submitted) : 0);
+    return stay;
+  }
+
 private:
+  /// What the dies have had to do, up to some command.
+  struct DieTime {
+    double commands = 0;
+    double cleaning_ns = 0;
+    double host_ns = 0;
+  };
+
+  /// Of the dies' time, over at least the last few thousand commands.
+  double recent_cleaning_share() {
+    const double moved = writes_.pages_moved();
+    if (moved == 0) return 0;
+    const double erasing = in_nanoseconds(d_.erase_time) / d_.erase_pages;
+    const double programming = in_nanoseconds(d_.program_time) / d_.program_pages;
+    const double reads = std::min(work_.commands, work_.pages_read - moved);
+    const DieTime now{work_.commands, moved * d_.move_ns + work_.pages_programmed * erasing,
+                      (work_.pages_programmed - moved) * programming + reads * in_nanoseconds(d_.partial_read_time)};
+    if (now.commands >= newer_mark_.commands + 4096) older_mark_ = std::exchange(newer_mark_, now);
+    const double cleaning = now.cleaning_ns - older_mark_.cleaning_ns;
+    return ratio(cleaning, cleaning + now.host_ns - older_mark_.host_ns);
+  }
+
   /// A read whose data is in the controller at `time`.
   struct ReadyRead {
     Duration time;
@@ -220,6 +254,7 @@ private:
   Duration link_free_;  ///< Towards the host; on SATA, both ways.
   Duration inbound_free_;
   Duration idle_turn_;
+  Duration busy_since_;
   bool last_was_read_ = true;
   InFlight requests_;
   TimeOrdered<ReadyRead> ready_reads_;
@@ -231,6 +266,8 @@ private:
   PowerBudget budget_;
   PowerBudget read_budget_;
   Joules paid_;
+  DieTime older_mark_;
+  DieTime newer_mark_;
   FlashArray flash_;
   WritePath writes_;
   Random random_;

@@ -58,6 +58,7 @@ void WritePath::note_cleaning() {
 }
 
 void WritePath::count_moves(double pages) {
+  pages_moved_ += pages;
   work_.pages_read += pages;
   work_.pages_programmed += pages;
 }

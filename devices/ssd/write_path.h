@@ -38,6 +38,9 @@ public:
   Duration work_idly(Duration now);
 
   const FlashMap& map() const { return map_; }
+  /// By cleaning and by folding the SLC cache.
+  double pages_moved() const { return pages_moved_; }
+  Duration burst_end() const { return stalls_.burst_end(); }
 
 private:
   bool slc_takes(std::uint64_t pages) const { return (slc_pages_ + pages) * map_page_bytes <= design_.slc_cache.value; }
@@ -60,6 +63,7 @@ private:
   double debt_ = 0;      ///< Pages that the map has moved and the dies have not.
   double credit_ = 0;    ///< Host pages over which to pay it.
   double saved_up_ = 0;  ///< Pages for the next burst to move.
+  double pages_moved_ = 0;
   std::uint64_t moved_seen_ = 0;
   std::uint64_t freed_seen_ = 0;
   FlashMap map_;

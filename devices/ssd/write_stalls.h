@@ -30,6 +30,8 @@ public:
     headroom_ = design_.cleaning_headroom.value / map_page_bytes;
   }
 
+  Duration burst_end() const { return burst_end_; }
+
 private:
   const SsdDesign& design_;
   Duration stalled_until_;

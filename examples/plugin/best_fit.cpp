@@ -23,6 +23,7 @@ public:
         fullest = fullness;
       }
     }
+    if (best) reason = "the fullest host with room";
     return best;
   }
 };

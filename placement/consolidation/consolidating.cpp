@@ -1,5 +1,7 @@
 #include <fmt/core.h>
 
+#include <cmath>
+
 #include "placement/catalog.h"
 #include "placement/consolidation/turn.h"
 #include "placement/ranking_policy.h"
@@ -56,7 +58,12 @@ public:
       consolidate(rules_, cluster, std::span(cluster.hosts).subspan(first, (cell + 1) * hosts / cells - first),
                   histories_, random_, draft);
     }
-    return draft.moves();
+    std::vector<Action> moves = draft.moves();
+    for (Action& move : moves) {
+      const Host& source = cluster.hosts[*cluster.guests[move.guest].host];
+      move.reason += fmt::format(" {}, at {}% load", source.name, std::lround(100 * source.load()));
+    }
+    return moves;
   }
 
 private:
@@ -72,6 +79,12 @@ private:
     const bool crowded = load > 1 || (host.demand > 0 && load > rules_.overloaded.fallback) ||
                          guest.cpu * guest.mips > model.mips || host.reserved_memory + guest.memory > model.memory;
     return crowded ? 1e6 * (1 + load) : (model.power_at(load) - model.power_at(running / model.capacity())).value;
+  }
+
+  std::string reason_for(const Guest& guest, const Placement& placement, const ClusterView& cluster) const override {
+    const double cost = host_cost(guest, placement, cluster);
+    return cost >= 1e6 ? "at its peak it would crowd every host with room, and this one least"
+                       : "power rises least here, of the hosts that its peak would not overload";
   }
 
   ConsolidationRules rules_;

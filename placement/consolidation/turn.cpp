@@ -44,7 +44,7 @@ public:
              leaving.size();
     });
     sort_by_falling_demand(leaving);
-    for (const GuestId id : leaving) move(cluster_.guests[id]);
+    for (const GuestId id : leaving) move(cluster_.guests[id], "to relieve");
     // A host that took such a guest may still be emptied; the guest then goes straight to its new place.
     for (Site& site : sites_) site.shed_onto = site.received.size();
   }
@@ -150,7 +150,7 @@ private:
   }
 
   /// To the target whose power rises least above what it draws now. False when none will do.
-  bool move(const Guest& guest) {
+  bool move(const Guest& guest, const char* purpose) {
     double least_demand = HUGE_VAL;
     for (const HostModel* model : models_) least_demand = std::min(least_demand, guest.demand(*model));
     Target* best = nullptr;
@@ -173,7 +173,7 @@ private:
       }
     }
     if (best == nullptr) return false;
-    draft_.add(guest, std::move(placement));
+    draft_.add(guest, std::move(placement), purpose);
     best->site->received.push_back(guest.id);
     note_change(*undo_.emplace_back(best));
     return true;
@@ -190,7 +190,8 @@ private:
     leaving_.insert(leaving_.end(), source.received.begin(), source.received.end());
     sort_by_falling_demand(leaving_);
     for (const GuestId id : leaving_) {
-      if (move(cluster_.guests[id])) continue;
+      const Guest& guest = cluster_.guests[id];
+      if (move(guest, guest.host == source.host->id ? "to empty" : "to relieve")) continue;
       for (; !undo_.empty(); undo_.pop_back()) {
         draft_.take_back_last();
         undo_.back()->site->received.pop_back();

@@ -28,6 +28,10 @@ private:
     for (const DeviceId id : placement.devices) room += cluster.devices[id].host ? usable(cluster.devices[id], {}) : 0;
     return -options_.multiplier * room;
   }
+  std::string reason_for(const Guest& guest, const Placement&, const ClusterView&) const override {
+    if (guest.volumes.empty() || options_.multiplier == 0) return "the first host with room";
+    return options_.multiplier > 0 ? "the most free storage" : "the least free storage that is enough";
+  }
 
   CinderOptions options_;
 };

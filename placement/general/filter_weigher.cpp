@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 
@@ -145,6 +147,9 @@ public:
         best = std::move(placement);
       }
     }
+    reason = best ? fmt::format("the highest weight, {:.3g}, of {} that pass the filters", highest,
+                                hosts.size() == 1 ? "1 host" : fmt::format("{} hosts", hosts.size()))
+                  : "no host with room passes the filters";
     return best;
   }
 

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include <algorithm>
 
 #include "placement/catalog.h"
@@ -15,6 +17,9 @@ double fullness(const Guest& guest, const Host& host) {
 class FirstFit final : public RankingPolicy {
   double device_cost(const Volume&, const Device&, Bytes, const ClusterView&) const override { return 0; }
   double host_cost(const Guest&, const Placement&, const ClusterView&) const override { return 0; }
+  std::string reason_for(const Guest&, const Placement&, const ClusterView&) const override {
+    return "the first host with room";
+  }
 };
 
 class BestFit final : public RankingPolicy {
@@ -24,6 +29,11 @@ class BestFit final : public RankingPolicy {
   double host_cost(const Guest& guest, const Placement& placement, const ClusterView& cluster) const override {
     const Host& host = cluster.hosts[placement.host];
     return (host.reserved_cores > 0 ? 0 : 1e9) - fullness(guest, host);
+  }
+  std::string reason_for(const Guest& guest, const Placement& placement, const ClusterView& cluster) const override {
+    const Host& host = cluster.hosts[placement.host];
+    if (host.reserved_cores <= 0) return "no host in use has room";
+    return fmt::format("the fullest host with room, {:.0f}% full with it", 100 * fullness(guest, host));
   }
 };
 
@@ -35,6 +45,11 @@ class Spread final : public RankingPolicy {
   double host_cost(const Guest& guest, const Placement& placement, const ClusterView& cluster) const override {
     const Host& host = cluster.hosts[placement.host];
     return (host.reserved_cores > 0 ? 1e9 : 0) + fullness(guest, host);
+  }
+  std::string reason_for(const Guest& guest, const Placement& placement, const ClusterView& cluster) const override {
+    const Host& host = cluster.hosts[placement.host];
+    if (host.reserved_cores <= 0) return "an empty host";
+    return fmt::format("the emptiest host, {:.0f}% full with it", 100 * fullness(guest, host));
   }
 };
 

@@ -1,3 +1,5 @@
+#include <fmt/core.h>
+
 #include "placement/catalog.h"
 #include "placement/drive_estimate.h"
 #include "placement/ranking_policy.h"
@@ -28,6 +30,13 @@ class PowerAware final : public RankingPolicy {
     }
     // A full host's power does not rise, but it does no more work either.
     return load > 1 + 1e-9 ? cost + 1e9 * load : cost;
+  }
+
+  std::string reason_for(const Guest& guest, const Placement& placement, const ClusterView& cluster) const override {
+    const double cost = host_cost(guest, placement, cluster);
+    if (cost >= 1e9) return "it overloads every host with room, and this one least";
+    return fmt::format("power rises least here, by {:.1f} W{}", cost,
+                       cluster.hosts[placement.host].running() ? "" : " with the host switched on");
   }
 };
 

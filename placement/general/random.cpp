@@ -18,7 +18,9 @@ public:
       std::swap(order_[i], order_[i + random_.below(order_.size() - i)]);
       auto placement = cluster.place_on(guest, cluster.hosts[order_[i]],
                                         [&](const Volume&, const Device&, Bytes) { return random_.uniform(); });
-      if (placement) return placement;
+      if (!placement) continue;
+      reason = "drawn from the hosts with room";
+      return placement;
     }
     return std::nullopt;
   }

@@ -99,7 +99,13 @@ std::optional<Placement> AdmissionPolicy::search(const Guest& guest, Reach furth
   for (const Reach reach : {Reach::shared, Reach::fit_and_empty, Reach::empty}) {
     for (const Host& host : cluster.hosts) {
       if (reach > furthest) return std::nullopt;
-      if (std::optional<Placement> placement = try_host(guest, host, reach, cluster)) return placement;
+      std::optional<Placement> placement = try_host(guest, host, reach, cluster);
+      if (!placement) continue;
+      reason = guest.volumes.empty() ? "the first host with room"
+               : reach == Reach::shared
+                   ? "all on its drives are predicted to keep their objectives"
+                   : "no drive in use is predicted to keep every objective, so it takes an empty one";
+      return placement;
     }
   }
   return std::nullopt;
@@ -115,8 +121,11 @@ bool AdmissionPolicy::is_known(const Guest& guest, const ClusterView& cluster) {
 
 std::optional<Placement> AdmissionPolicy::place(const Guest& guest, const ClusterView& cluster) {
   std::optional<Placement> placement = search(guest, Reach::empty, cluster);
+  if (!placement) reason = "no drive with room is predicted to keep every objective";
   if (is_known(guest, cluster)) return placement;
   unsettled_[guest.id] = {};
+  reason = placement ? "its workload is unknown, so it is traced apart from others"
+                     : "its workload is unknown, and no drive is free to trace it on";
   if (placement) return placement;
   // With no drive free for staging, it is traced among as few others as may be.
   std::size_t fewest = ~std::size_t{0};
@@ -172,7 +181,9 @@ bool AdmissionPolicy::settle(const Guest& guest, Unsettled& state, const Cluster
     target.reserved_cores += guest.cores;
     target.reserved_memory += guest.memory;
   }
-  actions.push_back(Action::move(guest.id, *to));
+  actions.push_back(Action::move(guest.id, *to)
+                        .because(fine ? "traced, it can share a drive in use"
+                                      : "objectives are missed, or predicted to be, on its drive"));
   return true;
 }
 

@@ -119,6 +119,9 @@ public:
         best = std::move(placement);
       }
     }
+    reason = !best                             ? "no back end with room is likely enough to keep its objectives"
+             : cluster.now < options_.training ? "at random, while it trains"
+                                               : "the back ends that are surest to keep its objectives";
     return best;
   }
 

@@ -12,6 +12,9 @@ double drive_cost(double requests, double bytes) { return requests + bytes / 131
 
 Channel& Channels::open(Channel channel, StreamPlan plan) {
   plan.counted = channel.purpose == Channel::Purpose::tenant;
+  if (channel.guest && plan.holder.kind == Holder::Kind::nobody) plan.holder = {*channel.guest, Holder::Kind::guest};
+  if (channel.purpose >= Channel::Purpose::copy)
+    plan.holder.cause = channel.purpose >= Channel::Purpose::rebuild ? Cause::rebuild : Cause::migration;
   if (uses_cpu(channel)) {
     plan.payer = Compute::payer(*channel.guest, channel.purpose == Channel::Purpose::copy);
     compute_.count_stream(*channel.guest, 1);

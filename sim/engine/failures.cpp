@@ -55,6 +55,8 @@ void Failures::change_site(Site site, int faults) {
   if (broken == was_broken) return;
   run_.accounts.failures.hosts += broken ? 1 : 0;
   const std::optional<DeviceId> store = run_.inventory.sites[site].store;
+  run_.journal.add(
+      {.kind = broken ? Event::Kind::failure : Event::Kind::repair, .host = run_.inventory.sites[site].name});
   if (!store) return change_host(site, broken);
   meter_.settle_nodes();
   drives_.set_site(site, !broken);
@@ -66,7 +68,7 @@ void Failures::change_host(HostId id, bool broken) {
   if (broken) {
     hosts_.fail(id);
     migrations_.abort_on_host(id);
-    while (!host.guests.empty()) lives_.evict(host.guests.back());
+    while (!host.guests.empty()) lives_.evict(host.guests.back(), host.name + " failed");
   } else {
     hosts_.repair(id);
   }
@@ -77,12 +79,16 @@ void Failures::change_drive(DriveIndex drive, int faults) {
   const bool was_broken = drive_faults_[drive] > 0;
   const bool broken = (drive_faults_[drive] += faults) > 0;
   if (broken == was_broken) return;
+  const DrivePlan& plan = run_.inventory.drives[drive];
+  run_.journal.add({.kind = broken ? Event::Kind::failure : Event::Kind::repair,
+                    .host = run_.inventory.sites[plan.site].name,
+                    .device = plan.name});
   drives_.set_broken(drive, broken);
   if (broken) {
     ++run_.accounts.failures.drives;
     repairs_.wipe(drive);
   }
-  review(run_.view.devices[run_.inventory.drives[drive].device]);
+  review(run_.view.devices[plan.device]);
 }
 
 /// A mirrored volume goes on with one good copy.
@@ -93,7 +99,8 @@ void Failures::review(Device& device) {
   const std::vector<VolumeId> volumes = device.volumes;
   for (const VolumeId id : volumes) {
     const Volume& volume = run_.view.volumes[id];
-    map_.good_copy(volume) ? repairs_.lose_copy(volume, device.id) : lives_.evict(volume.guest);
+    map_.good_copy(volume) ? repairs_.lose_copy(volume, device.id)
+                           : lives_.evict(volume.guest, device.name + " failed");
   }
 }
 

@@ -12,13 +12,13 @@ public:
   HostPower(RunState& run, const CapacityLedger& ledger, Compute& compute, DrivePower& drives);
 
   /// Boots the placement's hosts where needed, and returns when all will be on. At time 0 they are on at once.
-  Duration wake(const Placement& placement);
+  Duration wake(const Placement& placement, const Guest& guest);
   /// Lets those of them that now hold nothing shut down.
   void rest(const Placement& placement);
 
   // A policy's orders. False when they cannot be followed.
-  bool switch_on(HostId host);
-  bool switch_off(HostId host);
+  bool switch_on(HostId host, std::string_view reason);
+  bool switch_off(HostId host, std::string_view reason);
 
   void fail(HostId host);
   void repair(HostId host);
@@ -36,9 +36,10 @@ private:
     EventQueue::Event stopping;  ///< The end of its idle timeout, or of its shutdown.
   };
 
-  Duration wake(HostId host);
+  Duration wake(HostId host, std::string_view reason, std::string_view guest = {});
   void rest(HostId host);
-  void shut_down(HostId host);
+  void shut_down(HostId host, std::string_view reason);
+  bool refuse(HostId host, std::string_view reason, std::string_view of_policy);
   void enter(HostId host, HostState state);
   EventQueue::Event enter_at(Duration time, HostId host, HostState state);
 
@@ -48,6 +49,7 @@ private:
   Schedule& schedule_;
   Compute& compute_;
   Accounts& accounts_;
+  Journal& journal_;
   DrivePower& drives_;
   std::vector<Switch> switches_;
 };

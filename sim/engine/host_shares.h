@@ -6,6 +6,7 @@
 #include "energy/host_model.h"
 #include "energy/ledger.h"
 #include "placement/cluster.h"
+#include "sim/io/causes.h"
 
 namespace iowatt {
 
@@ -40,6 +41,15 @@ public:
 
   const std::vector<Party>& parties() const { return parties_; }
   const std::vector<Party>& io() const { return io_; }
+  /// The parties, by what they ask for.
+  Occupancy users() const {
+    Occupancy users;
+    for (const Party& party : parties_) {
+      const Cause cause = party.part == Part::cpu_migration ? Cause::migration : Cause::queue;
+      users.add({party.guest, Holder::Kind::guest, cause}, party.asked * party.usable);
+    }
+    return users;
+  }
   bool overloaded() const { return overloaded_; }
   /// As a share of the host's full capacity.
   double load() const { return given_ / model_->capacity(); }

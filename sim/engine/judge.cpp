@@ -27,19 +27,19 @@ double over_limit(const IoTally& got, const Random& of_window, VolumeId volume) 
 }  // namespace
 
 Judge::Judge(RunState& run)
-    : run_(run), bench_(run), of_volume_(run.inventory.volumes.size()), closed_(run.inventory.volumes.size()) {}
-
-void Judge::count_time(Case& trial) const {
-  const Duration interval = run_.now() - std::exchange(trial.since, run_.now());
-  if (trial.service == Service::up) trial.up += interval;
-  if (trial.service == Service::down) trial.down += interval;
-}
+    : run_(run),
+      bench_(run),
+      of_volume_(run.inventory.volumes.size()),
+      closed_(run.inventory.volumes.size()),
+      log_(run.scenario.warm_up, run.scenario.window_length()) {}
 
 void Judge::set_service(const Volume& volume, Service service) {
   if (!run_.scenario.io || !volume.slo->any() || closed_[volume.id]) return;
   Case*& trial = of_volume_[volume.id];
   if (trial == nullptr) trial = open_.emplace_back(std::make_unique<Case>(Case{.volume = volume.id})).get();
-  count_time(*trial);
+  if (trial->service != Service::excused && trial->since < run_.now())
+    trial->spells.push_back({trial->since, run_.now(), trial->service});
+  trial->since = run_.now();
   trial->service = service;
 }
 
@@ -72,37 +72,38 @@ void Judge::close(const Volume& volume) {
   trial->alone->stop();
 }
 
-/// A volume is owed its rate only for the time in which it waits, and only if it ends the window behind: one that got
-/// all that it asked for has no complaint. Requests that are in flight at the window's edge are no shortfall.
-bool Judge::short_of_rate(const Objectives& slo, const Case& trial, const IoTally& got, Duration lag) const {
-  if (lag <= run_.scenario.window_length() / 100) return false;
-  const double in_flight = std::max(1U, trial.stream->plan().facts.pacing.depth);
-  const double waiting_s = std::min(got.waiting_s, to_seconds(trial.up));
-  const double bytes_in_flight = got.completed > 0 ? in_flight * got.bytes() / got.completed : 0;
-  return (slo.iops && got.completed + in_flight < *slo.iops * waiting_s) ||
-         (slo.bandwidth && got.bytes() + bytes_in_flight < slo.bandwidth->value * waiting_s &&
-          (got.completed > 0 || waiting_s > to_seconds(run_.scenario.window_length()) / 100));
+bool Judge::judge_io(Case& trial, Duration up) {
+  const Objectives& slo = *run_.view.volumes[trial.volume].slo;
+  WindowOfVolume window{run_.scenario.window_length(), up, trial.stream->tally().since(trial.before)};
+  if (slo.p99) window.over_limit = over_limit(window.got, random_, trial.volume);
+  if (trial.alone) window.alone = trial.alone->tally().since(trial.alone_before);
+  if (trial.over) window.final_lag = trial.final_lag;
+  misses_.clear();
+  find_misses(slo, window, *trial.stream, misses_);
+  if (!misses_.empty()) log_misses(trial, window);
+  return !misses_.empty();
 }
 
-bool Judge::lost_against_alone(const Objectives& slo, Case& trial, const IoTally& got) {
-  const IoTally alone = trial.alone->tally().since(trial.alone_before);
-  if (alone.completed == 0) return false;
-  // A request that completes just across the window's edge is no loss.
-  const double slack = alone.bytes() / alone.completed;
-  return (slo.bandwidth_loss && got.bytes() + slack < (1 - slo.bandwidth_loss->value) * alone.bytes()) ||
-         (slo.latency_loss &&
-          to_seconds(got.mean_latency()) > (1 + slo.latency_loss->value) * to_seconds(alone.mean_latency()));
-}
-
-bool Judge::missed(const Objectives& slo, Case& trial) const {
-  const IoTally got = trial.stream->tally().since(trial.before);
-  if (got.failed > 0) return true;
-  if (slo.p99 && over_limit(got, random_, trial.volume) > 0.01 * got.completed) return true;
-  if (slo.mean && got.mean_latency() > *slo.mean) return true;
-  if (got.completed == 0 && got.waiting_s >= 0.999 * to_seconds(run_.scenario.window_length())) return true;
-  if ((slo.iops || slo.bandwidth) && short_of_rate(slo, trial, got, trial.over ? trial.final_lag : trial.stream->lag()))
-    return true;
-  return trial.alone && lost_against_alone(slo, trial, got);
+/// An open loop that is working off a backlog still suffers from whatever made it, though that may have gone.
+void Judge::log_misses(Case& trial, const WindowOfVolume& window) {
+  static const Excess nobody;
+  const StreamPlan& plan = trial.stream->plan();
+  const Duration lag = trial.over ? trial.final_lag : trial.stream->lag();
+  const Duration lag_before = std::exchange(trial.last_lag, lag);
+  const bool catching_up = plan.facts.pacing.depth == 0 && lag + window.up / 20 < lag_before;
+  const Duration start = trial.spells.empty() ? trial.since : trial.spells.front().from;
+  const Slowness& slowness = trial.stream->slowness();
+  for (Miss& miss : misses_) {
+    const Excess* excess = &find_cause(miss, window, plan, slowness);
+    if (const auto earlier = catching_up ? log_.cause_until(trial.volume, miss.objective, start) : std::nullopt) {
+      miss.cause = *earlier;
+      excess = &nobody;
+    }
+    each_spell(trial, Service::up, [&](Duration from, Duration to) {
+      log_.add(run_.view.volumes[trial.volume], from, to, miss, *excess);
+      if (&miss == misses_.data()) log_.count(from, to, miss.cause);
+    });
+  }
 }
 
 void Judge::record(VolumeId volume, Duration judged, Duration violated) {
@@ -112,29 +113,49 @@ void Judge::record(VolumeId volume, Duration judged, Duration violated) {
   run_.view.volumes[volume].measured.violating = violated > Duration();
 }
 
-void Judge::observe_probe(const Volume& volume, Duration interval) {
+void Judge::observe_probe(const Volume& volume, IoStream& probe, Duration interval) {
   const Objectives& slo = *volume.slo;
   if (!slo.available_read_iops && !slo.available_write_iops) return;
-  const bool short_of_it = volume.probe.read_iops < slo.available_read_iops.value_or(0) ||
-                           volume.probe.write_iops < slo.available_write_iops.value_or(0);
+  const Duration start = probe.plan().start;
+  bool short_of_it = false;
+  for (Miss miss :
+       {Miss{Objective::available_read_iops, slo.available_read_iops.value_or(0), volume.probe.read_iops},
+        Miss{Objective::available_write_iops, slo.available_write_iops.value_or(0), volume.probe.write_iops}}) {
+    if (miss.measured >= miss.limit) continue;
+    const Excess& excess = probe.slowness().of_bulk;
+    miss.cause = excess.by_cause().greatest();
+    log_.add(volume, start, start + interval, miss, excess);
+    if (!std::exchange(short_of_it, true)) log_.count(start, start + interval, miss.cause);
+  }
   record(volume.id, interval, short_of_it ? interval : Duration());
+}
+
+void Judge::close_window(Case& trial) {
+  const Volume& volume = run_.view.volumes[trial.volume];
+  Duration up;
+  Duration down;
+  if (judged_by_window(*volume.slo))
+    each_spell(trial, Service::up, [&](Duration from, Duration to) { up += to - from; });
+  each_spell(trial, Service::down, [&](Duration from, Duration to) {
+    down += to - from;
+    log_.add(volume, from, to, Miss());
+    log_.count(from, to, Cause::outage);
+  });
+  const Duration violated = down + (trial.stream && up > Duration() && judge_io(trial, up) ? up : Duration());
+  if (up + down > Duration()) record(trial.volume, up + down, violated);
+  if (violated > Duration() && std::exchange(trial.last_miss, count_number_) != count_number_) ++violating_;
+  trial.since = run_.now();
+  trial.spells.clear();
+  if (trial.alone) trial.alone_before = trial.alone->tally();
+  if (!trial.stream) return;
+  trial.before = trial.stream->tally();
+  trial.stream->forget_slowness();
 }
 
 void Judge::close_window() {
   bench_.catch_up_all();
   random_ = Random(run_.scenario.seed).fork("windows").fork(static_cast<std::uint64_t>(run_.now().value));
-  for (const std::unique_ptr<Case>& each : open_) {
-    Case& trial = *each;
-    count_time(trial);
-    const Objectives& slo = *run_.view.volumes[trial.volume].slo;
-    const Duration up = judged_by_window(slo) ? trial.up : Duration();
-    const Duration violated = trial.down + (trial.stream && up > Duration() && missed(slo, trial) ? up : Duration());
-    if (up + trial.down > Duration()) record(trial.volume, up + trial.down, violated);
-    if (violated > Duration() && std::exchange(trial.last_miss, count_number_) != count_number_) ++violating_;
-    trial.up = trial.down = {};
-    if (trial.stream) trial.before = trial.stream->tally();
-    if (trial.alone) trial.alone_before = trial.alone->tally();
-  }
+  for (const std::unique_ptr<Case>& trial : open_) close_window(*trial);
   bench_.forget_cpu();
   std::erase_if(open_, [](const std::unique_ptr<Case>& trial) { return trial->over; });
 }

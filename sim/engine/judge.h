@@ -1,5 +1,6 @@
 #pragma once
 
+#include "sim/engine/misses.h"
 #include "sim/engine/solo_bench.h"
 
 namespace iowatt {
@@ -23,24 +24,31 @@ public:
   void moved(const Volume& volume, const Layout& layout);
   /// Its I/O has ended, or is about to be stopped.
   void close(const Volume& volume);
-  /// Judges the volume's last probe, which stands for `interval`.
-  void observe_probe(const Volume& volume, Duration interval);
+  /// Judges the volume's last probe, which stands for `interval` from its start.
+  void observe_probe(const Volume& volume, IoStream& probe, Duration interval);
 
   bool any_open() const { return !open_.empty(); }
   void close_window();
   /// How many volumes have missed an objective in the windows that were closed since the last call.
   std::size_t take_violating();
+  /// Once the last window is closed.
+  Violations finish() { return log_.finish(run_.now()); }
 
 private:
+  struct Spell {
+    Duration from;
+    Duration to;
+    Service service;
+  };
   struct Case {
     VolumeId volume = 0;
     Service service = Service::excused;
     bool over = false;
     std::uint64_t last_miss = 0;  ///< The count in which it last was among the violating.
     Duration since;
-    Duration up;  ///< In this window, as is the next.
-    Duration down;
+    std::vector<Spell> spells;  ///< Of this window, before that.
     Duration final_lag;
+    Duration last_lag;  ///< At the end of the last window in which it missed an objective.
     std::shared_ptr<IoStream> stream;
     IoTally before;
     std::shared_ptr<IoStream> alone;
@@ -48,10 +56,18 @@ private:
     std::uint32_t alone_model = 0;
   };
 
-  void count_time(Case& trial) const;
-  bool missed(const Objectives& slo, Case& trial) const;
-  bool short_of_rate(const Objectives& slo, const Case& trial, const IoTally& got, Duration lag) const;
-  static bool lost_against_alone(const Objectives& slo, Case& trial, const IoTally& got);
+  /// Calls `visit(from, to)` for each time of this window in which it had that service.
+  template <class Visit>
+  void each_spell(const Case& trial, Service service, const Visit& visit) const {
+    for (const Spell& spell : trial.spells) {
+      if (spell.service == service) visit(spell.from, spell.to);
+    }
+    if (trial.service == service) visit(trial.since, run_.now());
+  }
+  void close_window(Case& trial);
+  /// Returns whether it missed any.
+  bool judge_io(Case& trial, Duration up);
+  void log_misses(Case& trial, const WindowOfVolume& window);
   void record(VolumeId volume, Duration judged, Duration violated);
 
   RunState& run_;
@@ -62,6 +78,8 @@ private:
   std::vector<std::unique_ptr<Case>> open_;
   std::uint64_t count_number_ = 1;
   std::size_t violating_ = 0;
+  ViolationLog log_;
+  std::vector<Miss> misses_;
 };
 
 }  // namespace iowatt

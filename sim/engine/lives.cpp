@@ -70,6 +70,7 @@ void Lives::offer_again() {
 
 void Lives::arrive(GuestId id) {
   Guest& guest = run_.view.guests[id];
+  run_.journal.add({Event::Kind::arrival, guest.name});
   if (!place(guest)) {
     if (run_.scenario.when_full == Scenario::WhenFull::reject) return;
     lives_[id].fate.stage = Fate::Stage::waiting;
@@ -81,26 +82,42 @@ void Lives::arrive(GuestId id) {
 
 bool Lives::place(Guest& guest) {
   std::optional<Placement> to = policy_.place(guest, run_.view);
-  if (!to) return false;
-  if (!ledger_.reserve(guest, *to)) {
-    ++run_.accounts.refused;
+  const std::string reason = std::exchange(policy_.reason, {});
+  if (!to || !ledger_.reserve(guest, *to)) {
+    run_.accounts.refused += to ? 1 : 0;
+    note_no_place(guest, to, reason);
     return false;
   }
+  run_.journal.add(Event::Kind::placement, guest, *to, reason);
   compute_.touch(to->host);
   ledger_.commit(guest, *to);
   run_.note_placement();
   Life& life = lives_[guest.id];
   life.fate.stage = Fate::Stage::starting;
   life.fate.place = *to;
+  life.told_to_wait = false;
   set_awaited(life, true);
   // A guest that has waited for room has its whole lifetime from now.
   const Duration end = std::min(never, run_.now() + run_.inventory.guests[guest.id].lifetime);
-  life.launch = run_.schedule.changes.add(power_.wake(*to), [this, id = guest.id] { launch(id); });
+  life.launch = run_.schedule.changes.add(power_.wake(*to, guest), [this, id = guest.id] { launch(id); });
   if (!std::exchange(life.fate.placed, true) && end != never) {
     life.departure = run_.schedule.changes.add(end, [this, id = guest.id] { leave(id); });
     last_due_ = std::max(last_due_, end);
   }
   return true;
+}
+
+void Lives::note_no_place(const Guest& guest, const std::optional<Placement>& refused, const std::string& of_policy) {
+  Life& life = lives_[guest.id];
+  const bool waits = life.fate.placed || run_.scenario.when_full != Scenario::WhenFull::reject;
+  const Event::Kind kind = waits ? Event::Kind::wait : Event::Kind::rejection;
+  const bool is_news = !std::exchange(life.told_to_wait, true);
+  std::string reason;
+  if ((refused || is_news) && run_.journal.keeps(kind))
+    reason =
+        both_reasons(refused ? shortage_at(guest, *refused, run_.view) : shortage_.of(guest, run_.view), of_policy);
+  if (refused) run_.journal.add(Event::Kind::refusal, guest, *refused, reason);
+  if (is_news) run_.journal.add({.kind = kind, .guest = guest.name, .reason = reason});
 }
 
 void Lives::set_service(const Guest& guest, Judge::Service service) {
@@ -123,6 +140,8 @@ void Lives::run(GuestId id) {
   Life& life = lives_[id];
   life.fate.stage = Fate::Stage::running;
   guest.movable = true;
+  if (life.fate.started || run_.now() > run_.inventory.guests[id].start)
+    run_.journal.add({Event::Kind::start, guest.name, run_.view.hosts[*guest.host].name});
   set_service(guest, Judge::Service::up);
   compute_.set_pace(id, 1);
   if (life.fate.started) {
@@ -190,7 +209,7 @@ void Lives::review(GuestId id) {
 
 void Lives::vacate(Guest& guest) {
   run_.schedule.changes.cancel(lives_[guest.id].launch);
-  migrations_.abort(guest.id);
+  migrations_.abort(guest.id, "the guest lost or left its place");
   guest.movable = false;
   const Placement& place = lives_[guest.id].fate.place = run_.view.placement_of(guest);
   compute_.touch(place.host);
@@ -202,10 +221,11 @@ void Lives::vacate(Guest& guest) {
   note_room_freed();
 }
 
-void Lives::evict(GuestId id) {
+void Lives::evict(GuestId id, std::string_view reason) {
   ClusterView& view = run_.view;
   Guest& guest = view.guests[id];
   if (!guest.host) return;
+  run_.journal.add(Event::Kind::eviction, guest, view.placement_of(guest), reason);
   vacate(guest);
   set_service(guest, Judge::Service::down);
   Fate& fate = lives_[id].fate;
@@ -223,6 +243,10 @@ void Lives::evict(GuestId id) {
 void Lives::leave(GuestId id) {
   Guest& guest = run_.view.guests[id];
   Life& life = lives_[id];
+  run_.journal.add({.kind = Event::Kind::departure,
+                    .guest = guest.name,
+                    .host = guest.host ? run_.view.hosts[*guest.host].name : std::string_view(),
+                    .reason = life.fate.finished_work ? "its work has ended" : "its lifetime is over"});
   if (guest.host) vacate(guest);
   set_service(guest, Judge::Service::down);
   for (const VolumeId volume : guest.volumes) {

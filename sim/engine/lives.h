@@ -3,6 +3,7 @@
 #include <set>
 
 #include "sim/engine/migrations.h"
+#include "sim/engine/shortage.h"
 
 namespace iowatt {
 
@@ -21,7 +22,7 @@ public:
   void admit();
 
   /// The guest loses its place through a failure, and waits for another.
-  void evict(GuestId id);
+  void evict(GuestId id, std::string_view reason);
 
   /// Whether a run with no duration has nothing left to wait for, but for the `horizon`.
   bool over(bool repairs_ahead) const;
@@ -40,6 +41,7 @@ private:
     std::uint32_t streams_left = 0;
     bool working = false;
     bool awaited = false;
+    bool told_to_wait = false;  ///< The journal says so, for the first time since it had a place.
     std::optional<Duration> present_since;
     EventQueue::Event launch;
     EventQueue::Event departure;
@@ -51,6 +53,7 @@ private:
   std::vector<GuestId> in_policy_order(const std::vector<GuestId>& batch);
   void arrive(GuestId id);
   bool place(Guest& guest);
+  void note_no_place(const Guest& guest, const std::optional<Placement>& refused, const std::string& of_policy);
   void set_service(const Guest& guest, Judge::Service service);
   void launch(GuestId id);
   void run(GuestId id);
@@ -72,6 +75,7 @@ private:
   Migrations& migrations_;
   std::vector<Life> lives_;
   std::set<GuestId> unplaced_;  ///< Those that a failure has stopped, and those that wait for room.
+  FleetShortage shortage_;
   bool room_freed_ = false;
   std::size_t awaited_ = 0;
   Duration horizon_;

@@ -34,6 +34,7 @@ void Migrations::send_copy(Move& move, Copy& copy, std::size_t copies_at_once) {
   const DeviceId source = map_.good_copy(volume).value_or(*volume.device);
   StreamPlan plan = bulk_writes(copy.dirty);
   plan.host = move.from.host;
+  plan.holder = {volume.id, Holder::Kind::volume};
   plan.layout = map_.layout_on(volume, copy.to);
   plan.sources = {map_.layout_on(volume, source)};
   if (move.copy_rate) plan.cap.bandwidth = *move.copy_rate / static_cast<double>(copies_at_once);

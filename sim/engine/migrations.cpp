@@ -4,25 +4,32 @@
 #include <algorithm>
 #include <utility>
 
+#include "sim/engine/shortage.h"
+
 namespace iowatt {
 
 bool Migrations::begin(Action action) {
   ClusterView& view = run_.view;
   const GuestId id = action.guest;
   Placement& to = action.placement;
-  if (action.copy_rate && !(action.copy_rate->value >= 1)) return false;
-  if (id >= view.guests.size() || !view.guests[id].movable || !ledger_.reserve(view.guests[id], to)) return false;
+  if (action.copy_rate && !(action.copy_rate->value >= 1))
+    return refuse(action, "its copy rate is under a byte a second");
+  if (id >= view.guests.size()) return refuse(action, "there is no such guest");
   Guest& guest = view.guests[id];
+  if (!guest.movable) return refuse(action, moves_.contains(id) ? "it is moving already" : "it is not running");
+  if (!ledger_.reserve(guest, to)) return refuse(action, shortage_at(guest, to, view));
   Placement from = view.placement_of(guest);
   if (from.host == to.host && from.devices == to.devices && from.mirrors == to.mirrors) return true;
   guest.movable = false;
   ++view.hosts[from.host].moves;
   ++view.hosts[to.host].moves;
-  const Duration ready = power_.wake(to);
+  run_.journal.add(Event::Kind::move_start, guest, to, action.reason);
+  const Duration ready = power_.wake(to, guest);
   Move& move = moves_[id] = {.guest = id,
                              .from = std::move(from),
                              .to = std::move(to),
                              .copy_rate = action.copy_rate ? action.copy_rate : run_.scenario.migration.copy_rate,
+                             .reason = std::move(action.reason),
                              .settled = ready};
   for (std::size_t i = 0; run_.scenario.io && i < guest.volumes.size(); ++i) {
     const Volume& volume = view.volumes[guest.volumes[i]];
@@ -34,6 +41,14 @@ bool Migrations::begin(Action action) {
   move.timer = run_.schedule.completions.add(
       ready, [this, &move] { move.copies.empty() ? plan_next_round(move) : start_round(move); });
   return true;
+}
+
+bool Migrations::refuse(const Action& action, std::string_view reason) {
+  static const Guest unknown;
+  const std::vector<Guest>& guests = run_.view.guests;
+  run_.journal.add(Event::Kind::refusal, action.guest < guests.size() ? guests[action.guest] : unknown,
+                   action.placement, both_reasons(reason, action.reason));
+  return false;
 }
 
 void Migrations::settle() {
@@ -64,6 +79,7 @@ void Migrations::commit(Move& move) {
   compute_.touch(move.from.host);
   compute_.touch(move.to.host);
   ledger_.commit(run_.view.guests[move.guest], move.to);
+  run_.journal.add(Event::Kind::move, run_.view.guests[move.guest], move.to, move.reason);
   Accounts& accounts = run_.accounts;
   ++accounts.migrations.completed;
   ++accounts.guests[move.guest].migrations;
@@ -71,11 +87,12 @@ void Migrations::commit(Move& move) {
   close(move, true);
 }
 
-void Migrations::abort(GuestId id) {
+void Migrations::abort(GuestId id, std::string_view reason) {
   const auto found = moves_.find(id);
   if (found == moves_.end()) return;
   ledger_.abort(run_.view.guests[id], found->second.to);
   ++run_.accounts.migrations.aborted;
+  run_.journal.add(Event::Kind::move_abort, run_.view.guests[id], found->second.to, reason);
   close(found->second, false);
 }
 
@@ -104,12 +121,12 @@ void Migrations::abort_on_host(HostId host) {
   for (const auto& [id, move] : moves_) {
     if (move.from.host == host || move.to.host == host) guests.push_back(id);
   }
-  for (const GuestId id : guests) abort(id);
+  for (const GuestId id : guests) abort(id, run_.view.hosts[host].name + " failed");
 }
 
 void Migrations::abort_on_device(DeviceId device) {
   const std::vector<VolumeId> volumes = run_.view.devices[device].volumes;
-  for (const VolumeId id : volumes) abort(run_.view.volumes[id].guest);
+  for (const VolumeId id : volumes) abort(run_.view.volumes[id].guest, run_.view.devices[device].name + " failed");
 }
 
 void Migrations::publish() {

@@ -28,7 +28,7 @@ public:
   bool begin(Action action);
 
   /// The guest stays where it was. Nothing happens if it is not moving.
-  void abort(GuestId id);
+  void abort(GuestId id, std::string_view reason);
   void abort_on_host(HostId host);
   void abort_on_device(DeviceId device);
 
@@ -55,6 +55,7 @@ private:
     Placement from;
     Placement to;
     std::optional<Bandwidth> copy_rate;
+    std::string reason;  ///< The policy's.
     std::vector<Copy> copies;
     Duration settled;  ///< Starts as the time when its hosts are on.
     std::uint32_t round = 0;
@@ -71,6 +72,7 @@ private:
     bool changes_host() const { return from.host != to.host; }
   };
 
+  bool refuse(const Action& action, std::string_view reason);
   void start_round(Move& move);
   void send_copy(Move& move, Copy& copy, std::size_t copies_at_once);
   void send_memory(Move& move);

@@ -2,6 +2,7 @@
 
 #include "core/histogram.h"
 #include "sim/engine/timeline.h"
+#include "sim/engine/violations.h"
 
 namespace iowatt {
 
@@ -45,6 +46,8 @@ struct Outcome {
   double sampled_requests = 0;
   RunTimeline timeline;
   std::vector<LinkOutcome> links;  ///< Those that carried anything, by name.
+  Violations violations;
+  std::uint64_t events_left_out = 0;
 };
 
 }  // namespace iowatt

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/engine/accounts.h"
+#include "sim/engine/journal.h"
 #include "sim/engine/schedule.h"
 #include "sim/scenario/inventory.h"
 
@@ -29,6 +30,7 @@ struct RunState {
   ClusterView view;
   Schedule schedule;
   Accounts accounts;
+  Journal journal{view};
 };
 
 }  // namespace iowatt

@@ -21,6 +21,7 @@ class Simulation {
 public:
   Simulation(const Scenario& scenario, const Inventory& inventory, Policy& policy, const Observers& observers)
       : run_(scenario, inventory), policy_(policy), observers_(observers) {
+    run_.journal.sink = observers.event;
     if (policy.takes_turns) next_turn_ = scenario.turn_interval();
     run_.view.so_far = [this] {
       if (!measuring_) return RunSoFar();
@@ -98,9 +99,9 @@ private:
       case Action::Kind::move:
         return migrations_.begin(std::move(action));
       case Action::Kind::switch_on:
-        return host_power_.switch_on(action.placement.host);
+        return host_power_.switch_on(action.placement.host, action.reason);
       case Action::Kind::switch_off:
-        return host_power_.switch_off(action.placement.host);
+        return host_power_.switch_off(action.placement.host, action.reason);
     }
     return false;
   }
@@ -152,7 +153,7 @@ private:
   void close_row() {
     const std::size_t violating = judge_.take_violating();
     const Reading start = std::exchange(row_start_, reading());
-    if (observers_.window && measuring_) observers_.window(start, row_start_, violating);
+    if (observers_.window && measuring_) observers_.window(start, row_start_, violating, plane_->take_p99());
     if (!scenario_.duration) check_progress();
   }
 
@@ -213,6 +214,8 @@ private:
     outcome.volumes = volume_io_.finish();
     outcome.latencies = plane_->latencies();
     outcome.sampled_requests = plane_->sampled_requests();
+    outcome.violations = judge_.finish();
+    outcome.events_left_out = run_.journal.left_out();
     outcome.accounts = std::move(run_.accounts);
     outcome.timeline = std::move(timeline_);
     return outcome;
@@ -248,7 +251,7 @@ private:
   Duration window_end_;
   Duration last_reading_;
   Reading row_start_;
-  RunTimeline timeline_;
+  RunTimeline timeline_{run_.inventory};
   std::size_t rows_ = 0;
   double progress_ = 0;
   std::pair<Duration, std::size_t> last_progress_;

@@ -52,6 +52,7 @@ std::shared_ptr<IoStream> SoloBench::start(StreamPlan plan) {
   plan.watched = false;
   plan.counted = run_.inventory.fidelity == Fidelity::automatic;  // Only such streams are sampled.
   plan.recent_requests = 0;
+  plan.explained_above = never;
   return plane_->start(std::move(plan));
 }
 

@@ -41,7 +41,7 @@ void RunTimeline::add(const Reading& reading, const Accounts& accounts) {
   samples_.push_back({reading,
                       band_means(accounts.hosts, [](const Accounts::OfHost& host) { return to_seconds(host.on); }),
                       band_means(accounts.hosts, [](const Accounts::OfHost& host) { return host.load_seconds; }),
-                      band_means(accounts.drives, [](const DriveCounters& drive) { return to_seconds(drive.busy); })});
+                      drive_bands_.on_s(accounts), drive_bands_.busy_s(accounts)});
 }
 
 }  // namespace iowatt

@@ -1,7 +1,7 @@
 #pragma once
 
 #include "placement/cluster.h"
-#include "sim/engine/accounts.h"
+#include "sim/engine/drive_bands.h"
 #include "sim/io/tally.h"
 
 namespace iowatt {
@@ -28,8 +28,12 @@ public:
     Reading reading;
     std::vector<double> host_on;
     std::vector<double> host_load;
+    std::vector<double> drive_on;
     std::vector<double> drive_busy;
   };
+
+  RunTimeline() = default;
+  explicit RunTimeline(const Inventory& inventory) : drive_bands_(inventory, most_bands) {}
 
   /// Starts again from this reading. Samples will be at least `spacing` apart, and further once there are many.
   void start(const Reading& first, const Accounts& accounts, Duration spacing);
@@ -41,12 +45,14 @@ public:
   void add(const Reading& reading, const Accounts& accounts);
 
   const std::vector<Sample>& samples() const { return samples_; }
+  const DriveBands& drive_bands() const { return drive_bands_; }
   /// The first of the `things` in a band; for the band after the last, their number.
   static std::size_t band_start(std::size_t band, std::size_t things) {
     return band * things / std::min(things, most_bands);
   }
 
 private:
+  DriveBands drive_bands_;
   std::vector<Sample> samples_;
   Duration spacing_;
 };

@@ -22,6 +22,7 @@ Channel& VolumeIo::open(Channel::Purpose purpose, const Volume& volume, StreamPl
   plan.layout = map_.layout(volume);
   plan.cap = {spec.max_iops.value_or(Cap::unlimited), spec.max_bandwidth.value_or(Bandwidth(Cap::unlimited))};
   plan.weight = spec.weight;
+  plan.holder = {volume.id, Holder::Kind::volume};
   plan.watched = plan.facts.finite;
   Channel& channel =
       channels_.open({purpose, volume.guest, volume.device, volume.mirror, std::move(done)}, std::move(plan));
@@ -40,6 +41,7 @@ void VolumeIo::start(const Volume& volume, std::function<void(bool failed)> done
                      .fit = spec.fit,
                      .page_cache = spec.page_cache,
                      .latency_limit = spec.slo.p99.value_or(never),
+                     .explained_above = bulk_limit_of(spec.slo),
                      .recent_requests = volume.declared_workload != nullptr ? 0 : recent_requests_},
                     [this, id = volume.id, done = std::move(done)] {
                       const bool failed = volumes_[id].stream->tally().failed >= 0.5;
@@ -56,7 +58,12 @@ void VolumeIo::start_probes(const Volume& volume) {
   StreamContext context = plan.context;
   context.random = context.random.fork("probe").fork(volume.probe.count);
   Channel& channel = open(Channel::Purpose::probe, volume,
-                          {.workload = &io, .context = context, .facts = io.facts(context), .fit = Fit::wrap}, {});
+                          {.workload = &io,
+                           .context = context,
+                           .facts = io.facts(context),
+                           .fit = Fit::wrap,
+                           .explained_above = volume.slo->any() ? Duration() : never},
+                          {});
   channel.done = [this, id = volume.id, stream = channel.stream] { probe_finished(id, *stream); };
   volumes_[volume.id].probe = &channel;
 }
@@ -69,7 +76,7 @@ void VolumeIo::probe_finished(VolumeId id, IoStream& stream) {
   volume.probe = {volume.probe.count + 1, run_.now(), ratio(tally.reads, to_seconds(length)),
                   ratio(tally.writes, to_seconds(length))};
   ++run_.accounts.probes;
-  judge_.observe_probe(volume, length + pause);
+  judge_.observe_probe(volume, stream, length + pause);
   volumes_[id].probe = nullptr;
   volumes_[id].next_probe = run_.schedule.changes.add(run_.now() + pause, [this, &volume] { start_probes(volume); });
 }

@@ -24,6 +24,8 @@ public:
   void open(SiteState* host, std::uint32_t payer, DriveKind kind, Duration now);
   void set_limit(double each, Duration now);
   bool is_open() const { return host_ != nullptr; }
+  /// Work a second, at the pace of its last batch.
+  double rate() const { return is_open() ? price_ * priced_.iops : 0; }
 
   /// The cost of a request depends on the mix and on the rate. This sets it for the batch that comes next: at the rate
   /// at which its requests are due, or at which the last batch went if the stream could not keep up.

@@ -14,11 +14,13 @@ double FluidStream::count_even_latencies(double requests, double least_s, double
   const double spread = most_s - least_s;
   if (const double excess = most_s - to_seconds(plan_.latency_limit); excess > 0)
     tally_.over_limit += excess >= spread ? requests : requests * excess / spread;
+  if (hindrance_ && most_s > to_seconds(plan_.latency_limit)) explain_even_tail(requests, least_s, most_s);
   const int points = !plan_.counted ? 0 : spread > 0 ? 32 : 1;
   for (int point = 0; point < points; ++point) {
     const double latency_s = least_s + spread * (point + 0.5) / points;
     if (sketch_) {
       sketch_->add(latency_s, requests / points);
+      sampler_->recent.add(latency_s, requests / points);
       continue;
     }
     uncounted_ += requests / points;
@@ -34,7 +36,10 @@ std::optional<double> FluidStream::count_sampled_latencies(double requests) {
   const Tails* tails = sampler_->tails_for(*neighbourhood_, kind_, requests - hits);
   if (tails == nullptr || (waking_ && latency_s_ > 10 * tails->mean_s())) return std::nullopt;
   if (hits > 0) sketch_->add(cache_hit_s, hits);
+  if (hits > 0) sampler_->recent.add(cache_hit_s, hits);
+  sampler_->recent.add(neighbourhood_, kind_, requests - hits);
   unsketched_ += requests - hits;
+  if (tails->sum.over_limit > 0) unexplained_ += requests - hits;
   const double over_limit = (requests - hits) * tails->share_over_limit();
   tally_.over_limit += over_limit;
   tally_.over_limit_variance += over_limit * tails->dispersion();
@@ -50,7 +55,10 @@ void FluidStream::sketch_sampled_latencies() {
 
 void FluidStream::set_neighbourhood(std::shared_ptr<Neighbourhood> neighbourhood, std::size_t kind, bool waking) {
   settle(plane_.now());
-  if (neighbourhood != neighbourhood_ || kind != kind_) sketch_sampled_latencies();
+  if (neighbourhood != neighbourhood_ || kind != kind_) {
+    sketch_sampled_latencies();
+    explain_sampled(false);
+  }
   neighbourhood_ = std::move(neighbourhood);
   kind_ = kind;
   waking_ = waking;

@@ -2,6 +2,7 @@
 #include <set>
 #include <utility>
 
+#include "sim/io/fluid_causes.h"
 #include "sim/io/tail_sampler.h"
 
 namespace iowatt {
@@ -16,6 +17,7 @@ public:
   }
 
   double sampled_requests() const override { return sampler_ ? sampler_->sampled() : 0; }
+  std::optional<Duration> take_p99() override { return sampler_ ? sampler_->recent.take_p99() : std::nullopt; }
 
   Duration advance(Duration until) override {
     share();
@@ -167,6 +169,7 @@ private:
     changed_.clear();
     sharing_.share(now_);
     if (sampler_) sampler_->update();
+    causes_.update();
     for (const Flow* flow : sharing_.changed_flows()) {
       Entry& entry = *entries_[flow->stream->place];
       reschedule(entry.event, {flow->stream->next_event(), &entry, flow->stream->serial});
@@ -179,6 +182,7 @@ private:
   std::vector<Duration> reviews_;  ///< By drive.
   Footprints footprints_;
   RateSharing sharing_{*this};
+  FluidCauses causes_{*this, sharing_};
   std::unique_ptr<TailSampler> sampler_;
   std::vector<std::unique_ptr<Entry>> entries_;
   std::deque<std::vector<Entry*>> visitors_;  ///< By site: the streams that pass through it.

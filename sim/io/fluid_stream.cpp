@@ -159,6 +159,8 @@ void FluidStream::count(double taken, double least_latency_s, double most_latenc
       neighbourhood_ && !queueing() ? count_sampled_latencies(requests) : std::nullopt;
   const double nanoseconds =
       1e9 * (held_s + (sampled_s ? *sampled_s : count_even_latencies(requests, least_latency_s, most_latency_s)));
+  if (hindrance_ && nanoseconds > static_cast<double>(plan_.explained_above.value))
+    explain_mean(requests, nanoseconds * 1e-9 - held_s, held_s);
   tally_.completed += requests;
   tally_.reads += reads;
   tally_.writes += requests - reads;

@@ -8,7 +8,20 @@
 
 namespace iowatt {
 
+class FluidPort;
 class TailSampler;
+
+/// What holds a fluid stream back at its present rate.
+struct Hindrance {
+  ByCause time;  ///< Of a request in its stations.
+  Cause bottleneck = Cause::queue;
+  Occupancy drive;
+  Occupancy elsewhere;              ///< At the bottleneck, if that is a link or cores.
+  const FluidPort* port = nullptr;  ///< That drive, if it is an SSD.
+  double host_bytes = 0;            ///< Written to it when `amplification` was last worked out, as is the next.
+  double media_bytes = 0;
+  double amplification = 0;
+};
 
 /// A stream as rates. Its source is a sequence of steady pieces, which it works through in order at the rate that its
 /// stations give it. A backlog stays in the source.
@@ -44,9 +57,19 @@ public:
   /// It runs at this rate from now on, and each request takes `latency_s` in the stations and costs its host `work`.
   void set_pace(double rate, double latency_s, double work, Duration now);
   double rate() const { return rate_; }
-  double cpu_rate() const { return rate_ * work_; }
+  double cpu_rate() const override { return rate_ * work_; }
   /// When its wish will change at that pace.
   Duration next_event() const { return next_event_; }
+
+  /// It would make more requests if it could.
+  bool held_back() const { return behind_ || !paced(); }
+  /// Whether any request may be over one of its limits, at this pace.
+  bool may_be_slow() const {
+    const Duration limit = std::min(plan_.latency_limit, plan_.explained_above);
+    return limit != never && (hindrance_ || sampler_ != nullptr || behind_ || latency_s_ > to_seconds(limit));
+  }
+  /// To be filled in after a change of pace.
+  Hindrance& new_hindrance();
 
   std::size_t place = 0;          ///< In its plane's list.
   std::uint64_t last_update = 0;  ///< These two are its sampler's.
@@ -64,7 +87,7 @@ private:
   };
 
   Duration lag_at(Duration now) const override;
-  bool behind_at(Duration /*now*/) const override { return behind_ || !paced(); }
+  bool behind_at(Duration /*now*/) const override { return held_back(); }
   void halt(Duration now) override;
 
   bool paced() const { return std::isfinite(piece_.rates.iops); }
@@ -78,6 +101,14 @@ private:
   std::optional<double> count_sampled_latencies(double requests);
   double count_even_latencies(double requests, double least_s, double most_s);
   void sketch_sampled_latencies();
+
+  // In fluid_causes.cpp.
+  void explain_rest() override { explain_sampled(true); }
+  void explain_present(Excess& excess) override;
+  void explain_mean(double requests, double latency_s, double held_s);
+  void explain_even_tail(double requests, double least_s, double most_s);
+  void explain_sampled(bool however_few);
+  void claim_backlog(ByCause& time, double requests, double longest_s);
 
   Piece piece_;
   Duration since_;
@@ -100,6 +131,7 @@ private:
   bool waking_ = false;
   double unsketched_ = 0;  ///< Requests with the latencies of its neighbourhood that are not in the sketch yet.
   std::unique_ptr<LatencySketch> sketch_;
+  std::unique_ptr<Hindrance> hindrance_;  ///< Null until it may be slow.
 };
 
 }  // namespace iowatt

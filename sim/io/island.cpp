@@ -28,7 +28,7 @@ void Island::run(Duration until, bool stop_at_end, bool leave_issues) {
     if (time > until || time == never) break;
     if (seat < ports_.size()) {
       Port& port = *ports_[seat];
-      port.advance(time, [now = time](Owner owner) { owner.stream->drive_done(owner.operation, now); });
+      port.advance(time, [&port, now = time](Owner owner) { owner.stream->drive_done(owner.operation, now, &port); });
       agenda_.set(seat, port.next_event());
       continue;
     }

@@ -101,6 +101,7 @@ double Neighbourhood::sample(double requests) {
   plane->start_measuring();
   std::vector<IoTally> before;
   for (const auto& stream : streams) before.push_back(stream->tally());
+  for (const auto& stream : streams) stream->forget_slowness();
   std::vector<std::array<double, 2>> over_limit(streams.size());  // The sums of the counts, and of their squares.
   for (int done = 1; done <= blocks; ++done) {
     plane->advance(block * (2 + done));
@@ -117,6 +118,7 @@ double Neighbourhood::sample(double requests) {
     Tails& known = tails[*members[i].kind];
     known.latencies.add(LatencySketch(*streams[i]->latencies()), done.completed);
     known.sum += done;
+    if (done.over_limit > 0) known.excess.merge(streams[i]->slowness().of_tail);
     known.squares += (over_limit[i][1] - over_limit[i][0] * over_limit[i][0] / blocks) * blocks / (blocks - 1);
   }
   sampled_ += requests;

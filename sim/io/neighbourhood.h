@@ -12,7 +12,9 @@ namespace iowatt {
 struct Tails {
   LatencySketch latencies;  ///< By the count of requests.
   IoTally sum;
-  double squares = 0;  ///< Of how many were over the limit in each block of a sample, about their mean.
+  double squares = 0;          ///< Of how many were over the limit in each block of a sample, about their mean.
+  Excess excess;               ///< Of those requests.
+  double recent_requests = 0;  ///< For RecentLatencies.
 
   double mean_s() const { return sum.latency_ns / sum.completed * 1e-9; }
   double share_over_limit() const { return sum.over_limit / sum.completed; }

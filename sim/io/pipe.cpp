@@ -43,6 +43,18 @@ void Pipe::settle(Duration now) {
   since_ = now;
 }
 
+Occupancy Pipe::users_of_fullest_lane() const {
+  const auto fullness = [](const Lane* lane) {
+    double sent = 0;
+    for (const Pipe* pipe : lane->pipes) sent += pipe->rate_;
+    return sent / lane->bandwidth.value;
+  };
+  Occupancy users;
+  if (route_.lanes.empty()) return users;
+  for (const Pipe* pipe : std::ranges::max(route_.lanes, {}, fullness)->pipes) users.add(pipe->holder_, pipe->rate_);
+  return users;
+}
+
 void Pipe::count(double bytes) {
   messages_.front().left -= bytes;
   bytes_sent_ += bytes;

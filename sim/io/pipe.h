@@ -2,6 +2,7 @@
 
 #include <deque>
 
+#include "sim/io/causes.h"
 #include "sim/io/network.h"
 
 namespace iowatt {
@@ -20,8 +21,8 @@ public:
   };
 
   /// It adds to `bytes_sent` as it sends.
-  Pipe(const Route& route, Listener& listener, double& bytes_sent)
-      : route_(route), listener_(listener), bytes_sent_(bytes_sent), most_(route.bandwidth()) {}
+  Pipe(const Route& route, Listener& listener, double& bytes_sent, Holder holder = {})
+      : route_(route), listener_(listener), bytes_sent_(bytes_sent), most_(route.bandwidth()), holder_(holder) {}
 
   Duration latency() const { return route_.latency; }
   /// When the first message will have been sent.
@@ -34,6 +35,8 @@ public:
   void clear(Duration now);
   /// Counts the bytes that it has sent by now.
   void settle(Duration now);
+  /// By the rates at which they send now.
+  Occupancy users_of_fullest_lane() const;
 
 private:
   struct Message {
@@ -51,6 +54,7 @@ private:
   Listener& listener_;
   double& bytes_sent_;
   double most_;
+  Holder holder_;
   std::deque<Message> messages_;
   double rate_ = 0;
   Duration since_;

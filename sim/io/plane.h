@@ -30,6 +30,7 @@ struct SiteState {
   CpuStation cpu;
   std::vector<CpuUse> cpu_uses;
   std::vector<IoStream*> streams;  ///< Whose host it is.
+  Occupancy computing;             ///< In MIPS. Empty while guests leave a core to the I/O of each.
 };
 
 /// Drives, the stations on the way to them, and the streams that pass through, at one fidelity. Its time starts at 0.
@@ -63,6 +64,8 @@ public:
 
   /// Of all counted streams. At fluid fidelity, requests that are served at the same time have the same latency.
   Histogram latencies();
+  /// Of the same streams since the last call. Nothing at fluid fidelity, or if no request has completed.
+  virtual std::optional<Duration> take_p99() = 0;
   /// Empties every histogram, and forgets overloads, at the end of a warm-up.
   void start_measuring();
 

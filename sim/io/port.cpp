@@ -8,6 +8,7 @@ void Port::set_power(bool on, Duration now) {
   if (on) {
     paused_ += now - off_since_;
     drive_ ? drive_->restart(now - paused_) : void(drive_ = model_->make(random_));
+    insight_ = dynamic_cast<DriveInsight*>(drive_.get());
     window_ = drive_->queue_depth();
     next_event_ = drive_event();
     return;
@@ -58,6 +59,30 @@ void Port::refill(Duration now) {
     dispatch(waiting_.back().request, waiting_.back().owner, now);
     waiting_.pop_back();
   }
+}
+
+/// They are summed again once a quarter of them are new.
+const Occupancy& Port::recent_users() {
+  remember_users();
+  Users& users = *users_;
+  const std::size_t known = std::min<std::uint64_t>(users.count, users.last.size());
+  if (users.count <= users.summed_at + known / 4 && users.summed_at > 0) return users.sum;
+  users.summed_at = users.count;
+  users.sum = {};
+  const DriveSheet& its_sheet = sheet();
+  for (const Users::Use& use : std::span(users.last).first(known)) {
+    const double time_s = drive_time_s(its_sheet, use.op != Op::read, use.size);
+    users.sum.add(use.holder, time_s, use.op == Op::write ? time_s : 0);
+  }
+  return users.sum;
+}
+
+DriveStay Port::stay_of_completing(Duration submitted, Duration now) {
+  if (insight_ == nullptr) return {};
+  DriveStay stay = insight_->stay_of(completing_, submitted - paused_, now - paused_);
+  stay.waking_from += paused_;
+  stay.waking_to += paused_;
+  return stay;
 }
 
 Overload Port::overload(Duration now) const {

@@ -4,6 +4,7 @@
 #include <memory>
 #include <vector>
 
+#include "devices/drive_insight.h"
 #include "sim/io/agenda.h"
 #include "sim/io/plane.h"
 
@@ -54,6 +55,7 @@ public:
       slots_[tag] = {nullptr, free_slot_};
       free_slot_ = tag;
       --held_;
+      completing_ = tag;
       if (owner.stream != nullptr) done(owner);
     }
     if (!waiting_.empty()) refill(now);
@@ -63,6 +65,18 @@ public:
   /// Brings the drive's background work and its counters up to `now`. No stream's request may be due to complete.
   void catch_up(Duration now);
 
+  /// From now on it remembers whose its last requests were.
+  void remember_users() {
+    if (!users_) users_ = std::make_unique<Users>();
+  }
+  void note_user(Holder holder, const Request& request) {
+    if (users_) users_->last[users_->count++ % users_->last.size()] = {holder, request.size, request.op};
+  }
+  const Occupancy& recent_users();
+  /// Of the request for which `done` is being called, in the plane's time.
+  DriveStay stay_of_completing(Duration submitted, Duration now);
+
+  const DriveSheet& sheet() const { return model_->sheet(); }
   DriveCounters counters() const { return drive_ ? drive_->counters() : DriveCounters(); }
   Overload overload(Duration now) const;
   void forget_overload(Duration now) {
@@ -85,6 +99,18 @@ private:
     }
   };
 
+  struct Users {
+    struct Use {
+      Holder holder;
+      std::uint32_t size = 0;
+      Op op = Op::read;
+    };
+    std::array<Use, 64> last;  ///< A ring.
+    std::uint64_t count = 0;
+    std::uint64_t summed_at = 0;
+    Occupancy sum;
+  };
+
   Duration drive_event() const { return std::min(drive_->next_event() + paused_, never); }
 
   void dispatch(Request request, Owner owner, Duration now) {
@@ -104,8 +130,10 @@ private:
   std::uint32_t held_ = 0;
   std::uint32_t window_ = 0;
   std::uint32_t free_slot_ = 0;  ///< The head of a list through the free slots.
+  std::uint32_t completing_ = 0;
   bool on_ = false;
   bool weighted_ = false;
+  std::unique_ptr<Users> users_;
   std::vector<Owner> slots_;
   std::vector<Waiting> waiting_;  ///< A heap.
   double virtual_clock_ = 0;
@@ -115,6 +143,7 @@ private:
   Overload overload_;
   std::shared_ptr<const DriveModel> model_;
   Random random_;
+  DriveInsight* insight_ = nullptr;
 };
 
 }  // namespace iowatt

@@ -1,5 +1,6 @@
 // The way of a request from its host's cores to its drives and back.
 #include <algorithm>
+#include <utility>
 
 #include "sim/io/request_stream.h"
 
@@ -23,6 +24,10 @@ void RequestStream::dispatch(std::uint32_t operation, Duration now) {
   Journey& journey = journeys_[operation];
   journey.legs.clear();
   journey.started = 0;
+  journey.passage = {};
+  journey.noted_until = now;
+  journey.port = nullptr;
+  journey.way = nullptr;
   bool reachable = add_legs(plan_.layout, request, plan_.host, plane_.slots(), Leg::stages, journey.legs);
   request.op = Op::read;
   for (const Layout& source : plan_.sources)
@@ -38,6 +43,8 @@ void RequestStream::start_stage(std::uint32_t operation, Duration now) {
   Operation& whole = operations_[operation];
   whole.next = Next::next_stage;
   journey.stage_end = now;
+  if (slow_above_ != never)
+    journey.passage.time[journey.awaiting] += to_seconds(now - std::exchange(journey.noted_until, now));
   while (whole.awaited == 0 && journey.stage_end == now && whole.next == Next::next_stage) {
     if (journey.started == journey.legs.size()) return complete(operation, now);
     const std::uint8_t stage = journey.legs[journey.started].stage;
@@ -48,17 +55,15 @@ void RequestStream::start_stage(std::uint32_t operation, Duration now) {
 }
 
 void RequestStream::start_leg(const Leg& leg, std::uint32_t operation, Duration now) {
-  Duration& stage_end = journeys_[operation].stage_end;
+  Journey& journey = journeys_[operation];
   if (leg.kind == Leg::Kind::work) {
     const double queueing = leg.cpu_s > 0 ? plane_.state_of(leg.to).cpu.admit(leg.cpu_s, now) : 0;
     tally_.node_cpu_s += leg.cpu_s;
-    stage_end = std::max(stage_end, now + leg.delay + from_seconds(std::max(0.0, queueing) * 1e-9));
+    const Duration for_cores = from_seconds(std::max(0.0, queueing) * 1e-9);
+    journey.last_until(now + leg.delay + for_cores, for_cores > leg.delay ? Cause::cpu : Cause::service);
   } else if (leg.kind == Leg::Kind::hop) {
     Pipe& way = pipe(leg.from, leg.to);
-    if (leg.size == 0) {
-      stage_end = std::max(stage_end, now + way.latency());
-      return;
-    }
+    if (leg.size == 0) return journey.last_until(now + way.latency(), Cause::network);
     ++operations_[operation].awaited;
     if (way.next_event() == never) busy_pipes_.push_back(&way);
     way.send(operation, leg.size, now);
@@ -111,7 +116,8 @@ void RequestStream::run_in_flight(Duration now) {
   Pipe& way = **std::ranges::min_element(busy_pipes_, {}, &Pipe::next_event);
   const std::uint32_t operation = way.finish_first(now);
   if (way.next_event() == never) std::erase(busy_pipes_, &way);
-  journeys_[operation].stage_end = std::max(journeys_[operation].stage_end, now + way.latency());
+  journeys_[operation].last_until(now + way.latency(), Cause::network);
+  if (slow_above_ != never && operations_[operation].awaited == 1) note_last_leg(operation, nullptr, &way, now);
   leg_done(operation, now);
 }
 
@@ -124,7 +130,8 @@ void RequestStream::pipe_changed() {
 Pipe& RequestStream::pipe(Site from, Site to) {
   if (const auto known = pipes_.find({from, to}); known != pipes_.end()) return known->second;
   Pipe::Listener& listener = *this;
-  return pipes_.try_emplace({from, to}, plane_.network().route(from, to), listener, tally_.network_bytes).first->second;
+  return pipes_.try_emplace({from, to}, plane_.network().route(from, to), listener, tally_.network_bytes, plan_.holder)
+      .first->second;
 }
 
 }  // namespace iowatt

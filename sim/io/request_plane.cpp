@@ -49,6 +49,12 @@ public:
 
   void disturb(Site site) override { dissolve(tie_of(site).island); }
 
+  std::optional<Duration> take_p99() override {
+    const Histogram earlier = std::exchange(taken_latencies_, latencies());
+    if (taken_latencies_.count() <= earlier.count()) return std::nullopt;
+    return taken_latencies_.quantile_since(earlier, 0.99);
+  }
+
 private:
   /// Stands for the links that belong to no site.
   static constexpr Site core = ~Site{0};
@@ -72,7 +78,7 @@ private:
   void switch_port(DriveIndex drive, bool on) override {
     Port& port = ports_[drive];
     port.catch_up(now_);
-    for (const Owner owner : port.owners()) owner.stream->drive_done(owner.operation, now_, true);
+    for (const Owner owner : port.owners()) owner.stream->drive_done(owner.operation, now_, nullptr);
     port.set_power(on, now_);
   }
 
@@ -194,6 +200,7 @@ private:
   std::deque<Port> ports_;
   std::deque<Tie> ties_;  ///< By site.
   Tie core_;
+  Histogram taken_latencies_;
   std::vector<std::unique_ptr<Island>> islands_;
   std::vector<std::shared_ptr<RequestStream>> loose_;              ///< Streams that are in no island.
   std::map<std::pair<Duration, std::uint64_t>, Island*> watched_;  ///< By the first time that a stream may finish.

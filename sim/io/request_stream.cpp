@@ -126,6 +126,7 @@ void RequestStream::join(Agenda& agenda, std::uint32_t seat, Duration now) {
   const DriveSlot first = layout.targets.empty() ? DriveSlot() : plane_.slots()[layout.targets.front().drive];
   plain_port_ = on_one_drive && first.on && first.site == plan_.host ? &ports_[layout.targets.front().drive] : nullptr;
   plain_base_ = on_one_drive ? layout.targets.front().base : 0;
+  if (slow_above_ != never) layout.each_drive([this](DriveIndex drive) { ports_[drive].remember_users(); });
   capped_ = std::isfinite(plan_.cap.iops) || std::isfinite(plan_.cap.bandwidth.value);
 
   SiteState& host = plane_.state_of(plan_.host);
@@ -202,7 +203,8 @@ inline void RequestStream::issue(Duration now) {
   if (free_operation_ == operations_.size()) operations_.push_back({.awaited = free_operation_ + 1});
   const std::uint32_t operation = free_operation_;
   free_operation_ = operations_[operation].awaited;
-  operations_[operation] = {start, request.offset, request.size, 0, layout_number_, request.op, Next::complete};
+  operations_[operation] = {start,      request.offset, request.size,    0,   layout_number_,
+                            request.op, Next::complete, allowed_ >= now, now, now};
   ++outstanding_;
   note_issue(request, start);
 
@@ -212,6 +214,7 @@ inline void RequestStream::issue(Duration now) {
   } else {
     if (capped_) allowed_ = now + std::max(from_seconds(1 / plan_.cap.iops), Bytes(request.size) / plan_.cap.bandwidth);
     if (const Duration turn = cpu_.is_open() ? cpu_.admit(now) : now; turn > now) {
+      operations_[operation].dispatched = turn;
       wait(operation, turn, Next::dispatch);
     } else if (plain_port_ != nullptr) {
       request.offset += plain_base_;
@@ -237,20 +240,22 @@ inline void RequestStream::note_issue(Request request, Duration start) {
   recent_[recent_count_++ % recent_.size()] = request;
 }
 
-void RequestStream::drive_done(std::uint32_t operation, Duration now, bool lost) {
+void RequestStream::drive_done(std::uint32_t operation, Duration now, Port* port) {
   --in_drives_;
   Operation& whole = operations_[operation];
-  if (lost) whole.next = Next::dispatch;
+  if (port == nullptr) whole.next = Next::dispatch;
   if (whole.next == Next::complete) {
     --whole.awaited;
-    complete(operation, now);
+    complete(operation, now, port);
   } else {
+    if (slow_above_ != never && whole.awaited == 1 && whole.next == Next::next_stage)
+      note_last_leg(operation, port, nullptr, now);
     leg_done(operation, now);
   }
   if (agenda_ != nullptr) agenda_->set(seat_, next_event());
 }
 
-void RequestStream::complete(std::uint32_t operation, Duration now) {
+void RequestStream::complete(std::uint32_t operation, Duration now, Port* port) {
   const Operation& whole = operations_[operation];
   const Duration latency = now - whole.start;
   const auto nanoseconds = static_cast<double>(latency.value);
@@ -263,7 +268,10 @@ void RequestStream::complete(std::uint32_t operation, Duration now) {
   tally_.bytes_written += write * whole.size;
   tally_.latency_ns += nanoseconds;
   tally_.read_latency_ns += read * nanoseconds;
-  tally_.over_limit += latency > plan_.latency_limit ? 1 : 0;
+  if (latency > slow_above_) [[unlikely]] {
+    tally_.over_limit += latency > plan_.latency_limit ? 1 : 0;
+    explain(operation, port, now);
+  }
   if (!histograms_.empty()) histograms_.front().add(latency);
   if (plan_.by_direction && read + write > 0) histograms_[whole.op == Op::read ? 1 : 2].add(latency);
   release(operation, now);

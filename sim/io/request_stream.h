@@ -34,6 +34,7 @@ public:
   void settle(Duration now) override;
   void report_cpu(Duration now) override { cpu_.report(now); }
   void list_sites(std::vector<Site>& sites) override;
+  double cpu_rate() const override { return cpu_.rate(); }
 
   /// Adds the drives of its layouts, and those of former ones that may still hold its requests.
   void list_drives(std::vector<DriveIndex>& drives);
@@ -49,8 +50,8 @@ public:
   bool issues_at(Duration time) const { return !ended_ && next_in_flight_ > time; }
   /// Does what is due at `now`.
   void run(Duration now);
-  /// One leg of an operation has left its drive, done or lost with the drive's power.
-  void drive_done(std::uint32_t operation, Duration now, bool lost = false);
+  /// One leg of an operation has left its drive, done, or without a `port`, lost with the drive's power.
+  void drive_done(std::uint32_t operation, Duration now, Port* port);
 
   Island* island = nullptr;
 
@@ -67,12 +68,27 @@ private:
     std::uint32_t layout = 0;   ///< The number of the layout that it was dispatched by.
     Op op = Op::read;
     Next next = Next::free;
+    bool capped = false;  ///< The cap was what it waited for until it was issued.
+    Duration issued;
+    Duration dispatched;  ///< When it had its turn on the cores.
   };
   /// The legs of an operation that is more than one access to a local drive.
   struct Journey {
     std::vector<Leg> legs;  ///< By stage.
     std::size_t started = 0;
-    Duration stage_end;  ///< As far as is known.
+    Duration stage_end;               ///< As far as is known.
+    Cause awaiting = Cause::service;  ///< What takes until then.
+    // The rest is kept only by a stream with a limit.
+    Passage passage;
+    Duration noted_until;
+    Port* port = nullptr;  ///< Where it has waited most, of drives and of pipes.
+    const Pipe* way = nullptr;
+
+    void last_until(Duration end, Cause cause) {
+      if (end <= stage_end) return;
+      stage_end = end;
+      awaiting = cause;
+    }
   };
   struct Timer {
     Duration time;
@@ -88,13 +104,15 @@ private:
   void leave_layout() override;
   void halt(Duration now) override;
   void forget_latencies() override;
+  void explain_present(Excess& excess) override;
   void pipe_changed() override;
 
   bool pull(Duration now);
   void schedule(Duration now);
   void issue(Duration now);
   void note_issue(Request request, Duration start);
-  void complete(std::uint32_t operation, Duration now);
+  /// `port` is the drive that it has just left, if that was all that it did.
+  void complete(std::uint32_t operation, Duration now, Port* port = nullptr);
   void release(std::uint32_t operation, Duration now);
   Duration oldest_start() const;
 
@@ -109,6 +127,14 @@ private:
   void run_in_flight(Duration now);
   Pipe& pipe(Site from, Site to);
 
+  // In request_causes.cpp.
+  void note_last_leg(std::uint32_t operation, Port* port, const Pipe* way, Duration now);
+  void explain(std::uint32_t operation, Port* port, Duration now);
+  void add_drive_time(Passage& passage, Port& port, const Operation& whole, double bytes, Duration submitted,
+                      Duration now);
+  void add_time_in_host(Passage& passage, Occupancy& cores, const Operation& whole, Duration now);
+
+  Duration slow_above_ = std::min(plan_.latency_limit, plan_.explained_above);
   Duration next_issue_ = never;
   Duration next_in_flight_ = never;  ///< The first of its timers and pipes.
   Duration allowed_;                 ///< By the cap.
@@ -152,6 +178,7 @@ private:
 inline void RequestStream::submit(Port& port, const Request& request, std::uint32_t operation, Duration now) {
   ++operations_[operation].awaited;
   ++in_drives_;
+  port.note_user(plan_.holder, request);
   port.submit(request, {this, operation}, now, virtual_time_, (1 + request.size / 131072.0) / plan_.weight);
   agenda_->set(port.seat, port.next_event());
 }

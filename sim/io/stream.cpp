@@ -24,9 +24,29 @@ bool IoStream::behind() {
   return finished_ == never && behind_at(plane_.now());
 }
 
+const Slowness& IoStream::slowness() {
+  catch_up();
+  explain_rest();
+  Slowness& slow = slowness_so_far();
+  if (slow.of_tail.by_cause().total() <= 0) explain_present(slow.of_tail);
+  if (slow.of_bulk.by_cause().total() <= 0 || plan_.explained_above == Duration()) explain_present(slow.of_bulk);
+  return slow;
+}
+
+Occupancy IoStream::users_of_cores() const {
+  const SiteState& host = plane_.state_of(plan_.host);
+  Occupancy users = host.computing;
+  for (const IoStream* stream : host.streams) {
+    if (stream->plan_.payer)
+      users.add({*stream->plan_.payer / 2, Holder::Kind::guest, stream->plan_.holder.cause}, stream->cpu_rate());
+  }
+  return users;
+}
+
 void IoStream::move(Site host, Layout layout) {
   plane_.before_change(*this);
   leave_layout();
+  layout.empty() ? stall_.begin(Cause::outage, plane_.now()) : stall_.end(Cause::outage, plane_.now());
   plan_.host = host;
   plan_.layout = std::move(layout);
 }
@@ -35,6 +55,7 @@ void IoStream::set_paused(bool paused) {
   if (paused == paused_) return;
   plane_.before_change(*this);
   paused_ = paused;
+  paused ? stall_.begin(Cause::migration, plane_.now()) : stall_.end(Cause::migration, plane_.now());
 }
 
 void IoStream::set_cap(const Cap& cap) {

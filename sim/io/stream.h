@@ -6,6 +6,7 @@
 
 #include "core/histogram.h"
 #include "sim/io/layout.h"
+#include "sim/io/slowness.h"
 #include "sim/io/tally.h"
 #include "workloads/fit.h"
 #include "workloads/workload.h"
@@ -35,7 +36,9 @@ struct StreamPlan {
   double weight = 1;  ///< Its share of a contended drive.
   Bytes page_cache;
   std::optional<std::uint32_t> payer;  ///< Names it in CpuUse. Without one, it costs its host no CPU.
-  Duration latency_limit = never;      ///< For IoTally::over_limit.
+  Duration latency_limit = never;      ///< For IoTally::over_limit, and the tail of IoStream::slowness.
+  Duration explained_above = never;    ///< The limit for the bulk of it.
+  Holder holder;                       ///< What others who wait behind it are told.
   bool counted = true;                 ///< A tenant's own I/O, whose latencies are results.
   bool by_direction = false;           ///< Keeps the latencies of reads and of writes apart too.
   bool watched = false;                ///< IoPlane::advance stops when it finishes.
@@ -65,6 +68,14 @@ public:
   /// The last requests issued, oldest first. Empty at fluid fidelity.
   virtual std::vector<Request> recent() const { return {}; }
 
+  /// Of the requests that have completed over either limit since `forget_slowness`. Where there are none, and for a
+  /// limit of 0, it also tells what the stream is waiting for now.
+  const Slowness& slowness();
+  void forget_slowness() {
+    slowness_.reset();
+    unexplained_ = 0;
+  }
+
   /// With an empty layout, the requests of an open loop fail, and a closed loop waits.
   void move(Site host, Layout layout);
   /// While it is paused, its requests wait.
@@ -85,6 +96,11 @@ public:
   /// Adds the sites that its requests pass through.
   virtual void list_sites(std::vector<Site>& sites);
 
+  /// The work a second that it gives its host's cores.
+  virtual double cpu_rate() const = 0;
+  /// Those guests that compute there, if they leave little, and those whose I/O does.
+  Occupancy users_of_cores() const;
+
   std::uint64_t serial = 0;  ///< Counts streams in the order of their start.
 
 protected:
@@ -95,12 +111,19 @@ protected:
   /// Its layout is about to change.
   virtual void leave_layout() {}
   virtual void halt(Duration now) = 0;
+  /// Enters in its slowness what it has put off.
+  virtual void explain_rest() {}
+  virtual void explain_present(Excess& excess) = 0;
+  Slowness& slowness_so_far() { return *(slowness_ ? slowness_ : slowness_ = std::make_unique<Slowness>()); }
 
   IoTally tally_;
   Duration finished_ = never;
   bool paused_ = false;
   StreamPlan plan_;
   IoPlane& plane_;
+  double unexplained_ = 0;  ///< Requests that `explain_rest` has yet to look at.
+  std::unique_ptr<Slowness> slowness_;
+  Stall stall_;
 
 private:
   void catch_up();

@@ -4,6 +4,7 @@
 
 #include "sim/io/neighbourhood.h"
 #include "sim/io/rate_sharing.h"
+#include "sim/io/recent_latencies.h"
 
 namespace iowatt {
 
@@ -18,6 +19,8 @@ public:
   /// For a stream that has done so many requests in a neighbourhood. Null if the samples had none of its kind.
   const Tails* tails_for(Neighbourhood& neighbourhood, std::size_t kind, double requests);
   double sampled() const { return sampled_; }
+
+  RecentLatencies recent;
 
 private:
   /// A stream that lies within the drives, or what one that lies partly elsewhere asks of one of them.

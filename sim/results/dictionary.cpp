@@ -114,6 +114,8 @@ ResultSection run_section() {
            {"floor_j",
             "No policy could do the same work on less energy: see [The floor](../models/floor.md). Absent where there "
             "are jobs or failures"},
+           {"rows_left_out.events", "Events that `events.csv` had no room for"},
+           {"rows_left_out.violations", "Likewise the stretches of `violations.csv`"},
            {"facility.carbon_g", "Grams of CO₂ for the energy, by `facility.carbon`"},
            {"facility.purchase_cost",
             "The hosts' and drives' `purchase`, times the run's share of their `service_life`. Absent if none has one"},
@@ -255,15 +257,58 @@ ResultSection windows_table() {
            {"violating_volumes", "Volumes that missed an objective in it"},
            {"migrations", "Moves that were completed in it"},
            {"energy_total_j", "Its energy"},
-           part_columns}};
+           part_columns,
+           {"latency_p99_us", "The latency that 99% of its requests kept within. Empty at `fluid`"}}};
+}
+
+ResultSection violations_table() {
+  return {"violations.csv",
+          "A row for each stretch of windows in which a volume missed one objective for one cause: see "
+          "[Causes](../models/causes.md). A run keeps its first 10,000 stretches, and the 10,000 longest of the rest.",
+          {run_column,
+           {"volume", "As in `volumes.csv`"},
+           {"start_s", "When the stretch starts"},
+           {"end_s", "When it ends"},
+           {"objective",
+            "The key of `slo`; or `availability` while its guest should run and does not, or nothing completes; or "
+            "`failed_requests`"},
+           {"limit",
+            "What the objective allows: microseconds for `p99` and `mean`, requests or bytes a second for a rate, and "
+            "otherwise a share from 0 to 1"},
+           {"measured", "What the worst window of the stretch had, in the same unit"},
+           {"cause",
+            "What took most of the excess: `service`, `queue`, `cleaning`, `spin-up`, `cap`, `cpu`, `network`, "
+            "`migration`, `rebuild` or `outage`"},
+           {"neighbour",
+            "The other volume, or for CPU and memory the other guest, that held most of that resource. Empty if "
+            "others held less than a fifth of it"}}};
+}
+
+ResultSection events_table() {
+  return {
+      "events.csv",
+      "A row for each thing that happened to a guest or to hardware, the warm-up included. A run keeps its first "
+      "200,000. A row `left-out` then marks the time, and up to 20,000 more follow of the troubles: `wait`, "
+      "`rejection`, `refusal`, `move-abort`, `failure` and `eviction`.",
+      {run_column,
+       {"time_s", "When it happened"},
+       {"event",
+        "Of a guest: `arrival`, `placement`, `mirror` (a volume's second copy), `wait` (for room), `rejection`, "
+        "`start` (if later than its arrival), `move-start`, `move` (completed), `move-abort`, `eviction` (by a "
+        "failure) or `departure`. Of hardware: `boot`, `shutdown`, `failure` or `repair`. Of a policy's order that "
+        "could not be followed: `refusal`"},
+       {"guest", "The guest, if any. Of a boot, the one that needs the host"},
+       {"host", "The host or the store's node. Of a move, the one that it goes to"},
+       {"device", "The drive or store of each of the guest's volumes, with `;` between them; or the drive that failed"},
+       {"reason", "The engine's, such as which resource was short, and the policy's own. At most 300 bytes"}}};
 }
 
 }  // namespace
 
 std::span<const ResultSection> result_dictionary() {
   static const std::vector<ResultSection> sections = {
-      summary_section(), run_section(),  group_section(), groups_table(), hosts_table(),
-      drives_table(),    guests_table(), volumes_table(), links_table(),  windows_table()};
+      summary_section(), run_section(),   group_section(), groups_table(),  hosts_table(),      drives_table(),
+      guests_table(),    volumes_table(), links_table(),   windows_table(), violations_table(), events_table()};
   return sections;
 }
 

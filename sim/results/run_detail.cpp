@@ -36,24 +36,55 @@ Json latency_detail(const Histogram& latencies) {
   return points;
 }
 
-/// A letter for each interval: '.' for off, and 'a' to 'z' for a share from 0 to 1.
-template <class Name>
-Json band_detail(const std::vector<Sample>& samples, std::vector<double> Sample::*seconds, bool may_be_off,
-                 std::size_t things, const Name& name) {
+using BandSeconds = std::vector<double> Sample::*;
+
+/// A letter for each interval: '.' for off, and 'a' to 'z' for a share from 0 to 1. Without `on`, it is always on.
+std::string band_cells(const std::vector<Sample>& samples, std::size_t band, BandSeconds seconds, BandSeconds on) {
+  std::string cells;
+  for (std::size_t i = 1; i < samples.size(); ++i) {
+    const double share = ((samples[i].*seconds)[band] - (samples[i - 1].*seconds)[band]) /
+                         to_seconds(samples[i].reading.time - samples[i - 1].reading.time);
+    const bool off = on != nullptr && (samples[i].*on)[band] == (samples[i - 1].*on)[band];
+    cells += off ? '.' : static_cast<char>('a' + std::lround(std::clamp(share, 0.0, 1.0) * 25));
+  }
+  return cells;
+}
+
+std::string band_name(const std::string& first, std::size_t members) {
+  return members > 1 ? fmt::format("{} +{}", first, members - 1) : first;
+}
+
+Json host_bands(const std::vector<Host>& hosts, const std::vector<Sample>& samples) {
   Json bands = Json::array();
-  for (std::size_t band = 0; band < (samples.front().*seconds).size(); ++band) {
-    std::string cells;
-    for (std::size_t i = 1; i < samples.size(); ++i) {
-      const double share = ((samples[i].*seconds)[band] - (samples[i - 1].*seconds)[band]) /
-                           to_seconds(samples[i].reading.time - samples[i - 1].reading.time);
-      const bool off = may_be_off && samples[i].host_on[band] == samples[i - 1].host_on[band];
-      cells += off ? '.' : static_cast<char>('a' + std::lround(std::clamp(share, 0.0, 1.0) * 25));
-    }
-    const std::size_t first = RunTimeline::band_start(band, things);
-    const std::size_t more = RunTimeline::band_start(band + 1, things) - first - 1;
-    bands.push_back({more > 0 ? fmt::format("{} +{}", name(first), more) : name(first), cells});
+  for (std::size_t band = 0; band < samples.front().host_load.size(); ++band) {
+    const std::size_t first = RunTimeline::band_start(band, hosts.size());
+    bands.push_back({band_name(hosts[first].name, RunTimeline::band_start(band + 1, hosts.size()) - first),
+                     band_cells(samples, band, &Sample::host_load, &Sample::host_on)});
   }
   return bands;
+}
+
+Json drive_bands(const Inventory& inventory, const RunTimeline& timeline) {
+  Json bands = Json::array();
+  for (const DriveBands::Band& band : timeline.drive_bands().all()) {
+    const DrivePlan& first = inventory.drives[band.drives.front()];
+    bands.push_back(
+        {band_name(first.name, band.drives.size()) + (first.model->sheet().kind == DriveKind::hdd ? " HDD" : " SSD"),
+         band_cells(timeline.samples(), bands.size(), &Sample::drive_busy,
+                    band.in_hosts ? &Sample::drive_on : nullptr)});
+  }
+  return bands;
+}
+
+/// For each cause that occurs, the seconds that volumes spent in violation in each interval.
+Json violation_detail(const ViolationsOverTime& over_time) {
+  Json causes = Json::object();
+  for (std::size_t cause = 0; cause < cause_names.size(); ++cause) {
+    std::vector<double> seconds;
+    for (const ByCause& interval : over_time.seconds) seconds.push_back(four_digits(interval.seconds[cause]));
+    if (std::ranges::any_of(seconds, [](double each) { return each > 0; })) causes[cause_names[cause]] = seconds;
+  }
+  return {{"interval_s", to_seconds(over_time.interval)}, {"seconds", causes}};
 }
 
 Json ssd_detail(const Inventory& inventory, const Outcome& outcome) {
@@ -117,10 +148,9 @@ Json detail_of(const Inventory& inventory, const Outcome& outcome) {
   return {{"latency_us", latency_detail(outcome.latencies)},
           {"times_s", times},
           {"power_w", power},
-          {"hosts", band_detail(samples, &Sample::host_load, true, inventory.all.hosts.size(),
-                                [&](std::size_t i) { return inventory.all.hosts[i].name; })},
-          {"drives", band_detail(samples, &Sample::drive_busy, false, inventory.drives.size(),
-                                 [&](std::size_t i) { return inventory.drives[i].name; })},
+          {"hosts", host_bands(inventory.all.hosts, samples)},
+          {"drives", drive_bands(inventory, outcome.timeline)},
+          {"violations", violation_detail(outcome.violations.over_time)},
           {"ssds", ssd_detail(inventory, outcome)},
           {"worst_volumes", volume_detail(inventory, outcome)}};
 }

@@ -7,7 +7,7 @@
 namespace iowatt {
 
 /// What the report draws of one run, at a size that does not grow with the run: latency quantiles, power over time,
-/// bands of hosts and drives, the most written SSDs and the worst volumes.
+/// bands of hosts and drives, violations by cause, the most written SSDs and the worst volumes.
 Json detail_of(const Inventory& inventory, const Outcome& outcome);
 
 }  // namespace iowatt

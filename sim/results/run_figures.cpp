@@ -174,6 +174,8 @@ Figures figures_of(const Inventory& inventory, const Outcome& outcome) {
   figures.set("facility.carbon_g", accounts.carbon_g);
   figures.set("facility.cost", accounts.cost);
   figures.set("work_done_share", work_done_share(inventory, outcome));
+  figures.set_count("rows_left_out.events", static_cast<double>(outcome.events_left_out));
+  figures.set_count("rows_left_out.violations", static_cast<double>(outcome.violations.left_out));
   return figures;
 }
 

@@ -152,12 +152,31 @@ struct RunSheets {
           .end_row();
     }
   }
+
+  void violations(Sheet& sheet) const {
+    sheet.name_columns("run,volume,start_s,end_s,objective,limit,measured,cause,neighbour");
+    for (const Violation& violation : outcome.violations.kept) {
+      const Holder& neighbour = violation.neighbour;
+      sheet.text("run", run)
+          .text("volume", all.volumes[violation.volume].name)
+          .number("start_s", to_seconds(violation.start))
+          .number("end_s", to_seconds(violation.end))
+          .text("objective", objective_names[static_cast<std::size_t>(violation.miss.objective)])
+          .number("limit", violation.miss.limit)
+          .number("measured", violation.miss.measured)
+          .text("cause", cause_names[static_cast<std::size_t>(violation.miss.cause)])
+          .text("neighbour", neighbour.kind == Holder::Kind::volume  ? all.volumes[neighbour.id].name
+                             : neighbour.kind == Holder::Kind::guest ? all.guests[neighbour.id].name
+                                                                     : "")
+          .end_row();
+    }
+  }
 };
 
 }  // namespace
 
-void add_window_row(Sheet& sheet, const std::string& run, const Reading& from, const Reading& to,
-                    std::size_t violating) {
+void add_window_row(Sheet& sheet, const std::string& run, const Reading& from, const Reading& to, std::size_t violating,
+                    std::optional<Duration> p99) {
   const double seconds = to_seconds(to.time - from.time);
   const IoTally io = to.io.since(from.io);
   EnergyLedger energy;
@@ -176,14 +195,28 @@ void add_window_row(Sheet& sheet, const std::string& run, const Reading& from, c
       .energy(energy, {Part::host_idle, Part::cpu_compute, Part::cpu_io, Part::storage_idle, Part::storage_active,
                        Part::host_off, Part::host_transition, Part::cpu_migration, Part::storage_migration,
                        Part::network, Part::facility, Part::repair})
+      .number("latency_p99_us", p99 ? std::optional(to_microseconds(*p99)) : std::nullopt)
+      .end_row();
+}
+
+void name_event_columns(Sheet& sheet) { sheet.name_columns("run,time_s,event,guest,host,device,reason"); }
+
+void add_event_row(Sheet& sheet, const std::string& run, Duration time, const Event& event) {
+  sheet.text("run", run)
+      .number("time_s", to_seconds(time))
+      .text("event", Event::names[static_cast<std::size_t>(event.kind)])
+      .text("guest", event.guest)
+      .text("host", event.host)
+      .text("device", event.device)
+      .text("reason", event.reason)
       .end_row();
 }
 
 void write_run_sheets(const std::string& folder, const std::string& run, const Inventory& inventory,
                       const Outcome& outcome) {
   const RunSheets sheets{run, inventory, outcome};
-  constexpr std::array writers = {&RunSheets::hosts, &RunSheets::drives, &RunSheets::guests, &RunSheets::volumes,
-                                  &RunSheets::links};
+  constexpr std::array writers = {&RunSheets::hosts,   &RunSheets::drives, &RunSheets::guests,
+                                  &RunSheets::volumes, &RunSheets::links,  &RunSheets::violations};
   for (std::size_t i = 0; i < writers.size(); ++i) {
     Sheet sheet(folder + "/" + run_sheet_names[i]);
     (sheets.*writers[i])(sheet);

@@ -2,20 +2,27 @@
 
 #include <array>
 
+#include "sim/engine/journal.h"
 #include "sim/engine/outcome.h"
 #include "sim/results/sheet.h"
 #include "sim/scenario/inventory.h"
 
 namespace iowatt {
 
-/// The tables of a run. Each starts with the column `run`, and is an empty file when it has no rows.
-inline constexpr std::array run_sheet_names = {"hosts.csv",   "drives.csv", "guests.csv",
-                                               "volumes.csv", "links.csv",  "windows.csv"};
+inline constexpr const char* violations_file = "violations.csv";
+inline constexpr const char* events_file = "events.csv";
+inline constexpr const char* windows_file = "windows.csv";
+/// The tables of a run. Each starts with the column `run`, and may be an empty file when it has no rows.
+inline constexpr std::array run_sheet_names = {"hosts.csv", "drives.csv",    "guests.csv", "volumes.csv",
+                                               "links.csv", violations_file, events_file,  windows_file};
 
-void add_window_row(Sheet& sheet, const std::string& run, const Reading& from, const Reading& to,
-                    std::size_t violating);
+void add_window_row(Sheet& sheet, const std::string& run, const Reading& from, const Reading& to, std::size_t violating,
+                    std::optional<Duration> p99);
 
-/// All but windows.csv, which grows as the run goes.
+void name_event_columns(Sheet& sheet);
+void add_event_row(Sheet& sheet, const std::string& run, Duration time, const Event& event);
+
+/// All but the events and the windows, which grow as the run goes.
 void write_run_sheets(const std::string& folder, const std::string& run, const Inventory& inventory,
                       const Outcome& outcome);
 

@@ -52,12 +52,15 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
   const std::unique_ptr<Policy> policy = scenario.policy.make(context);
 
   std::filesystem::create_directories(folder);
-  Sheet windows(folder + "/" + run_sheet_names.back());
-  const auto add_window = [&](const Reading& from, const Reading& to, std::size_t violating) {
-    add_window_row(windows, name, from, to, violating);
-  };
-  const Outcome outcome = simulate(scenario, inventory, *policy, {add_window, progress});
+  Sheet windows(folder + "/" + windows_file);
+  const auto add_window = [&](const Reading& from, const Reading& to, std::size_t violating,
+                              std::optional<Duration> p99) { add_window_row(windows, name, from, to, violating, p99); };
+  Sheet events(folder + "/" + events_file);
+  name_event_columns(events);
+  const auto add_event = [&](Duration time, const Event& event) { add_event_row(events, name, time, event); };
+  const Outcome outcome = simulate(scenario, inventory, *policy, {add_window, progress, add_event});
   windows.commit();
+  events.commit();
   write_run_sheets(folder, name, inventory, outcome);
   Figures figures = figures_of(inventory, outcome);
   if (const std::optional<Joules> floor = energy_floor(scenario, inventory, outcome))

@@ -54,6 +54,8 @@ class PlugIns(SimulationTest):
 
     def test_the_example_library_imitates_best_fit(self):
         self.assert_imitates("best-fit", {"name": "plugin", "library": str(self.work / "example" / "libbest_fit.so")})
+        self.assertEqual([row["reason"] for row in self.rows("events") if row["event"] == "placement"][-1],
+                         "the fullest host with room")
 
     def test_the_example_program_imitates_first_fit(self):
         self.assert_imitates("first-fit", {"name": "process", "command": str(SOURCE / "examples/process/first_fit.py")})

@@ -9,7 +9,8 @@ from harness import IOWATT, SOURCE, ProgramTest
 
 GENERATED = {"docs/reference/keys.md": ["manual", "keys"], "docs/reference/commands.md": ["manual", "commands"],
              "docs/reference/results.md": ["manual", "results"], "scenarios/scenario.schema.json": ["schema"]}
-FOLLOWED = ["docs/tutorial.md", "docs/guides/monitoring.md", "docs/guides/sizing.md", "docs/guides/costs.md"]
+FOLLOWED = ["docs/tutorial.md", "docs/guides/monitoring.md", "docs/guides/sizing.md", "docs/guides/costs.md",
+            "docs/guides/slow-guest.md"]
 PAGES = sorted(SOURCE.glob("docs/**/*.md"))
 
 

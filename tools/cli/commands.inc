@@ -1,6 +1,7 @@
 // A line for each command, in the order that help lists them. COMMAND(x) is `Command x_command()` in commands/.
 COMMAND(run)
 COMMAND(run_task)
+COMMAND(explain)
 COMMAND(size)
 COMMAND(validate)
 COMMAND(check)

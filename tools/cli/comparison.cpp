@@ -90,7 +90,10 @@ void warn_of_trouble(const Json& summary) {
       std::pair{"jobs.failed", "jobs failed"},
       std::pair{"jobs.unfinished", "jobs did not finish"},
       std::pair{"failures.lost_bytes", "data was lost"},
-      std::pair{"placement.refused", "the policy asked for what did not fit"}};
+      std::pair{"placement.refused", "the policy asked for what did not fit"},
+      std::pair{"rows_left_out.events", "events.csv was full, and has only the first events and later troubles"},
+      std::pair{"rows_left_out.violations",
+                "violations.csv was full, and has only the first stretches and the longest"}};
   std::vector<Figures> runs;
   for (const Json& run : summary.at("runs")) runs.push_back(figures_of(run));
   for (const auto& [path, trouble] : troubles) {

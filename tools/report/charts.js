@@ -11,7 +11,7 @@ const charts = (() => {
       width, height, padding: 4, background: 'white', autosize: {type: 'fit-x', contains: 'padding'},
       config: {
         axis: {labelFontSize: 12, titleFontSize: 12, titleFontWeight: 'normal', gridColor: '#eceef2', labelLimit: 170},
-        legend: {labelFontSize: 12, orient: 'bottom', direction: 'horizontal', columns: 4, labelLimit: 130},
+        legend: {labelFontSize: 12, orient: 'bottom', direction: 'horizontal', columns: 3, labelLimit: 110, columnPadding: 8},
       },
       ...parts, data: [{name: 'rows', values: rows}, ...(parts.data || [])],
     };
@@ -21,17 +21,50 @@ const charts = (() => {
 
   const barsHeight = bars => Math.max(Math.min(44 * bars, 200), 18 * bars);
 
-  /** rows: name, kind, from, to. */
-  function bars(rows, title, kinds) {
+  const causeColors = {service: '#8892a0', queue: '#e15759', cleaning: '#f28e2c', 'spin-up': '#edc949', cap: '#9c755f',
+                       cpu: '#4e79a7', network: '#76b7b2', migration: '#59a14f', rebuild: '#af7aa1', outage: '#1c2430'};
+  const causePalette = causes => ({name: 'color', type: 'ordinal', domain: causes, range: causes.map(cause => causeColors[cause])});
+
+  /** rows: name, kind, from, to. ticks: name, at. */
+  function bars(rows, title, kinds, {colors = palette(kinds), ticks = []} = {}) {
     return chart(rows, 560, barsHeight(new Set(rows.map(row => row.name)).size), {
       scales: [{name: 'x', domain: from('to'), range: 'width', nice: true},
-               {name: 'y', type: 'band', domain: from('name'), range: 'height', padding: 0.2}, palette(kinds)],
+               {name: 'y', type: 'band', domain: from('name'), range: 'height', padding: 0.2}, colors],
+      data: [{name: 'ticks', values: ticks}],
       axes: [{scale: 'x', orient: 'bottom', title, grid: true, tickCount: 6}, {scale: 'y', orient: 'left', ticks: false, labelPadding: 6}],
       legends: [{fill: 'color'}],
       marks: [{type: 'rect', from: {data: 'rows'}, encode: {enter: {
         x: field('x', 'from'), x2: field('x', 'to'), y: field('y', 'name'), height: {scale: 'y', band: 1},
-        fill: field('color', 'kind'), tooltip}}}],
+        fill: field('color', 'kind'), tooltip}}},
+              {type: 'rect', from: {data: 'ticks'}, encode: {enter: {
+                xc: field('x', 'at'), width: {value: 2.5}, y: {...field('y', 'name'), offset: -2}, height: {scale: 'y', band: 1, offset: 4},
+                fill: {value: 'black'}, tooltip}}}],
     });
+  }
+
+  /** rows: cause, from, to, low, high. */
+  function stacks(rows, causes, span, xTitle, yTitle) {
+    return chart(rows, 560, 200, {
+      scales: [{name: 'x', domain: span, range: 'width', zero: false}, {name: 'y', domain: from('high'), range: 'height', nice: true}, causePalette(causes)],
+      axes: [{scale: 'x', orient: 'bottom', title: xTitle, tickCount: 6}, {scale: 'y', orient: 'left', title: yTitle, grid: true, tickCount: 5}],
+      legends: [{fill: 'color', columns: 5}],
+      marks: [{type: 'rect', from: {data: 'rows'}, encode: {enter: {
+        x: field('x', 'from'), x2: field('x', 'to'), y: field('y', 'high'), y2: field('y', 'low'), fill: field('color', 'cause'),
+        stroke: {value: 'white'}, strokeWidth: {value: 0.4}, tooltip}}}],
+    });
+  }
+
+  /** rows: name, x, y, low, high, filled; in order of x. `x` and `y` are as for `lines`. */
+  function curves(rows, names, x, y) {
+    const spec = lines(rows, names, x, y, 'linear');
+    const color = field('color', 'name');
+    spec.scales[1].domain = {data: 'rows', fields: ['low', 'high']};
+    spec.marks.push(
+      {type: 'rule', from: {data: 'rows'}, encode: {enter: {x: field('x', 'x'), y: field('y', 'low'), y2: field('y', 'high'), stroke: color}}},
+      {type: 'symbol', from: {data: 'rows'}, encode: {enter: {
+        x: field('x', 'x'), y: field('y', 'y'), size: {value: rows.length > 100 ? 14 : 60}, stroke: color, strokeWidth: {value: 1.5},
+        fill: [{test: 'datum.filled', ...color}, {value: 'white'}], tooltip}}});
+    return names.length > 1 ? spec : {...spec, legends: []};
   }
 
   /** rows: name, x, y, low, high, front; in order of y. */
@@ -84,5 +117,5 @@ const charts = (() => {
     });
   }
 
-  return {bars, pareto, lines, heat};
+  return {bars, stacks, curves, pareto, lines, heat, causePalette, causes: Object.keys(causeColors)};
 })();

@@ -31,22 +31,26 @@ function addSection(parent, title, caption, className) {
   return section;
 }
 
-function addTable(section, header, rows) {
+/** `leads` may hold, for each row, what a click on it does. */
+function addTable(section, header, rows, leads = []) {
   const table = add(add(section, 'div', '', 'rows'), 'table');
   [header, ...rows].forEach((cells, index) => {
     const row = add(table, 'tr');
     cells.forEach(cell => add(row, index ? 'td' : 'th', cell));
+    if (leads[index - 1]) Object.assign(row, {className: 'leads', onclick: leads[index - 1]});
   });
 }
 
-function addChart(parent, title, caption, spec) {
-  const section = addSection(parent, title, caption);
+/** `lead` is given the row of a mark that is clicked. */
+function addChart(parent, title, caption, spec, lead) {
+  const section = addSection(parent, title, caption, lead ? 'leads' : '');
   const view = new vega.View(vega.parse(spec), {renderer: 'svg', container: add(section, 'div'), hover: true});
   const save = section.insertBefore(add(section, 'button', 'Save as SVG'), section.firstChild);
   save.onclick = async () => {
     const href = URL.createObjectURL(new Blob([await view.toSVG()], {type: 'image/svg+xml'}));
     Object.assign(document.createElement('a'), {href, download: `${title.toLowerCase().replace(/\W+/g, '-')}.svg`}).click();
   };
+  if (lead) view.addEventListener('click', (event, item) => item?.datum?.tip && lead(item.datum));
   drawing.push(view.runAsync());
 }
 
@@ -62,11 +66,15 @@ function showRanking(parent, {groups, count: all}) {
   const more = all > groups.length ? ` These are the first ${groups.length} of ${all}.` : '';
   const order = 'Those that did the most work and violated least come first, by energy. ★ marks the best.';
   const seeds = groups.some(g => g.n > 1) ? ' Figures are means over seeds, with 95% confidence intervals.' : '';
-  addTable(addSection(parent, 'Ranking', `${order}${seeds}${more}`, 'wide'),
-           ['', 'Energy', 'Change', 'Work done', 'p99 latency', 'Violating volumes', 'Time violated', 'Hosts on', 'Drives used', 'Saturated', 'Moves', 'Rejected'],
-           groups.map(g => [g.name + (g.best && groups.length > 1 ? ' ★' : ''), energy(g.energy.total) + (g.energy_ci ? ` ± ${(100 * g.energy_ci / g.energy.total).toFixed(2)}%` : ''), change(g),
+  const floors = groups.some(g => g.floor > 0);
+  const floor = floors ? ' No placement could do the work for less than the floor.' : '';
+  const overFloor = g => floors ? [g.floor > 0 ? percent(g.energy.total / g.floor - 1) : '–'] : [];
+  addTable(addSection(parent, 'Ranking', `${order}${seeds}${floor}${more}`, 'wide'),
+           ['', 'Energy', 'Change', ...(floors ? ['Above the floor'] : []), 'Work done', 'p99 latency', 'Violating volumes', 'Time violated', 'Hosts on', 'Drives used', 'Saturated', 'Moves', 'Rejected'],
+           groups.map(g => [g.name + (g.best && groups.length > 1 ? ' ★' : ''), energy(g.energy.total) + (g.energy_ci ? ` ± ${(100 * g.energy_ci / g.energy.total).toFixed(2)}%` : ''), change(g), ...overFloor(g),
                             percent(g.work_done), latency(g.p99_us), `${count(g.violating)} of ${count(g.volumes)}`, percent(g.violation_time),
-                            count(g.hosts_on), count(g.devices), count(g.saturated), count(g.migrations), count(g.rejected)]));
+                            count(g.hosts_on), count(g.devices), count(g.saturated), count(g.migrations), count(g.rejected)]),
+           groups.map(g => g.detail && (() => { chooseGroup(g); byId('detail').scrollIntoView(); })));
 }
 
 function showCosts(parent, [header, ...rows]) {
@@ -83,7 +91,9 @@ function showParts(parent, groups, [size, unit]) {
     return kinds.map(kind => ({name: group.name, kind, from: sum / size, to: (sum += group.energy[kind]) / size,
                                tip: `${kind}: ${energy(group.energy[kind])}`}));
   });
-  addChart(parent, 'Energy by part', shown.length < groups.length ? 'The first 24 of the ranking, and the baseline.' : '', charts.bars(rows, `Energy (${unit})`, kinds));
+  const ticks = shown.filter(group => group.floor > 0).map(({name, floor}) => ({name, at: floor / size, tip: `floor: ${energy(floor)}`}));
+  const caption = (shown.length < groups.length ? 'The first 24 of the ranking, and the baseline. ' : '') + (ticks.length ? 'The black mark is the floor.' : '');
+  addChart(parent, 'Energy by part', caption, charts.bars(rows, `Energy (${unit})`, kinds, {ticks}));
 }
 
 function showPareto(parent, groups, [size, unit]) {
@@ -130,8 +140,9 @@ function showHeat(parent, detail, bands, title, caption, legend) {
 function showDetail({detail}) {
   const parent = byId('detail');
   parent.replaceChildren();
+  if (detail.map) showWhy(parent, detail);
   showHeat(parent, detail, detail.hosts, 'Hosts', 'Grey is off. A row marked +n is the mean of that host and the next n.', 'CPU load');
-  showHeat(parent, detail, detail.drives, 'Drives', 'The share of time with a request in the drive.', 'Busy');
+  showHeat(parent, detail, detail.drives, 'Drives', 'The share of time with a request in the drive. Grey is off. A row marked +n has n more of its kind.', 'Busy');
   const ssds = detail.ssds.most_written.map(ssd => ({name: ssd.name, kind: ssd.state, from: 0, to: ssd.write_amplification, tip: `${bytes(ssd.written_bytes)} written`}));
   const states = Object.entries(detail.ssds.states).map(([state, number]) => `${number} ${state}`).join(', ');
   if (ssds.length) {
@@ -140,7 +151,35 @@ function showDetail({detail}) {
   }
   if (!detail.worst_volumes.length) return;
   addTable(addSection(parent, 'Worst volumes', 'By time in violation, then by latency.'), ['', 'Drive', 'Violated', 'p99', 'Mean', 'IOPS'],
-           detail.worst_volumes.map(v => [v.name, v.device, percent(v.violation_share), latency(v.p99_us), latency(v.mean_us), digits(v.iops)]));
+           detail.worst_volumes.map(v => [v.name, v.device, percent(v.violation_share), latency(v.p99_us), latency(v.mean_us), digits(v.iops)]),
+           detail.worst_volumes.map(v => detail.map && (() => tellOfVolume(detail, v.name))));
+}
+
+function showSweep(parent, {key, unit, series, points, count: all}) {
+  const sorted = [...points].sort((a, b) => a.x - b.x);
+  const [least, most] = [sorted[0].x, sorted.at(-1).x];
+  const whole = sorted.every(point => Number.isInteger(point.x));
+  const x = {scale: {zero: false, padding: 10, ...(least > 0 && most > 100 * least ? {type: 'log'} : {})},
+             axis: {title: unit ? `${key} (${unit})` : key, format: ',~g', ...(whole ? {tickMinStep: 1} : {})}};
+  const draw = (title, caption, y, of, spread = () => 0) => addChart(parent, `${title} against ${key}`, caption, charts.curves(
+    sorted.map(point => ({name: series[point.series], x: point.x, y: of(point), low: of(point) - spread(point), high: of(point) + spread(point),
+                          filled: point.suffices, tip: `${series[point.series]} ${digits(point.x, 6)}${unit}: ${digits(of(point), 4)}`})), series, x, y));
+  const first = sorted.find(point => point.suffices);
+  const enough = series.length > 1 || sorted.every(point => point.suffices) ? '' : first ? ` The least that does is ${digits(first.x, 6)}${unit}.` : ' None does.';
+  const more = all > points.length ? ` These are ${points.length} of the ${all} groups.` : '';
+  const [size, energyUnit] = unitFor(Math.max(...points.map(point => point.energy)), energyUnits);
+  draw('Energy', `A filled point does all the work and keeps the objectives.${enough}${more}`, {axis: {title: `Energy (${energyUnit})`}},
+       point => point.energy / size, point => point.energy_ci / size);
+  if (points.some(point => point.violating > 0)) draw('Violations', '', {axis: {title: 'Volumes that missed an objective'}}, point => point.violating);
+  if (points.some(point => point.work_done < 0.9995)) draw('Work done', '', {axis: {title: 'Work done (%)'}}, point => 100 * point.work_done);
+  if (points.every(point => point.p99_us > 0)) draw('Latency', '', {scale: {type: 'log'}, axis: {title: 'p99 latency (ms)', format: '~g'}}, point => point.p99_us / 1000);
+}
+
+let detailed = [];
+
+function chooseGroup(group) {
+  byId('group').querySelector('select').selectedIndex = detailed.indexOf(group);
+  showDetail(group);
 }
 
 /** Fills a label's list and shows the first of `things`. */
@@ -162,7 +201,9 @@ function showSetting(setting) {
   showParts(byId('comparison'), setting.groups, unit);
   showPareto(byId('comparison'), setting.groups, unit);
   showCurves(byId('comparison'), setting.groups);
-  offer(byId('group'), setting.groups.filter(group => group.detail), showDetail);
+  detailed = setting.groups.filter(group => group.detail);
+  showCauses(byId('comparison'), detailed);
+  offer(byId('group'), detailed, showDetail);
 }
 
 if (study.failure_count) {
@@ -170,5 +211,6 @@ if (study.failure_count) {
   study.failed.forEach(run => add(section, 'p', `${run.name}: ${run.error}`));
 }
 if (study.setting_count > study.settings.length) add(byId('overall'), 'span', ` The first ${study.settings.length} are shown.`);
+study.sweeps.forEach(sweep => showSweep(byId('sweeps'), sweep));
 offer(byId('setting'), study.settings, showSetting);
 Promise.all(drawing).then(() => { document.body.dataset.drawn = drawing.length; });

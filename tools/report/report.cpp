@@ -8,6 +8,7 @@
 #include "core/embedded.h"
 #include "core/files.h"
 #include "core/version.h"
+#include "sim/results/run_sheets.h"
 #include "sim/study/manifest.h"
 #include "sim/study/one_run.h"
 #include "sim/study/statistics.h"
@@ -15,6 +16,9 @@
 #include "sim/study/verdict.h"
 #include "tools/report/cost_table.h"
 #include "tools/report/markup.h"
+#include "tools/report/numeric_sweeps.h"
+#include "tools/report/placement_map.h"
+#include "tools/report/stories.h"
 
 namespace iowatt {
 
@@ -25,17 +29,26 @@ namespace {
 // What keeps the page small, however large the study.
 constexpr std::size_t most_settings = 200;
 constexpr std::size_t most_groups = 1'000;
-constexpr std::size_t most_detail_bytes = 2'000'000;
+constexpr std::size_t most_detailed_groups = 24;  // Of a setting.
+constexpr std::size_t most_detail_bytes = 3'000'000;
 constexpr std::size_t most_failures = 50;
 
 std::string_view report_part(std::string_view name) {
   return std::ranges::find(embedded_report_files(), name, &EmbeddedFile::name)->text;
 }
 
+/// Within a script element, only "<" can start markup.
+std::string script_safe(const std::string& json) {
+  std::string safe;
+  for (const char c : json) c == '<' ? safe.append("\\u003c") : safe.append(1, c);
+  return safe;
+}
+
 /// Finds the files of a group's first run.
 class Details {
 public:
-  Details(std::string folder, const Json& runs) : folder_(std::move(folder)) {
+  Details(std::string folder, const Json& runs, std::size_t groups)
+      : folder_(std::move(folder)), each_bytes_(std::max<std::size_t>(30'000, most_detail_bytes / (groups + 1))) {
     if (!std::filesystem::exists(folder_ + "/" + manifest_file)) return;
     const Manifest manifest = read_manifest(folder_ + "/" + manifest_file);
     std::map<std::string, std::string> fingerprints;
@@ -49,14 +62,28 @@ public:
 
   /// Null when they are gone, or the page is full.
   Json of(const Json& group) {
-    const std::string path = folder_ + "/runs/" + first_runs_[group.at("name")] + "/" + result_file;
-    if (bytes_ > most_detail_bytes || !std::filesystem::exists(path)) return {};
-    bytes_ += std::filesystem::file_size(path);
-    return load_json(path).value("detail", Json());
+    const std::string folder = folder_ + "/runs/" + first_runs_[group.at("name")];
+    if (bytes_ > most_detail_bytes || !std::filesystem::exists(folder + "/" + result_file)) return {};
+    const Json result = load_json(folder + "/" + result_file);
+    Json detail = result.value("detail", Json());
+    if (detail.contains("violations") && std::filesystem::exists(folder + "/" + events_file))
+      add_records(folder, result.at("run"), detail);
+    bytes_ += script_safe(json_text(detail, -1)).size();
+    return bytes_ > most_detail_bytes ? Json() : detail;
   }
 
 private:
+  void add_records(const std::string& folder, const Json& run, Json& detail) const {
+    RunRecords records = read_run_records(folder, run.at("name"));
+    records.violations_left_out = run.at("rows_left_out").at("violations") > 0;
+    detail["run"] = run.at("name");
+    detail["violations"]["left_out"] = run.at("rows_left_out").at("violations");
+    detail["stories"] = stories_data(records, detail, each_bytes_ / 4);
+    detail["map"] = placement_map(folder, records, each_bytes_ * 2 / 3);
+  }
+
   std::string folder_;
+  std::size_t each_bytes_;
   std::map<std::string, std::string> first_runs_;
   std::size_t bytes_ = 0;
 };
@@ -70,6 +97,7 @@ Json group_data(const Json& group) {
           {"energy_ci", at("/ci95/energy_j/total")},
           {"change", at("/difference/mean/energy_j/total")},
           {"change_ci", at("/difference/ci95/energy_j/total")},
+          {"floor", at("/mean/floor_j")},
           {"p99_us", at("/mean/io/latency_us/p99")},
           {"volumes", at("/mean/slo/volumes")},
           {"violating", at("/mean/slo/violating_volumes")},
@@ -102,7 +130,7 @@ Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Det
       members.push_back(group_data(groups.at(index)));
       means.emplace_back(members.back().at("name"), figures_of(groups.at(index).at("mean")));
       members.back()["best"] = std::ranges::count(verdict.ranking.best, index) > 0;
-      if (members.size() <= 24 || members.back().at("is_baseline"))
+      if (members.size() <= most_detailed_groups || members.back().at("is_baseline"))
         members.back()["detail"] = details.of(groups.at(index));
     }
     shown += members.size();
@@ -128,37 +156,31 @@ std::string overall_answer(const std::vector<Verdict>& verdicts) {
   return fmt::format("{} was the best, alone or in a tie, in {} of {} settings.", winner, count, verdicts.size());
 }
 
-/// Within a script element, only "<" can start markup.
-std::string script_safe(const std::string& json) {
-  std::string safe;
-  for (const char c : json) c == '<' ? safe.append("\\u003c") : safe.append(1, c);
-  return safe;
-}
-
 std::string page_of(const std::string& folder, const Json& summary) {
   const Json groups = summary.contains("groups") ? summary.at("groups") : group_runs(summary.at("runs"), "");
   const std::vector<Verdict> verdicts = verdicts_of(summary.at("runs"), groups);
-  Details details(folder, summary.at("runs"));
+  Details details(folder, summary.at("runs"), std::min(groups.size(), verdicts.size() * most_detailed_groups));
   Json failed = summary.value("failed", Json::array());
   const std::size_t failures = failed.size();
   if (failures > most_failures) failed.erase(failed.begin() + most_failures, failed.end());
   const Json data = {{"settings", settings_data(verdicts, groups, details)},
                      {"setting_count", verdicts.size()},
+                     {"sweeps", numeric_sweeps(groups)},
                      {"cost_caption", cost_caption},
                      {"failed", failed},
                      {"failure_count", failures}};
   std::string notes;
   for (const std::string& note : verdicts.empty() ? std::vector<std::string>() : notes_of(verdicts.front()))
     notes += "<li>" + xml_text(note) + "</li>";
-  return fmt::format(fmt::runtime(report_part("page.html")),
-                     fmt::arg("title", xml_text(summary.value("name", "Study"))),
-                     fmt::arg("description", xml_text(summary.value("description", "").substr(0, 5'000))),
-                     fmt::arg("overall", xml_text(overall_answer(verdicts))),
-                     fmt::arg("headline", xml_text(verdicts.empty() ? "No run finished." : verdicts.front().headline)),
-                     fmt::arg("notes", notes), fmt::arg("runs", summary.at("runs").size()),
-                     fmt::arg("version", version()), fmt::arg("style", report_part("page.css")),
-                     fmt::arg("data", script_safe(json_text(data, -1))), fmt::arg("vega", report_part("vega.js")),
-                     fmt::arg("charts", report_part("charts.js")), fmt::arg("page", report_part("page.js")));
+  return fmt::format(
+      fmt::runtime(report_part("page.html")), fmt::arg("title", xml_text(summary.value("name", "Study"))),
+      fmt::arg("description", xml_text(summary.value("description", "").substr(0, 5'000))),
+      fmt::arg("overall", xml_text(overall_answer(verdicts))),
+      fmt::arg("headline", xml_text(verdicts.empty() ? "No run finished." : verdicts.front().headline)),
+      fmt::arg("notes", notes), fmt::arg("runs", summary.at("runs").size()), fmt::arg("version", version()),
+      fmt::arg("style", report_part("page.css")), fmt::arg("data", script_safe(json_text(data, -1))),
+      fmt::arg("vega", report_part("vega.js")), fmt::arg("charts", report_part("charts.js")),
+      fmt::arg("why", report_part("why.js")), fmt::arg("page", report_part("page.js")));
 }
 
 }  // namespace

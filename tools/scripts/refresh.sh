@@ -10,7 +10,7 @@ cd "$root"
 "$iowatt" manual commands -o docs/reference/commands.md
 "$iowatt" manual results -o docs/reference/results.md
 "$iowatt" schema -o scenarios/scenario.schema.json
-for page in docs/tutorial.md docs/guides/{monitoring,sizing,costs}.md; do tools/manual/follow_page.py "$iowatt" "$page"; done
+for page in docs/tutorial.md docs/guides/{monitoring,sizing,costs,slow-guest}.md; do tools/manual/follow_page.py "$iowatt" "$page"; done
 for expected in scenarios/expected/*.json; do
   # A long scenario is checked at the reduced size that its file records.
   mapfile -t settings < <(python3 -c 'import json, sys

@@ -31,6 +31,20 @@ class Policies(PackageTest):
         self.assertNear(study.runs.energy_total_j[3], study.runs.energy_total_j[1], 1e-6)
         self.assertEqual(set(study.groups.baseline.dropna()), {"policy=FirstFit"})
 
+    def test_reasons_reach_the_events(self):
+        class Talkative(FirstFit):
+            def place(self, guest, cluster):
+                if guest.id == 0:
+                    self.reason = "007"
+                return super().place(guest, cluster)
+
+            def rebalance(self, cluster):
+                return [iowatt.SwitchOn(3, reason="just in case")]
+
+        events = iowatt.run(BUSY, {"policy": Talkative, "duration": "1min"}).events
+        self.assertEqual(list(events.reason[events.event == "placement"].fillna(""))[:2], ["007", ""])
+        self.assertEqual(list(events.reason[events.host == "h-3"]), ["just in case"])
+
     def test_a_local_class_keeps_its_arguments_and_may_print(self):
         class OnHost(iowatt.Policy):
             def __init__(self, host):

@@ -54,8 +54,8 @@ class Report(SimulationTest):
         self.assertRegex(seen["headline"], f"^first-fit used the least energy.* {saving:.3g}% less than spread")
         self.assertIn("95% confidence", seen["notes"][0])
         self.assertIn(f"{best['slo']['violating_volumes']:g} of 8 volumes", seen["notes"][1])
-        self.assertEqual(seen["sections"][:7], ["Ranking", "Energy by part", "Energy against violations", "Latency",
-                                                "Power over time", "Hosts", "Drives"])
+        self.assertEqual(seen["sections"][:9], ["Ranking", "Energy by part", "Energy against violations", "Latency",
+                                                "Power over time", "The story of g-0", "Map", "Hosts", "Drives"])
         self.assertIn("host_idle", "".join(xml.etree.ElementTree.fromstring(seen["svg"]).itertext()))
 
     def test_a_cheaper_run_is_shown_with_what_it_broke(self):

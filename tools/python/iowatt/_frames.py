@@ -5,10 +5,10 @@ import pandas
 
 # What a user has named stays text, even "007" or "TRUE".
 NAMES = {"run", "group", "baseline", "case", "policy", "host", "model", "drive", "device", "mirror", "guest", "volume",
-         "neighbour", "link", "store"}
+         "neighbour", "link", "store", "reason"}
 # A quantity is a float, even in a study where it happens to be whole.
 QUANTITIES = ("_s", "_us", "_j", "_w", "_g", "_mi", "_share", "_years", "iops", "amplification", "mean", "ci95",
-              "difference", "mean_hosts_on", "_cost", "_slatah", "_pdm", "_slav")
+              "difference", "mean_hosts_on", "_cost", "_slatah", "_pdm", "_slav", "limit", "measured")
 
 
 def typed(name: str, column: "pandas.Series[str]") -> "pandas.Series[str] | pandas.Series[float]":

@@ -15,21 +15,27 @@ PROTOCOL_VERSION = 2
 
 @dataclasses.dataclass(frozen=True)
 class Move:
-    """Migrates a guest, its volumes or both. `copy_bytes_per_s` paces the copying of volumes."""
+    """Migrates a guest, its volumes or both. `copy_bytes_per_s` paces the copying of volumes.
+
+    The `reason` of any action, a few words, goes to events.csv.
+    """
 
     guest: int
     to: Placement
     copy_bytes_per_s: float | None = None
+    reason: str = ""
 
 
 @dataclasses.dataclass(frozen=True)
 class SwitchOn:
     host: int
+    reason: str = ""
 
 
 @dataclasses.dataclass(frozen=True)
 class SwitchOff:
     host: int
+    reason: str = ""
 
 
 Action = Move | SwitchOn | SwitchOff
@@ -47,6 +53,8 @@ class Policy(abc.ABC):
     """The simulated time between calls of `rebalance`, such as "5min"; by default the scenario's `step`."""
     timeout: str = "60s"
     """The most wall-clock time that one call may take."""
+    reason: str = ""
+    """`place` may say here, in a few words, why it answers as it does. It goes to events.csv."""
 
     # These are set before `start` is called.
     seed: int
@@ -90,13 +98,18 @@ def placement_fields(placement: Placement | None) -> dict[str, Any]:
             "mirrors": [None if id is None else operator.index(id) for id in placement.mirrors]}
 
 
+def reason_fields(reason: str) -> dict[str, Any]:
+    return {"reason": str(reason)} if reason else {}
+
+
 def action_fields(action: Action) -> dict[str, Any]:
     if isinstance(action, Move):
         pace = {} if action.copy_bytes_per_s is None else {"copy_bytes_per_s": float(action.copy_bytes_per_s)}
-        return {"type": "move", "guest": operator.index(action.guest), **placement_fields(action.to), **pace}
+        return {"type": "move", "guest": operator.index(action.guest), **placement_fields(action.to), **pace,
+                **reason_fields(action.reason)}
     if isinstance(action, SwitchOn | SwitchOff):
         return {"type": "switch_on" if isinstance(action, SwitchOn) else "switch_off",
-                "host": operator.index(action.host)}
+                "host": operator.index(action.host), **reason_fields(action.reason)}
     raise TypeError(f"{action!r} is none of Move, SwitchOn and SwitchOff")
 
 
@@ -111,5 +124,7 @@ def answer(policy: Policy, message: Mapping[str, Any], cluster: Cluster) -> dict
         return {}
     cluster.update(message)
     if message["type"] == "place":
-        return placement_fields(policy.place(cluster.guests[message["guest"]], cluster))
+        policy.reason = ""
+        placement = policy.place(cluster.guests[message["guest"]], cluster)
+        return {**placement_fields(placement), **reason_fields(policy.reason)}
     return {"actions": [action_fields(action) for action in policy.rebalance(cluster) or ()]}

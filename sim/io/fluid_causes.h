@@ -1,0 +1,27 @@
+#pragma once
+
+#include <unordered_map>
+
+#include "sim/io/rate_sharing.h"
+
+namespace iowatt {
+
+/// Tells the streams of a fluid plane that may be slow what holds them back, whenever their rates have been shared.
+class FluidCauses {
+public:
+  FluidCauses(IoPlane& plane, const RateSharing& sharing) : plane_(plane), sharing_(sharing) {}
+
+  void update();
+
+private:
+  void diagnose(const Flow& flow, Hindrance& found);
+  void diagnose_drive(const Flow& flow, Hindrance& found);
+  const Occupancy& users_of(const Station& station);
+
+  IoPlane& plane_;
+  const RateSharing& sharing_;
+  std::unordered_map<const Station*, Occupancy> crowds_;  ///< Of the update under way.
+  Occupancy few_;
+};
+
+}  // namespace iowatt

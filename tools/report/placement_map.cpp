@@ -1,0 +1,179 @@
+#include "tools/report/placement_map.h"
+
+#include <algorithm>
+#include <cmath>
+#include <unordered_map>
+
+#include "sim/results/sheet_reader.h"
+
+namespace iowatt {
+namespace {
+
+/// Of guests on a host, and of volumes on a device.
+constexpr std::size_t most_stays = 400;
+
+struct Stay {
+  const std::string* guest = nullptr;
+  const VolumeRecord* volume = nullptr;  ///< Null for the guest itself, and for a mirror.
+  double from_s = 0;
+  double to_s = HUGE_VAL;
+};
+
+struct Spot {
+  std::string name;
+  std::string model;
+  std::vector<Stay> stays;
+  Json failures = Json::array();
+};
+
+struct Machine {
+  Spot itself;
+  std::vector<Spot> devices;
+  bool is_store = false;
+  double violated_s = 0;
+};
+
+/// Times that never come are null.
+Json time_json(double seconds) { return std::isfinite(seconds) ? Json(std::round(seconds * 1e3) / 1e3) : Json(); }
+
+class MapMaker {
+public:
+  explicit MapMaker(const std::string& folder) {
+    for (SheetReader rows(folder + "/hosts.csv", {"host", "kind", "model"}); rows.next();) {
+      numbers_[rows.text(0)] = machines_.size();
+      machines_.push_back({{rows.text(0), rows.text(2)}, {}, rows.text(1) == "store"});
+    }
+    for (SheetReader rows(folder + "/drives.csv", {"host", "drive", "kind", "model"}); rows.next();) {
+      Machine* machine = machine_named(rows.text(0));
+      if (machine != nullptr && !machine->is_store) machine->devices.push_back({rows.text(1), rows.text(3)});
+    }
+  }
+
+  void follow(const std::string& name, const GuestRecord& guest) {
+    const std::vector<EventRecord>& events = guest.events;
+    const auto arrives = [](const EventRecord& event) { return event.event == "placement" || event.event == "move"; };
+    const auto leaves = [&](const EventRecord& event) {
+      return arrives(event) || event.event == "eviction" || event.event == "departure";
+    };
+    for (auto event = events.begin(); event != events.end(); ++event) {
+      if (!arrives(*event) && event->event != "mirror") continue;
+      const auto end = std::find_if(event + 1, events.end(), leaves);
+      const Stay stay{&name, nullptr, event->time_s, end != events.end() ? end->time_s : HUGE_VAL};
+      Machine* host = machine_named(event->host);
+      if (host == nullptr) continue;
+      if (!arrives(*event)) {
+        add_volume(*host, event->device, stay);
+        continue;
+      }
+      host->itself.stays.push_back(stay);
+      std::string_view rest = event->device;
+      for (const VolumeRecord& volume : guest.volumes)
+        add_volume(*host, take_device(rest, event->host), {&name, &volume, stay.from_s, stay.to_s});
+    }
+  }
+
+  void note(const EventRecord& event) {
+    Machine* machine = machine_named(event.host);
+    if (machine == nullptr || (event.event != "failure" && event.event != "repair")) return;
+    const auto drive = std::ranges::find(machine->devices, event.device, &Spot::name);
+    if (!event.device.empty() && drive == machine->devices.end()) return;
+    Json& failures = (event.device.empty() ? machine->itself : *drive).failures;
+    if (event.event == "failure") failures.push_back({time_json(event.time_s), nullptr});
+    if (event.event == "repair" && !failures.empty()) failures.back()[1] = time_json(event.time_s);
+  }
+
+  Json json(std::size_t most_bytes) const {
+    std::vector<const Machine*> order;
+    for (const Machine& machine : machines_) order.push_back(&machine);
+    std::ranges::stable_sort(order, std::greater(), [](const Machine* machine) {
+      return std::pair(machine->violated_s, !machine->itself.stays.empty());
+    });
+    Json hosts = Json::array();
+    std::size_t bytes = 0;
+    for (const Machine* machine : order) {
+      Json host = spot_json(machine->itself);
+      for (const Spot& device : machine->devices) host["devices"].push_back(spot_json(device));
+      if (machine->is_store) host["store"] = true;
+      const std::size_t size = json_text(host, -1).size();
+      if (bytes + size > most_bytes && !hosts.empty()) break;
+      if (size > most_bytes) continue;
+      bytes += size;
+      hosts.push_back(std::move(host));
+    }
+    return {{"hosts", hosts}, {"count", machines_.size()}};
+  }
+
+private:
+  Machine* machine_named(const std::string& name) {
+    const auto found = numbers_.find(name);
+    return found != numbers_.end() ? &machines_[found->second] : nullptr;
+  }
+
+  /// The first of a list of devices, whose names may hold the separator themselves: a drive of the host, or a store.
+  std::string take_device(std::string_view& list, const std::string& host) {
+    std::size_t end = list.find(';', list.starts_with(host + "/") ? host.size() : 0);
+    while (end != std::string_view::npos && !list.starts_with(host + "/") &&
+           !machine_named(std::string(list.substr(0, end))))
+      end = list.find(';', end + 1);
+    std::string device(list.substr(0, end));
+    list = end == std::string_view::npos ? "" : list.substr(end + 1);
+    return device;
+  }
+
+  void add_volume(Machine& host, const std::string& device, const Stay& stay) {
+    Machine* store = machine_named(device);
+    Machine& machine = store != nullptr && store->is_store ? *store : host;
+    (machine.is_store ? machine.itself : device_of(host, device)).stays.push_back(stay);
+    if (stay.volume == nullptr) return;
+    for (const ViolationRecord& violation : stay.volume->violations)
+      machine.violated_s +=
+          std::max(0.0, std::min(stay.to_s, violation.end_s) - std::max(stay.from_s, violation.start_s));
+  }
+
+  /// A RAID set, HOST/FIRST-LAST, takes the place of its drives.
+  static Spot& device_of(Machine& host, const std::string& name) {
+    std::vector<Spot>& devices = host.devices;
+    if (const auto known = std::ranges::find(devices, name, &Spot::name); known != devices.end()) return *known;
+    const std::size_t dash = name.rfind('-');
+    const auto first = std::ranges::find(devices, name.substr(0, dash), &Spot::name);
+    const auto last = std::ranges::find(devices, host.itself.name + "/" + name.substr(dash + 1), &Spot::name);
+    if (last == devices.end() || first >= last) return devices.emplace_back(Spot{name});
+    first->name = name;
+    first->model = std::to_string(last - first + 1) + " × " + first->model;
+    return *(devices.erase(first + 1, last + 1) - 1);
+  }
+
+  /// A stay is [guest, from, to], and for a volume also its name and its violations, each [from, to, cause].
+  static Json spot_json(const Spot& spot) {
+    Json stays = Json::array();
+    for (const Stay& stay : std::span(spot.stays).first(std::min(spot.stays.size(), most_stays))) {
+      Json& entry = stays.emplace_back(Json::array({*stay.guest, time_json(stay.from_s), time_json(stay.to_s)}));
+      if (stay.volume == nullptr) continue;
+      entry.push_back(stay.volume->name.substr(std::min(stay.guest->size(), stay.volume->name.size())));
+      for (const ViolationRecord& violation : stay.volume->violations) {
+        if (violation.end_s > stay.from_s && violation.start_s < stay.to_s)
+          entry.push_back({time_json(violation.start_s), time_json(violation.end_s), violation.cause});
+      }
+    }
+    Json json = {{"name", spot.name}, {"model", spot.model}, {"stays", stays}};
+    if (!spot.failures.empty()) json["failures"] = spot.failures;
+    if (spot.stays.size() > most_stays) json["left_out"] = spot.stays.size() - most_stays;
+    return json;
+  }
+
+  std::vector<Machine> machines_;
+  std::unordered_map<std::string, std::size_t> numbers_;
+};
+
+}  // namespace
+
+Json placement_map(const std::string& run_folder, const RunRecords& records, std::size_t most_bytes) {
+  MapMaker maker(run_folder);
+  for (const auto& [name, guest] : records.guests) maker.follow(name, guest);
+  for (const EventRecord& event : records.of_hardware) maker.note(event);
+  Json map = maker.json(most_bytes);
+  map["known_until_s"] = time_json(records.events_end_s.value_or(HUGE_VAL));
+  return map;
+}
+
+}  // namespace iowatt

@@ -1,0 +1,84 @@
+#include "tools/report/stories.h"
+
+#include <algorithm>
+#include <cmath>
+#include <set>
+
+#include "sim/results/story.h"
+
+namespace iowatt {
+namespace {
+
+constexpr std::size_t most_stories = 500;
+
+using NamedGuest = std::pair<const std::string, GuestRecord>;
+
+/// Those that missed their objectives for longest come first, and then those that were let down in another way.
+std::vector<const NamedGuest*> by_trouble(const RunRecords& records) {
+  std::vector<const NamedGuest*> guests;
+  for (const NamedGuest& guest : records.guests) guests.push_back(&guest);
+  std::ranges::stable_sort(guests, std::greater(), [](const NamedGuest* guest) {
+    double violated_s = 0;
+    for (const VolumeRecord& volume : guest->second.volumes) violated_s += volume.violated_s;
+    const std::string& state = guest->second.state;
+    return std::pair(violated_s, state != "running" && state != "left" && state != "finished");
+  });
+  return guests;
+}
+
+void put_those_led_to_first(std::vector<const NamedGuest*>& guests, const Json& detail) {
+  std::set<std::string> worst;
+  for (const Json& volume : detail.at("worst_volumes")) worst.insert(volume.at("name").get<std::string>());
+  const double origin_s = detail.at("times_s").front();
+  const double interval_s = detail.at("violations").at("interval_s");
+  std::set<std::pair<std::string, double>> bars;
+  std::set<const NamedGuest*> first;
+  for (const NamedGuest* guest : guests) {
+    for (const VolumeRecord& volume : guest->second.volumes) {
+      if (worst.contains(volume.name)) first.insert(guest);
+      for (const ViolationRecord& violation : volume.violations) {
+        const double end = std::min((violation.end_s - origin_s) / interval_s, 1000.0);
+        for (double bar = std::floor(std::max(0.0, violation.start_s - origin_s) / interval_s); bar < end; ++bar) {
+          if (bars.emplace(violation.cause, bar).second) first.insert(guest);
+        }
+      }
+    }
+  }
+  std::stable_partition(guests.begin(), guests.end(), [&](const NamedGuest* guest) { return first.contains(guest); });
+}
+
+Json story_data(const NamedGuest& guest, const RunRecords& records) {
+  const Story story = story_of(guest.second, records);
+  Json lines = Json::array();
+  for (const Story::Line& line : story.lines) lines.push_back(Json::array({line.time, line.text, line.cause}));
+  Json volumes = Json::array();
+  Json stretches = Json::array();
+  for (const VolumeRecord& volume : guest.second.volumes) {
+    volumes.push_back(volume.name);
+    for (const ViolationRecord& each : volume.violations) stretches.push_back({each.start_s, each.end_s, each.cause});
+  }
+  return {{"name", guest.first},
+          {"volumes", volumes},
+          {"lines", lines},
+          {"ending", story.ending},
+          {"stretches", stretches}};
+}
+
+}  // namespace
+
+Json stories_data(const RunRecords& records, const Json& detail, std::size_t most_bytes) {
+  std::vector<const NamedGuest*> guests = by_trouble(records);
+  put_those_led_to_first(guests, detail);
+  Json stories = Json::array();
+  std::size_t bytes = 0;
+  for (const NamedGuest* guest : std::span(guests).first(std::min(guests.size(), most_stories))) {
+    Json story = story_data(*guest, records);
+    const std::size_t size = json_text(story, -1).size();
+    if (bytes + size > most_bytes) continue;
+    bytes += size;
+    stories.push_back(std::move(story));
+  }
+  return stories;
+}
+
+}  // namespace iowatt

@@ -1,0 +1,12 @@
+#pragma once
+
+#include "sim/results/json.h"
+#include "sim/results/run_records.h"
+
+namespace iowatt {
+
+/// The stories of as many guests as fit in about `most_bytes` of JSON, each with its stretches of violation. First come
+/// those that the run's `detail` leads to: one for each bar of its violations over time, and its worst volumes.
+Json stories_data(const RunRecords& records, const Json& detail, std::size_t most_bytes);
+
+}  // namespace iowatt
