@@ -46,7 +46,9 @@ void ArrivalForecast::note_arrivals(std::span<const GuestId> guests, const Clust
 void ArrivalForecast::note_departure(Duration now) { push_keeping(departures_, now, most_expected); }
 
 ArrivalForecast::Pace ArrivalForecast::pace_of_last(std::size_t events, Duration now) const {
-  const std::size_t first = events_.size() - std::min(events, events_.size());
+  // The guests of the start were there before any time had passed.
+  const std::size_t usable = events_.size() - (events_.front().time == Duration() && !guessing() ? 1 : 0);
+  const std::size_t first = events_.size() - std::min(events, usable);
   Pace pace{.span = std::max(first_gap, now - (first > 0 ? events_[first - 1].time : Duration()))};
   std::vector<double> sizes;
   for (std::size_t i = first; i < events_.size(); ++i) sizes.push_back(events_[i].guests);

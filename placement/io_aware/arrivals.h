@@ -14,6 +14,8 @@ public:
   void note_arrivals(std::span<const GuestId> guests, const ClusterView& cluster);
   void note_departure(Duration now);
 
+  /// The last guests to arrive, oldest first.
+  const std::deque<GuestId>& recent() const { return recent_; }
   /// Guests a second.
   double rate(Duration now) const { return pace(now).guests; }
   /// How many more it expects to gather within `horizon`: at most a few times as many as it has seen.

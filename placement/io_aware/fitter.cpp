@@ -86,13 +86,16 @@ double Fitter::price_of_load(const Host& host, const HostLoad& demand) const {
          prices_.of_uplink(uplink + std::max(demand.bytes_in, demand.bytes_out)) - prices_.of_uplink(uplink);
 }
 
-bool Fitter::minds_waiting(const Guest& guest, Duration wait) const {
+Duration Fitter::patience(const Guest& guest) const {
   // Some guests stay far less long than the mean.
   const double short_life_s = to_seconds(std::min(prices_.horizon(), forecast_.lifetime(guest))) / 5;
-  return prices_.rules().io && std::ranges::any_of(guest.volumes, [&](VolumeId id) {
-           const Objectives& slo = *cluster_.volumes[id].slo;
-           return slo.any() && to_seconds(wait) > slo.tolerance.value * short_life_s;
-         });
+  Duration patience = never;
+  for (const VolumeId id : guest.volumes) {
+    const Objectives& slo = *cluster_.volumes[id].slo;
+    if (prices_.rules().io && slo.any())
+      patience = std::min(patience, from_seconds(slo.tolerance.value * short_life_s));
+  }
+  return patience;
 }
 
 double Fitter::price_of_wait(const Member& member, const Spot& spot) const {
@@ -101,8 +104,8 @@ double Fitter::price_of_wait(const Member& member, const Spot& spot) const {
     wait = std::max(wait, fleet_.wait_for(cluster_.devices[id].host.value_or(spot.host)));
   if (wait == Duration()) return 0;
   const double length = std::min(1.0, wait / fleet_.longest_boot());
-  return minds_waiting(cluster_.guests[member.guest], wait) ? prices_.miss() * (0.2 + 0.3 * length)
-                                                            : prices_.unit() * 0.1 * length;
+  return wait > patience(cluster_.guests[member.guest]) ? prices_.miss() * (0.2 + 0.3 * length)
+                                                        : prices_.unit() * 0.1 * length;
 }
 
 /// A guest's part of the price of a host that is filled with its like.
@@ -112,6 +115,7 @@ double Fitter::shared_opening(const Host& host, const HostLoad& demand, double t
   const double guests = std::max(1.0, std::floor(std::min(room, to_come)));
   HostLoad load;
   load.add(demand, guests);
+  load.expected_mips = 0;
   return prices_.of_host(host, load) / guests;
 }
 

@@ -22,8 +22,8 @@ public:
 
   /// The price of leaving a member without a place.
   double absence(const Member& member) const;
-  /// Whether waiting so long for its host would break one of its objectives.
-  bool minds_waiting(const Guest& guest, Duration wait) const;
+  /// How long it can wait for its host and keep its objectives.
+  Duration patience(const Guest& guest) const;
 
   /// Grows with the work that it has done, by about 1 for each microsecond.
   std::uint64_t effort() const { return offers_ / 2; }

@@ -163,7 +163,7 @@ double Passages::price(const Member& member, const Spot& to) {
   const double put_off = from.id != to.host ? prices_.standing(from.id) : prices_.unit() / 20;
   const double share = std::max(guest.cores / from.core_limit, guest.memory / from.memory_limit);
   return (passage.energy / horizon).value + put_off * (passage.time / horizon) + prices_.miss() * passage.disturbed +
-         prices_.unit() * (fuss_of_any_move + fuss_of_whole_host * share);
+         prices_.unit() * (fuss_of_any_move + fuss_of_whole_host * share) * (prices_.horizon() / horizon);
 }
 
 }  // namespace iowatt

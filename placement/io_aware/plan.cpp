@@ -126,6 +126,11 @@ HostLoad Plan::demand_of(const Member& member, const Spot& spot) {
     load.bytes_in += stream.read_rate();
     load.bytes_out += stream.write_rate();
   }
+  if (member.status == Member::Status::expected) {
+    load.lasting_cores = 0;
+    load.expected_cores = load.cores;
+    load.expected_mips = load.mips;
+  }
   return load;
 }
 

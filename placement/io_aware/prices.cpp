@@ -43,9 +43,9 @@ double mean_excess(double mean, double deviation) {
 
 void HostLoad::add(const HostLoad& other, double times) {
   using L = HostLoad;
-  for (const auto field : {&L::cores, &L::memory, &L::unbooked_cores, &L::unbooked_memory, &L::mips, &L::variance,
-                           &L::drift, &L::peak_mips, &L::denied_mips, &L::bytes_in, &L::bytes_out, &L::users,
-                           &L::present, &L::lasting_cores, &L::newcomers})
+  for (const auto field : {&L::cores, &L::memory, &L::unbooked_cores, &L::unbooked_memory, &L::mips, &L::expected_cores,
+                           &L::expected_mips, &L::variance, &L::drift, &L::peak_mips, &L::denied_mips, &L::bytes_in,
+                           &L::bytes_out, &L::users, &L::present, &L::lasting_cores, &L::newcomers})
     this->*field += other.*field * times;
 }
 
@@ -85,14 +85,16 @@ double Prices::host_trouble(const Host& host, const HostLoad& load) const {
 double Prices::of_host(const Host& host, const HostLoad& load) const {
   if (load.users <= 0) return 0;
   const HostModel& model = *host.model;
-  const double full = std::min(1.0, fill(host, load));
-  const double for_long = load.lasting_cores > 1e-9 ? full * load.lasting_cores / load.cores : 0;
+  const double fill_per_core = load.cores > 1e-9 ? std::min(1.0, fill(host, load)) / load.cores : 0;
+  const double full = fill_per_core * (load.cores - load.expected_cores);
+  const double for_long = load.lasting_cores > 1e-9 ? fill_per_core * load.lasting_cores : 0;
   double share = 1 + price_of_host_not_full * (1 - (full * full + for_long * for_long) / 2) +
                  price_of_last_host * host.id / static_cast<double>(standing_.size());
   share += for_long > 0 ? price_of_mixing * (full - for_long) : turnover_ < never ? -brief_discount : -last_discount;
   double price = standing_[host.id] * share;
   if (!host.running() && cluster_.now > Duration()) price += (model.boot.power * model.boot.time / horizon()).value;
-  return price + (model.power_at(load.mips / model.capacity()) - model.power_at(0)).value + host_trouble(host, load);
+  return price + (model.power_at((load.mips - load.expected_mips) / model.capacity()) - model.power_at(0)).value +
+         host_trouble(host, load);
 }
 
 double Prices::device_trouble(const Outlook& outlook, const DeviceLoad& load) const {

@@ -10,9 +10,11 @@ struct HostLoad {
   double memory = 0;
   double unbooked_cores = 0;  ///< The part that is for guests of whom the cluster's reservations know nothing yet.
   double unbooked_memory = 0;
-  double lasting_cores = 0;  ///< Of guests that are not expected to leave soon.
-  double mips = 0;           ///< The mean, with I/O.
-  double variance = 0;       ///< These two as in CpuForecast.
+  double lasting_cores = 0;   ///< Of guests that are not expected to leave soon.
+  double mips = 0;            ///< The mean, with I/O.
+  double expected_cores = 0;  ///< The part that is for guests who may come. They take room, and draw no power.
+  double expected_mips = 0;
+  double variance = 0;  ///< These two as in CpuForecast.
   double drift = 0;
   double peak_mips = 0;
   double denied_mips = 0;  ///< Asked of cores that are faster than the host's.

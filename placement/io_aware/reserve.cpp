@@ -11,18 +11,18 @@ void Reserve::withdraw() {
 
 void Reserve::renew() {
   withdraw();
-  const Duration lead = fleet_.longest_boot();
-  std::vector<GuestId> guests = arrivals_.expected(cluster_.now, lead);
-  if (prices_.rules().idle_hosts_stay_on ||
-      std::ranges::none_of(guests, [&](GuestId id) { return fitter_.minds_waiting(cluster_.guests[id], lead); }))
-    guests.clear();
+  // Room must last for as long as a guest that finds none would wait too long.
+  Duration lead;
+  for (const GuestId id : arrivals_.recent())
+    lead = std::max(lead, fleet_.longest_boot() - fitter_.patience(cluster_.guests[id]));
+  const std::vector<GuestId> guests =
+      arrivals_.expected(cluster_.now, prices_.rules().idle_hosts_stay_on ? Duration() : lead);
   last_size_ = guests.size();
   const std::size_t open_before = plan_.open_hosts().size();
   const double later = arrivals_.lasting_count(cluster_.now, prices_.horizon());
   for (const GuestId id : guests) {
-    Member likeness(cluster_.guests[id], Member::Status::expected, cluster_, forecast_);
-    likeness.lasting = prices_.is_lasting(forecast_.lifetime(cluster_.guests[id]));
-    fitter_.put_anywhere(expected_.emplace_back(plan_.add(std::move(likeness))), later);
+    expected_.push_back(plan_.add({cluster_.guests[id], Member::Status::expected, cluster_, forecast_}));
+    fitter_.put_anywhere(expected_.back(), later);
     // A guess is worth one host at most.
     if (arrivals_.guessing() && plan_.open_hosts().size() > open_before) break;
   }
