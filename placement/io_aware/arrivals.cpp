@@ -29,6 +29,7 @@ void push_keeping(std::deque<T>& recent, const T& latest, std::size_t most) {
 }  // namespace
 
 void ArrivalForecast::note_arrivals(std::span<const GuestId> guests, const ClusterView& cluster) {
+  if (rate(cluster.now) <= 0) began_ = cluster.now;
   std::map<std::uint32_t, int> of_group;
   for (const GuestId id : guests) ++of_group[cluster.guests[id].group];
   double count = 0;

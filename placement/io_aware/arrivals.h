@@ -20,6 +20,8 @@ public:
   double rate(Duration now) const { return pace(now).guests; }
   /// How many more it expects to gather within `horizon`: at most a few times as many as it has seen.
   double lasting_count(Duration now, Duration horizon) const;
+  /// For how long guests have been coming with no long silence.
+  Duration age(Duration now) const { return now - began_; }
   /// Whether all that it goes by is the start of the run.
   bool guessing() const { return events_.empty() || events_.back().time == Duration(); }
 
@@ -40,6 +42,7 @@ private:
   Pace pace_of_last(std::size_t events, Duration now) const;
   Pace pace(Duration now) const;
 
+  Duration began_;
   std::deque<Event> events_;
   std::deque<GuestId> recent_;
   std::deque<Duration> departures_;

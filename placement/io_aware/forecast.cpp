@@ -135,10 +135,16 @@ void Forecast::observe_volume(const Volume& volume) {
   const Measurement& measured = volume.measured;
   known.age += interval_;
   known.missing_for = measured.violating ? known.missing_for + interval_ : Duration();
+  known.turns_behind = measured.behind && !known.stream->greedy() ? known.turns_behind + 1 : 0;
   known.missed += measured.violating ? interval_ : Duration();
   if (!measured.violating) known.caution = 1 + (known.caution - 1) * fading_;
   if (measured.interval == Duration()) return;
   const double iops = measured.rates.iops;
+  // A closed loop that issues nothing has ended.
+  if (known.stream->greedy() && iops == 0 && !measured.behind) {
+    known.declared_peak = 0;
+    known.measured_counts = true;
+  }
   const double noise = 4 * std::sqrt((known.declared_peak + 1) / to_seconds(measured.interval));
   if (!known.measured_counts && iops > 1.3 * known.declared_peak + noise) {
     known.measured_counts = true;

@@ -48,6 +48,8 @@ public:
 
   /// Whether the volume has missed its objectives in two windows running, so that it is no passing burst.
   bool keeps_missing(VolumeId volume) const { return volumes_[volume].missing_for > window_ + interval_ / 2; }
+  /// Likewise, whether it gets less than the rate that it asks for.
+  bool keeps_falling_behind(VolumeId volume) const { return volumes_[volume].turns_behind > 1; }
   /// Its misses so far have a cause that will pass.
   void excuse(VolumeId volume) { volumes_[volume].missing_for = {}; }
   /// Multiplies the latencies that are predicted for it. That fades while it keeps its objectives.
@@ -78,6 +80,7 @@ private:
     Duration age;
     Duration missed;
     Duration missing_for;
+    int turns_behind = 0;
   };
 
   double peak_ratio(const Volume& volume);

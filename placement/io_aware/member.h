@@ -56,6 +56,7 @@ struct Member {
   std::optional<Spot> at;      ///< Where the plan has it.
   double toll = 0;             ///< The price of getting there: of its move, or of waiting for a boot.
   Motive motive;
+  std::optional<Duration> last_moved;
 };
 
 }  // namespace iowatt

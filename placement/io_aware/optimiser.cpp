@@ -112,7 +112,9 @@ void Optimiser::learn_from_device(const Device& device) {
   bool proven = true;
   for (const VolumeId id : device.volumes) {
     const Volume& volume = cluster_.volumes[id];
-    proven &= !volume.measured.violating && (!volume.measured.behind || volume.declared.value_or(IoRates()).depth > 0);
+    // A trace has bursts that pass before a move could begin.
+    const bool misses = volume.declared ? volume.measured.violating : forecast_.keeps_missing(id);
+    proven &= !misses && !forecast_.keeps_falling_behind(id);
   }
   if (!proven && plan_.device_load(device.id).proven) turns_to_rest_ = 0;
   plan_.set_proven(device.id, proven);

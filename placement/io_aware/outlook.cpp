@@ -157,7 +157,10 @@ void Outlooks::add_service(Outlook& outlook, const Device& device, const Mix& mi
     const std::uint32_t alike = std::min(entry.count, most_alike);
     const double got = served[first].iops * alike * device.drives;
     if (entry.stream->greedy()) {
-      outlook.slowness += entry.count * std::max(0.0, std::log(1e7 * entry.count / std::max(got, 1e-3)));
+      // Sharing a drive wastes none of it, so that counts for less than a slow drive does.
+      const double alone = estimate(entry.stream->usual, device).iops;
+      const double sharing = std::max(1.0, alone * entry.count / std::max(got, 1e-3));
+      outlook.slowness += entry.count * (std::log1p(1e7 / alone) + 0.15 * std::log(sharing));
     } else if (demands[first].iops > 0) {
       const double lost = 1 - served[first].iops / demands[first].iops;
       outlook.starved += entry.count * (std::min(0.5, 10 * lost) + lost / 2);

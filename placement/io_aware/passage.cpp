@@ -10,6 +10,8 @@ namespace {
 /// guests from being moved for a watt.
 constexpr double fuss_of_any_move = 0.003;
 constexpr double fuss_of_whole_host = 0.1;
+/// Added for a guest that has just moved, and fading over the horizon, so that none goes to and fro.
+constexpr double fuss_of_moving_again = 0.02;
 /// A copy must be this many times as fast as its volume is written.
 constexpr double least_lead = 2;
 
@@ -161,9 +163,11 @@ double Passages::price(const Member& member, const Spot& to) {
   const Host& from = cluster_.hosts[member.origin->host];
   const Duration horizon = std::min(prices_.horizon_of_moves(), forecast_.lifetime(guest));
   const double put_off = from.id != to.host ? prices_.standing(from.id) : prices_.unit() / 20;
+  const double recency = member.last_moved ? std::max(0.0, 1 - (cluster_.now - *member.last_moved) / horizon) : 0;
   const double share = std::max(guest.cores / from.core_limit, guest.memory / from.memory_limit);
   return (passage.energy / horizon).value + put_off * (passage.time / horizon) + prices_.miss() * passage.disturbed +
-         prices_.unit() * (fuss_of_any_move + fuss_of_whole_host * share) * (prices_.horizon() / horizon);
+         prices_.unit() * (fuss_of_any_move + fuss_of_whole_host * share + fuss_of_moving_again * recency) *
+             (prices_.horizon() / horizon);
 }
 
 }  // namespace iowatt

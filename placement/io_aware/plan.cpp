@@ -64,6 +64,7 @@ void Plan::settle(MemberId id, Spot spot, Member::Status status) {
     return;
   }
   lift(id);
+  if (status == Member::Status::moving) member.last_moved = cluster_.now;
   member.status = status;
   member.origin = spot;
   put(id, std::move(spot));
@@ -119,10 +120,12 @@ HostLoad Plan::demand_of(const Member& member, const Spot& spot) {
   for (std::size_t i = 0; prices_.rules().io && i < spot.devices.size(); ++i) {
     const Stream& stream = *member.pieces[i].stream;
     const Device& device = cluster_.devices[spot.devices[i]];
+    // I/O with no cap makes do with what is left of cores and links.
+    if (stream.greedy()) continue;
     const double mips = member.pieces[i].mirror ? 0 : io_mips(stream, model, device);
     load.mips += mips;
     load.peak_mips += mips;
-    if (device.host == spot.host || stream.greedy()) continue;
+    if (device.host == spot.host) continue;
     load.bytes_in += stream.read_rate();
     load.bytes_out += stream.write_rate();
   }

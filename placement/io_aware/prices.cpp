@@ -10,7 +10,7 @@ namespace {
 // In units of a host's standing power.
 constexpr double price_of_cpu_shortfall = 100;  ///< For a whole host's worth: 1% is worth another host.
 constexpr double price_above_max_load = 50;     ///< Likewise.
-constexpr double price_of_slowness = 0.1;
+constexpr double price_of_slowness = 0.15;
 /// From half full on. No further host makes up for a full store: guests that need it are rejected.
 constexpr double price_of_full_store = 3;
 /// These three leave room for later guests in large pieces, and lead the search across plans of equal power.

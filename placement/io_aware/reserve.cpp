@@ -18,13 +18,15 @@ void Reserve::renew() {
   const std::vector<GuestId> guests =
       arrivals_.expected(cluster_.now, prices_.rules().idle_hosts_stay_on ? Duration() : lead);
   last_size_ = guests.size();
-  const std::size_t open_before = plan_.open_hosts().size();
+  // Arrivals that have only just begun may well be over before a host is up, so they are worth few hosts at first.
+  const Duration age = arrivals_.guessing() ? Duration() : arrivals_.age(cluster_.now);
+  const double most_hosts =
+      static_cast<double>(plan_.open_hosts().size()) + (age < lead ? 10 * (age / lead) : HUGE_VAL);
   const double later = arrivals_.lasting_count(cluster_.now, prices_.horizon());
   for (const GuestId id : guests) {
     expected_.push_back(plan_.add({cluster_.guests[id], Member::Status::expected, cluster_, forecast_}));
     fitter_.put_anywhere(expected_.back(), later);
-    // A guess is worth one host at most.
-    if (arrivals_.guessing() && plan_.open_hosts().size() > open_before) break;
+    if (static_cast<double>(plan_.open_hosts().size()) > most_hosts) break;
   }
 }
 

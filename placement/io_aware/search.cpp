@@ -9,7 +9,7 @@ namespace {
 
 /// In units of a host's standing power: the least gain for which guests are moved, and the least fault that draws the
 /// search to a host.
-constexpr double least_gain = 0.02;
+constexpr double least_gain = 0.05;
 constexpr double least_trouble = 0.1;
 /// Of one step.
 constexpr std::size_t most_hosts_tried = 12;
