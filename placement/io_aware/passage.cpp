@@ -63,8 +63,8 @@ double Passages::last_round_s(double first_s, double change_over_rate) const {
   const double longest_s = to_seconds(prices_.rules().max_downtime);
   if (change_over_rate >= 0.9) return first_s;
   double round_s = first_s * change_over_rate;
-  // One that is nearly short enough may turn out to be.
-  for (int round = 0; round < 30 && round_s > 1.3 * longest_s; ++round) round_s *= change_over_rate;
+  // Rounds are seldom quicker than this, as the rates that it assumes are limits.
+  for (int round = 0; round < 30 && round_s > 1.05 * longest_s; ++round) round_s *= change_over_rate;
   return round_s;
 }
 

@@ -1,4 +1,7 @@
 """Guests that arrive together, offered to a policy as a batch."""
+import subprocess
+
+from harness import SOURCE
 from simulation import SimulationTest, guest, hosts
 
 # First-fit, which takes a batch largest first when its options say so. It logs how many guests it knows at each line.
@@ -18,6 +21,21 @@ for line in sys.stdin:
         cores = guests[m["guest"]]["cores"]
         answer = {"host": next(id for id, h in hosts.items() if h["reserved_cores"] + cores <= h["core_limit"])}
     print(json.dumps(answer), flush=True)
+"""
+
+LIBRARY = """
+#include "placement/plugin.h"
+using namespace iowatt;
+struct Backwards : Policy {
+  Backwards() { takes_batches = true; }
+  std::vector<GuestId> plan_batch(std::span<const GuestId> batch, const ClusterView&) override {
+    return {batch.rbegin(), batch.rend()};
+  }
+  std::optional<Placement> place(const Guest&, const ClusterView&) override { return Placement{next++}; }
+  std::vector<Action> after_arrivals(const ClusterView&) override { return {Action::switch_on(next)}; }
+  HostId next = 0;
+};
+IOWATT_POLICY(Backwards);
 """
 
 
@@ -45,3 +63,11 @@ class Batches(SimulationTest):
         for order in ([0, 1, 2], [0, 1, 2, 2], [0, 1, 2, 4]):
             (failure,) = self.study(self.with_options(batches=True, order=order), code=1)["failed"]
             self.assertIn("each of its guests once", failure["error"])
+
+    def test_a_library_orders_a_batch_and_acts_after_it(self):
+        subprocess.run(["c++", "-std=c++20", "-shared", "-fPIC", f"-I{SOURCE}", self.write("policy.cpp", LIBRARY),
+                        "-opolicy.so"], cwd=self.folder, check=True)
+        run = self.simulate({"duration": "10s", "hosts": [hosts(5)], "guests": [guest(count=3)],
+                             "policy": {"name": "plugin", "library": "policy.so"}})
+        self.assertEqual([row["host"] for row in self.rows("guests")], ["h-2", "h-1", "h-0"])
+        self.assertEqual(run["placement"]["mean_hosts_on"], 4)

@@ -59,6 +59,9 @@ class IoAware(SimulationTest):
         self.assertEqual(len(set(self.places([hosts(4, cores=4)], guests, "50s").values())), 4)
         self.assertEqual(len(set(self.places([hosts(4, cores=4)], guests, "20min").values())), 1)
         self.assertEqual(self.run_["placement"]["migrations"], 3)
+        reasons = {row["reason"] for row in self.rows("events") if row["event"] == "move"}
+        self.assertEqual({reason[:10] for reason in reasons}, {"empties h-"})
+        self.assertTrue(all(row["reason"] for row in self.rows("events") if row["event"] == "placement"))
 
     def test_it_swaps_guests_where_no_single_move_would_empty_a_host(self):
         # Fillers leave {6, 2}, {6, 2} and {4}, with room for 2, 2 and 6. Two hosts hold them as {6, 4} and {6, 2, 2}.

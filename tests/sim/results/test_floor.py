@@ -88,10 +88,11 @@ class Floor(SimulationTest):
             # Where equal guests fill straight curves, nothing that the floor relaxes makes a difference.
             exact = seed % 2 == 0
             points = 2 if exact else 4
-            fleet = [(draw.choice([2, 4, 6]), draw.choice([4, 8]), sorted(draw.sample(range(20, 300), points)))
+            kinds = [(draw.choice([2, 3, 6]), draw.choice([4, 8]), sorted(draw.sample(range(20, 300), points)))
                      for _ in range(3)]
+            fleet = draw.choices(kinds, k=4)
             tenants = [(1, 1, 0.5) if exact else (draw.choice([1, 1, 2]), draw.choice([1, 2, 3]), draw.random())
-                       for _ in range(draw.randint(2, 6))]
+                       for _ in range(draw.randint(2, 5))]
             least = 10 * least_watts(fleet, tenants)
             if least == float("inf"):
                 continue
