@@ -31,10 +31,12 @@ Judge::Judge(RunState& run)
       bench_(run),
       of_volume_(run.inventory.volumes.size()),
       closed_(run.inventory.volumes.size()),
+      resting_(run.inventory.volumes.size()),
       log_(run.scenario.warm_up, run.scenario.window_length()) {}
 
 void Judge::set_service(const Volume& volume, Service service) {
   if (!run_.scenario.io || !volume.slo->any() || closed_[volume.id]) return;
+  wake(volume.id);
   Case*& trial = of_volume_[volume.id];
   if (trial == nullptr) trial = open_.emplace_back(std::make_unique<Case>(Case{.volume = volume.id})).get();
   if (trial->service != Service::excused && trial->since < run_.now())
@@ -130,7 +132,7 @@ void Judge::observe_probe(const Volume& volume, IoStream& probe, Duration interv
   record(volume.id, interval, short_of_it ? interval : Duration());
 }
 
-void Judge::close_window(Case& trial) {
+bool Judge::close_window(Case& trial) {
   const Volume& volume = run_.view.volumes[trial.volume];
   Duration up;
   Duration down;
@@ -147,17 +149,49 @@ void Judge::close_window(Case& trial) {
   trial.since = run_.now();
   trial.spells.clear();
   if (trial.alone) trial.alone_before = trial.alone->tally();
-  if (!trial.stream) return;
+  if (!trial.stream) return false;
   trial.before = trial.stream->tally();
   trial.stream->forget_slowness();
+  return violated == Duration() && up > Duration() && up == run_.now() - window_start_;
+}
+
+bool Judge::may_rest(Case& trial) {
+  return !trial.over && !trial.alone && trial.service == Service::up &&
+         trial.stream->watch_if_steady(
+             window_start_, [this, id = trial.volume](Duration now, const IoTally& tally) { wake(id, now, tally); });
+}
+
+void Judge::wake(VolumeId volume) {
+  if (resting_[volume]) wake(volume, run_.now(), resting_[volume]->stream->tally());
+}
+
+void Judge::wake(VolumeId volume, Duration now, const IoTally& tally) {
+  if (!resting_[volume]) return;
+  Case& trial = *open_.emplace_back(std::move(resting_[volume]));
+  --resting_count_;
+  if (trial.since == window_start_) return;
+  record(volume, window_start_ - trial.since, {});
+  trial.before = trial.before.towards(tally, (window_start_ - trial.since) / (now - trial.since));
+  trial.since = window_start_;
+  trial.stream->forget_slowness();
+}
+
+void Judge::wake_all() {
+  for (VolumeId volume = 0; volume < resting_.size(); ++volume) wake(volume);
 }
 
 void Judge::close_window() {
   bench_.catch_up_all();
   random_ = Random(run_.scenario.seed).fork("windows").fork(static_cast<std::uint64_t>(run_.now().value));
-  for (const std::unique_ptr<Case>& trial : open_) close_window(*trial);
+  for (std::size_t i = 0; i < open_.size(); ++i) {
+    Case& trial = *open_[i];
+    if (!close_window(trial) || !may_rest(trial)) continue;
+    resting_[trial.volume] = std::move(open_[i]);
+    ++resting_count_;
+  }
+  window_start_ = run_.now();
   bench_.forget_cpu();
-  std::erase_if(open_, [](const std::unique_ptr<Case>& trial) { return trial->over; });
+  std::erase_if(open_, [](const std::unique_ptr<Case>& trial) { return !trial || trial->over; });
 }
 
 std::size_t Judge::take_violating() {

@@ -27,8 +27,10 @@ public:
   /// Judges the volume's last probe, which stands for `interval` from its start.
   void observe_probe(const Volume& volume, IoStream& probe, Duration interval);
 
-  bool any_open() const { return !open_.empty(); }
+  bool any_open() const { return !open_.empty() || resting_count_ > 0; }
   void close_window();
+  /// Call it before a window after which the accounts are read or emptied.
+  void wake_all();
   /// How many volumes have missed an objective in the windows that were closed since the last call.
   std::size_t take_violating();
   /// Once the last window is closed.
@@ -64,7 +66,13 @@ private:
     }
     if (trial.service == service) visit(trial.since, run_.now());
   }
-  void close_window(Case& trial);
+  /// Returns whether it has kept its objectives throughout.
+  bool close_window(Case& trial);
+  /// A volume that has kept its objectives at a steady pace will do so until that changes, so its case rests until
+  /// then.
+  bool may_rest(Case& trial);
+  void wake(VolumeId volume);
+  void wake(VolumeId volume, Duration now, const IoTally& tally);
   /// Returns whether it missed any.
   bool judge_io(Case& trial, Duration up);
   void log_misses(Case& trial, const WindowOfVolume& window);
@@ -76,6 +84,9 @@ private:
   std::vector<Case*> of_volume_;  ///< Null for one that is not being judged.
   std::vector<bool> closed_;
   std::vector<std::unique_ptr<Case>> open_;
+  std::vector<std::unique_ptr<Case>> resting_;  ///< By volume.
+  std::size_t resting_count_ = 0;
+  Duration window_start_;
   std::uint64_t count_number_ = 1;
   std::size_t violating_ = 0;
   ViolationLog log_;

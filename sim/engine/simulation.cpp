@@ -139,6 +139,7 @@ private:
       // Windows in which there was nothing to judge have passed unseen.
       window_end_ += window * ((now_ - window_end_).value / window.value + 1);
       plane_->catch_up_all();
+      if (warm_up_ends) judge_.wake_all();
       judge_.close_window();
     }
     if (now_ < next_reading()) return;
@@ -203,6 +204,7 @@ private:
     last_reading_ = never;
     read_meters();
     lives_.settle();
+    judge_.wake_all();
     judge_.close_window();
     if (now_ > row_start_.time) close_row();
     timeline_.add(reading(), run_.accounts);

@@ -34,6 +34,7 @@ double FluidStream::count_even_latencies(double requests, double least_s, double
 std::optional<double> FluidStream::count_sampled_latencies(double requests) {
   const double hits = requests * path_.hits;
   const Tails* tails = sampler_->tails_for(*neighbourhood_, kind_, requests - hits);
+  sample_size_ = tails != nullptr ? tails->sum.completed : 0;
   if (tails == nullptr || (waking_ && latency_s_ > 10 * tails->mean_s())) return std::nullopt;
   if (hits > 0) sketch_->add(cache_hit_s, hits);
   if (hits > 0) sampler_->recent.add(cache_hit_s, hits);
@@ -55,6 +56,7 @@ void FluidStream::sketch_sampled_latencies() {
 
 void FluidStream::set_neighbourhood(std::shared_ptr<Neighbourhood> neighbourhood, std::size_t kind, bool waking) {
   settle(plane_.now());
+  if (neighbourhood != neighbourhood_ || kind != kind_ || waking != waking_) end_steadiness(plane_.now());
   if (neighbourhood != neighbourhood_ || kind != kind_) {
     sketch_sampled_latencies();
     explain_sampled(false);

@@ -57,8 +57,23 @@ void FluidStream::next_piece() {
   piece_ = {from, to, rates};
 }
 
+bool FluidStream::watch_if_steady(Duration from, const ChangeListener& listener) {
+  const bool slow =
+      neighbourhood_ ? neighbourhood_->tails[kind_].sum.over_limit > 0 : latency_s_ > to_seconds(plan_.latency_limit);
+  if (steady_since_ > from || held_back() || held() || waking_ || slow || path_.failing > 0 || finished_ != never)
+    return false;
+  listener_ = listener;
+  return true;
+}
+
+void FluidStream::end_steadiness(Duration now) {
+  steady_since_ = now;
+  if (listener_) std::exchange(listener_, {})(now, tally_);
+}
+
 bool FluidStream::prepare(Duration now) {
   settle(now);
+  end_steadiness(now);
   const auto backlog = [&] { return paced() ? piece_.due_by(now) - piece_.taken : 0; };
   // What is left of rounding, and of times in whole nanoseconds.
   const auto nothing = [&] { return 1e-6 + 1e-12 * piece_.taken; };
@@ -99,11 +114,13 @@ void FluidStream::set_pace(double rate, double latency_s, double work, Duration 
     behind_ = false;
   }
   if (rate * work != cpu_rate()) report_cpu(now);
+  const std::pair before(rate_, latency_s_);
   rate_ = rate;
   work_ = work;
   // By Little's law, a closed loop that is held back waits out the rest of each turn.
   const bool waits = closed() && rate > 0 && (behind_ || !paced());
   latency_s_ = waits ? std::max(0.0, piece_.rates.depth / rate - to_seconds(piece_.rates.think)) : latency_s;
+  if (behind_ || before != std::pair(rate_, latency_s_)) end_steadiness(now);
   next_event_ = finished_ == never ? expected_change(now) : never;
 }
 
@@ -143,7 +160,9 @@ void FluidStream::settle(Duration now) {
   tally_.waiting_s += queueing() ? seconds : seconds * std::min(1.0, rate_ * latency_s_);
   cpu_use_.work += requests * work_;
   for (const FluidPath::OnLane& on : path_.lanes) on.lane->bytes += requests * on.bytes;
+  const double sample_size = sample_size_;
   count(requests, std::max(latency_s_, std::min(lag_before, lag_after)), std::max({latency_s_, lag_before, lag_after}));
+  if (sample_size_ != sample_size) end_steadiness(now);
 }
 
 /// The latencies are spread evenly between the two.
@@ -182,6 +201,7 @@ void FluidStream::report_cpu(Duration now) {
 }
 
 void FluidStream::halt(Duration now) {
+  end_steadiness(now);
   rate_ = 0;
   if (plan_.facts.pacing.depth > 0) return;
   for (;; next_piece()) {

@@ -31,6 +31,7 @@ public:
   FluidStream(StreamPlan plan, IoPlane& plane, Footprints& footprints, TailSampler* sampler);
 
   std::optional<Duration> p99() override;
+  bool watch_if_steady(Duration from, const ChangeListener& listener) override;
   void add_latencies_to(Histogram& all) override;
   void forget_latencies() override;
   /// Its latencies are those of that kind of stream there, from now on. While a drive is `waking`, they may be longer.
@@ -95,6 +96,8 @@ private:
   double requests_left() const;
   Duration time_limit() const;
   void next_piece();
+  /// Call it once the tally is settled.
+  void end_steadiness(Duration now);
   Duration expected_change(Duration now) const;
   void count(double requests, double least_latency_s, double most_latency_s);
   /// Each returns the mean latency, in seconds.
@@ -112,6 +115,8 @@ private:
 
   Piece piece_;
   Duration since_;
+  Duration steady_since_;
+  ChangeListener listener_;
   Duration next_event_ = never;
   double rate_ = 0;
   double latency_s_ = 0;
@@ -129,7 +134,8 @@ private:
   std::shared_ptr<Neighbourhood> neighbourhood_;
   std::size_t kind_ = 0;
   bool waking_ = false;
-  double unsketched_ = 0;  ///< Requests with the latencies of its neighbourhood that are not in the sketch yet.
+  double unsketched_ = 0;   ///< Requests with the latencies of its neighbourhood that are not in the sketch yet.
+  double sample_size_ = 0;  ///< From which its latencies last came.
   std::unique_ptr<LatencySketch> sketch_;
   std::unique_ptr<Hindrance> hindrance_;  ///< Null until it may be slow.
 };

@@ -36,9 +36,9 @@ public:
 
   Duration next_event() const { return next_event_; }
 
-  /// `virtual_time` is the stream's own, and `cost` the request's cost over the stream's weight.
-  void submit(Request request, Owner owner, Duration now, double& virtual_time, double cost) {
-    if (weighted_) virtual_time = std::max(virtual_time, virtual_clock_) + cost;
+  /// `virtual_time` and `weight` are the stream's. It overwrites the request's tag.
+  void submit(Request& request, Owner owner, Duration now, double& virtual_time, double weight) {
+    if (weighted_) virtual_time = std::max(virtual_time, virtual_clock_) + (1 + request.size / 131072.0) / weight;
     if (held_ < window_ && waiting_.empty()) {
       dispatch(request, owner, now);
       next_event_ = drive_event();
@@ -113,7 +113,7 @@ private:
 
   Duration drive_event() const { return std::min(drive_->next_event() + paused_, never); }
 
-  void dispatch(Request request, Owner owner, Duration now) {
+  void dispatch(Request& request, Owner owner, Duration now) {
     if (free_slot_ == slots_.size()) slots_.push_back({nullptr, free_slot_ + 1});
     request.tag = free_slot_;
     free_slot_ = slots_[request.tag].operation;

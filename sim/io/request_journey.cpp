@@ -68,7 +68,8 @@ void RequestStream::start_leg(const Leg& leg, std::uint32_t operation, Duration 
     if (way.next_event() == never) busy_pipes_.push_back(&way);
     way.send(operation, leg.size, now);
   } else if (ports_[leg.drive].on()) {
-    submit(ports_[leg.drive], {.offset = leg.offset, .size = leg.size, .op = leg.op}, operation, now);
+    Request request{.offset = leg.offset, .size = leg.size, .op = leg.op};
+    submit(ports_[leg.drive], request, operation, now);
   } else {
     operations_[operation].next = Next::dispatch;
   }

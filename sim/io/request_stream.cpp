@@ -194,7 +194,9 @@ void RequestStream::run(Duration now) {
 }
 
 inline void RequestStream::issue(Duration now) {
-  Request request = batch_[head_++];
+  // The request is used where it lies, and the operation is filled a field at a time: a copy of what has just been
+  // written stalls the processor.
+  Request& request = batch_[head_++];
   Duration start = plan_.start + request.due;
   if (!turns_.empty()) {
     start = std::max(start, turns_[oldest_turn_]);
@@ -202,9 +204,16 @@ inline void RequestStream::issue(Duration now) {
   }
   if (free_operation_ == operations_.size()) operations_.push_back({.awaited = free_operation_ + 1});
   const std::uint32_t operation = free_operation_;
-  free_operation_ = operations_[operation].awaited;
-  operations_[operation] = {start,      request.offset, request.size,    0,   layout_number_,
-                            request.op, Next::complete, allowed_ >= now, now, now};
+  Operation& whole = operations_[operation];
+  free_operation_ = std::exchange(whole.awaited, 0);
+  whole.start = start;
+  whole.offset = request.offset;
+  whole.size = request.size;
+  whole.layout = layout_number_;
+  whole.op = request.op;
+  whole.next = Next::complete;
+  whole.capped = allowed_ >= now;
+  whole.issued = whole.dispatched = now;
   ++outstanding_;
   note_issue(request, start);
 
@@ -214,7 +223,7 @@ inline void RequestStream::issue(Duration now) {
   } else {
     if (capped_) allowed_ = now + std::max(from_seconds(1 / plan_.cap.iops), Bytes(request.size) / plan_.cap.bandwidth);
     if (const Duration turn = cpu_.is_open() ? cpu_.admit(now) : now; turn > now) {
-      operations_[operation].dispatched = turn;
+      whole.dispatched = turn;
       wait(operation, turn, Next::dispatch);
     } else if (plain_port_ != nullptr) {
       request.offset += plain_base_;
@@ -226,7 +235,7 @@ inline void RequestStream::issue(Duration now) {
   ended_ = !pull(now);
 }
 
-inline void RequestStream::note_issue(Request request, Duration start) {
+inline void RequestStream::note_issue(const Request& request, Duration start) {
   ++tally_.issued;
   std::uint64_t& run_end = run_ends_[request.op == Op::read ? 0 : 1];
   if (request.offset == run_end) {
@@ -236,8 +245,7 @@ inline void RequestStream::note_issue(Request request, Duration start) {
   run_end = request.offset + request.size;
   if (plan_.recent_requests == 0) return;
   if (recent_count_ < plan_.recent_requests) recent_.emplace_back();
-  request.due = start - plan_.start;
-  recent_[recent_count_++ % recent_.size()] = request;
+  (recent_[recent_count_++ % recent_.size()] = request).due = start - plan_.start;
 }
 
 void RequestStream::drive_done(std::uint32_t operation, Duration now, Port* port) {
@@ -259,8 +267,11 @@ void RequestStream::complete(std::uint32_t operation, Duration now, Port* port) 
   const Operation& whole = operations_[operation];
   const Duration latency = now - whole.start;
   const auto nanoseconds = static_cast<double>(latency.value);
-  const double read = whole.op == Op::read ? 1 : 0;
-  const double write = whole.op == Op::write ? 1 : 0;
+  // By table, since a branch on the kind is often guessed wrong.
+  static constexpr std::array<double, 4> is_read = {1, 0, 0, 0};
+  static constexpr std::array<double, 4> is_write = {0, 1, 0, 0};
+  const double read = is_read[static_cast<std::size_t>(whole.op)];
+  const double write = is_write[static_cast<std::size_t>(whole.op)];
   ++tally_.completed;
   tally_.reads += read;
   tally_.writes += write;

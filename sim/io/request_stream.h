@@ -110,7 +110,7 @@ private:
   bool pull(Duration now);
   void schedule(Duration now);
   void issue(Duration now);
-  void note_issue(Request request, Duration start);
+  void note_issue(const Request& request, Duration start);
   /// `port` is the drive that it has just left, if that was all that it did.
   void complete(std::uint32_t operation, Duration now, Port* port = nullptr);
   void release(std::uint32_t operation, Duration now);
@@ -120,7 +120,7 @@ private:
   void dispatch(std::uint32_t operation, Duration now);
   void start_stage(std::uint32_t operation, Duration now);
   void start_leg(const Leg& leg, std::uint32_t operation, Duration now);
-  void submit(Port& port, const Request& request, std::uint32_t operation, Duration now);
+  void submit(Port& port, Request& request, std::uint32_t operation, Duration now);
   void leg_done(std::uint32_t operation, Duration now);
   void go_on(std::uint32_t operation, Duration now);
   void wait(std::uint32_t operation, Duration until, Next next);
@@ -175,11 +175,11 @@ private:
   std::size_t recent_count_ = 0;
 };
 
-inline void RequestStream::submit(Port& port, const Request& request, std::uint32_t operation, Duration now) {
+inline void RequestStream::submit(Port& port, Request& request, std::uint32_t operation, Duration now) {
   ++operations_[operation].awaited;
   ++in_drives_;
   port.note_user(plan_.holder, request);
-  port.submit(request, {this, operation}, now, virtual_time_, (1 + request.size / 131072.0) / plan_.weight);
+  port.submit(request, {this, operation}, now, virtual_time_, plan_.weight);
   agenda_->set(port.seat, port.next_event());
 }
 

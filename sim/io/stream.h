@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <limits>
 #include <optional>
 #include <vector>
@@ -75,6 +76,11 @@ public:
     slowness_.reset();
     unexplained_ = 0;
   }
+
+  using ChangeListener = std::function<void(Duration now, const IoTally& tally)>;
+  /// Whether it has kept one pace since `from`, with no request waiting, failing or over its latency limit. If so, its
+  /// tally grows evenly until it calls `listener`, which it does once. A stream of single requests is never steady.
+  virtual bool watch_if_steady(Duration /*from*/, const ChangeListener& /*listener*/) { return false; }
 
   /// With an empty layout, the requests of an open loop fail, and a closed loop waits.
   void move(Site host, Layout layout);

@@ -35,6 +35,12 @@ IoTally IoTally::since(const IoTally& earlier) const {
   return difference;
 }
 
+IoTally IoTally::towards(const IoTally& later, double share) const {
+  IoTally between = *this;
+  each_count([&](auto field) { between.*field += (later.*field - this->*field) * share; });
+  return between;
+}
+
 IoTally& IoTally::operator+=(const IoTally& other) {
   each_count([&](auto field) { this->*field += other.*field; });
   return *this;

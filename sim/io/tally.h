@@ -34,6 +34,8 @@ struct IoTally {
 
   /// What happened after `earlier`. Requests that were pending then count as issued, so that they still add up.
   IoTally since(const IoTally& earlier) const;
+  /// So much of the way to `later`.
+  IoTally towards(const IoTally& later, double share) const;
   IoTally& operator+=(const IoTally& other);
 };
 
