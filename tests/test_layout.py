@@ -1,4 +1,5 @@
 """The folders include each other in one direction only, as docs/reference/architecture.md lists them."""
+import collections
 import graphlib
 import pathlib
 import re
@@ -50,3 +51,11 @@ class Layout(unittest.TestCase):
     def test_simgrid_stays_in_the_engine(self):
         users = {layer(file) for file, _ in includes() if "#include <simgrid" in (SOURCE / file).read_text()}
         self.assertEqual(users, {"sim/engine"})
+
+    def test_no_two_headers_define_a_type_of_one_name(self):
+        """They share a namespace, so the linker would give one the other's constructor, and say nothing."""
+        headers = {file for file, _ in includes() if file.suffix == ".h"} | {header for _, header in includes()}
+        names = collections.Counter(name for header in headers for name in re.findall(
+            r"^(?:class|struct|enum class) (\w+)[^;<\n]*\{", (SOURCE / header).read_text(), re.MULTILINE))
+        self.assertIn("Request", names)
+        self.assertEqual([name for name, count in names.items() if count > 1], [])

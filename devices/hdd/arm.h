@@ -10,7 +10,7 @@ namespace iowatt {
 struct Access {
   std::uint64_t begin = 0;
   std::uint64_t end = 0;
-  Spot spot;  ///< Of `begin`.
+  SectorPlace spot;  ///< Of `begin`.
   Duration arrived;
   std::uint32_t size = 0;  ///< As asked for.
   std::uint32_t tag = 0;
@@ -44,7 +44,7 @@ private:
 
   const HddDesign& design_;
   double starting_angle_;
-  Spot head_;
+  SectorPlace head_;
   std::uint64_t offset_ = ~std::uint64_t{0};
   Duration free_at_;
   Duration arrival_;  ///< Of its latest work, as is the next.

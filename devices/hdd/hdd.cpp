@@ -90,7 +90,7 @@ HddDesign::HddDesign(const Node& map) : HddSpec(params().read(map)), turn_ns_(60
   }
 }
 
-Spot HddDesign::locate(std::uint64_t offset) const {
+SectorPlace HddDesign::locate(std::uint64_t offset) const {
   const auto byte = static_cast<double>(offset);
   const auto zone = std::partition_point(zone_table_.begin() + 1, zone_table_.end(),
                                          [&](const Zone& z) { return z.first_byte <= byte; }) -

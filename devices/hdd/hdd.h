@@ -57,7 +57,7 @@ struct HddSpec {
 };
 
 /// Where a byte lies on the platters.
-struct Spot {
+struct SectorPlace {
   double radius = 0;  ///< From 0 at the outer edge to 1 at the inner.
   double angle = 0;   ///< In turns.
   std::int64_t track = 0;
@@ -71,7 +71,7 @@ public:
   static const Params<HddSpec>& params();
   explicit HddDesign(const Node& map);
 
-  Spot locate(std::uint64_t offset) const;
+  SectorPlace locate(std::uint64_t offset) const;
   /// Nanoseconds to move the arm over a share of its stroke, to another track.
   double seek_ns(double distance) const {
     return in_nanoseconds(track_seek) + root_ns_ * std::sqrt(distance) + linear_ns_ * distance;

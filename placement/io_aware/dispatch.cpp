@@ -155,7 +155,7 @@ std::vector<Action> dispatch_moves(Plan& plan, const ClusterView& cluster, Passa
     if (!target_works(member, cluster) || traffic.must_wait(member)) continue;
     traffic.add(member);
     const int sharers = traffic.sharers(member);
-    const Passage passage = passages.of(member, *member.at, sharers);
+    const Transit passage = passages.of(member, *member.at, sharers);
     const bool fine = passage.time < never && (passage.disturbed == 0 || member.motive.disturbs);
     if (!fine && sharers == 1) given_up.push_back(id);
     // Moves share a drive or a link only where that would otherwise stand idle until the next turn.
@@ -168,7 +168,7 @@ std::vector<Action> dispatch_moves(Plan& plan, const ClusterView& cluster, Passa
   std::vector<Action> moves;
   for (const MemberId id : starting) {
     const Member& member = plan[id];
-    const Passage passage = passages.of(member, *member.at, traffic.sharers(member));
+    const Transit passage = passages.of(member, *member.at, traffic.sharers(member));
     moves.push_back(
         Action::move(member.guest, member.placement_at(*member.at), passage.copy_rate).because(member.motive.reason));
   }

@@ -49,7 +49,7 @@ std::vector<std::pair<std::size_t, DeviceId>> Passages::copies(const Member& mem
 }
 
 /// Full speed where the device's volumes can spare the windows that it takes, and otherwise a pace that spares them.
-CopyPace Passages::pace(DeviceId device, Op direction, Bytes size, double least_rate, Passage& passage) {
+CopyPace Passages::pace(DeviceId device, Op direction, Bytes size, double least_rate, Transit& passage) {
   const OfDevice& now = present(device);
   const Outlooks::CopyPaces paces = outlooks_.copy_paces(cluster_.devices[device], now.mix, direction);
   if (size / paces.fastest.rate + window_ * 2 <= now.leeway) return paces.fastest;
@@ -69,7 +69,7 @@ double Passages::last_round_s(double first_s, double change_over_rate) const {
 }
 
 /// Returns the seconds for which they stop the guest.
-double Passages::add_copies(Passage& passage, const Member& member, const Spot& to, Bandwidth link, double sharers) {
+double Passages::add_copies(Transit& passage, const Member& member, const Spot& to, Bandwidth link, double sharers) {
   const auto list = copies(member, to);
   if (list.empty()) return 0;
   const auto count = static_cast<double>(list.size());
@@ -109,7 +109,7 @@ double Passages::add_copies(Passage& passage, const Member& member, const Spot& 
 }
 
 /// Likewise.
-double Passages::add_memory(Passage& passage, const Guest& guest, HostId from, HostId to, Bandwidth link) const {
+double Passages::add_memory(Transit& passage, const Guest& guest, HostId from, HostId to, Bandwidth link) const {
   const double first_s = to_seconds(guest.memory / link);
   const double change = guest.dirty_rate / link;
   const Duration time = from_seconds(first_s / std::max(1 - change, 0.03));
@@ -138,11 +138,11 @@ bool Passages::bears_pause(const Stream& stream, double pause_s) const {
          !((slo.iops || slo.bandwidth) && pause_s > window_s / 20);
 }
 
-Passage Passages::of(const Member& member, const Spot& to, double sharers) {
+Transit Passages::of(const Member& member, const Spot& to, double sharers) {
   const Guest& guest = cluster_.guests[member.guest];
   const HostId from = member.origin->host;
   const Bandwidth link = std::min(cluster_.hosts[from].model->link, cluster_.hosts[to.host].model->link);
-  Passage passage;
+  Transit passage;
   double pause_s = add_copies(passage, member, to, link / sharers, sharers);
   if (from != to.host) {
     const double share = prices_.rules().migration_share.value_or(Share(1 / sharers)).value;
@@ -157,7 +157,7 @@ Passage Passages::of(const Member& member, const Spot& to, double sharers) {
 }
 
 double Passages::price(const Member& member, const Spot& to) {
-  const Passage passage = of(member, to);
+  const Transit passage = of(member, to);
   if (passage.time >= never) return HUGE_VAL;
   const Guest& guest = cluster_.guests[member.guest];
   const Host& from = cluster_.hosts[member.origin->host];

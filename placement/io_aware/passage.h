@@ -6,7 +6,7 @@
 namespace iowatt {
 
 /// How a move would go.
-struct Passage {
+struct Transit {
   Duration time;  ///< `never` if its copies would not catch up with the guest's writes.
   Joules energy;
   std::optional<Bandwidth> copy_rate;
@@ -22,7 +22,7 @@ public:
   void start_turn() { devices_.clear(); }
 
   /// `sharers` moves, this one included, divide the drives' and the link's spare rates among them.
-  Passage of(const Member& member, const Spot& to, double sharers = 1);
+  Transit of(const Member& member, const Spot& to, double sharers = 1);
   /// Its energy, and the time for which it puts off any saving, spread over the time in which it can pay.
   double price(const Member& member, const Spot& to);
 
@@ -36,9 +36,9 @@ private:
   };
 
   const OfDevice& present(DeviceId device);
-  CopyPace pace(DeviceId device, Op direction, Bytes size, double least_rate, Passage& passage);
-  double add_copies(Passage& passage, const Member& member, const Spot& to, Bandwidth link, double sharers);
-  double add_memory(Passage& passage, const Guest& guest, HostId from, HostId to, Bandwidth link) const;
+  CopyPace pace(DeviceId device, Op direction, Bytes size, double least_rate, Transit& passage);
+  double add_copies(Transit& passage, const Member& member, const Spot& to, Bandwidth link, double sharers);
+  double add_memory(Transit& passage, const Guest& guest, HostId from, HostId to, Bandwidth link) const;
   double last_round_s(double first_s, double change_over_rate) const;
   bool bears_pause(const Stream& stream, double pause_s) const;
 

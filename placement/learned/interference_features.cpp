@@ -27,11 +27,11 @@ void add_plain_names(const std::string& prefix, std::vector<std::string>& names)
   }
 }
 
-void fill_profile(const SoloRun& solo, const DriveSheet& sheet, Duration window, DemandProfile& profile) {
+void fill_profile(const SoloRun& solo, const DriveSheet& sheet, Duration window, DriveDemand& profile) {
   constexpr std::uint64_t page = 4096;
   for (const Request& request : solo.requests) {
     const auto index = static_cast<std::size_t>(request.due.value / window.value);
-    profile.rates[std::min(index, DemandProfile::windows - 1)] += 1 / to_seconds(window);
+    profile.rates[std::min(index, DriveDemand::windows - 1)] += 1 / to_seconds(window);
     if (request.op == Op::write)
       profile.merges += (request.offset % page != 0 ? 1 : 0) + ((request.offset + request.size) % page != 0 ? 1 : 0);
   }
@@ -50,7 +50,7 @@ void fill_profile(const SoloRun& solo, const DriveSheet& sheet, Duration window,
 }  // namespace
 
 Fingerprint fingerprint_of(const SoloRun& solo, const DriveSheet& sheet) {
-  const Duration window = std::max(solo.length / std::int64_t{DemandProfile::windows}, 1_ns);
+  const Duration window = std::max(solo.length / std::int64_t{DriveDemand::windows}, 1_ns);
   GrayBoxMeter meter(window);
   for (const Request& request : solo.requests) meter.add(request);
   Fingerprint print{.rates = solo.rates, .mean_latency = solo.mean_latency};
@@ -137,7 +137,7 @@ void Neighbours::describe_together(const Fingerprint& own, std::vector<double>& 
 
   // A data sheet is silent on mixed and unaligned I/O, so the model gets two guesses to weigh: that they cost nothing
   // more, and that a change of direction costs half a request and a merge a whole one.
-  std::vector<const DemandProfile*> all = profiles_;
+  std::vector<const DriveDemand*> all = profiles_;
   all.push_back(&own.profile);
   const double changes = 2 * per(writes, rate) * (1 - per(writes, rate));
   for (const QueueEstimate& queue : {estimate_queue(all, 1, 0), estimate_queue(all, 1 + changes / 2, 1)}) {

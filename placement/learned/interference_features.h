@@ -15,8 +15,8 @@ struct Fingerprint {
   GrayBoxFeatures features;
   IoRates rates;
   Duration mean_latency;
-  DemandProfile profile;  ///< An open loop's depth is that of a block queue, 128.
-  double load = 0;        ///< Its share of the drive, by the data sheet.
+  DriveDemand profile;  ///< An open loop's depth is that of a block queue, 128.
+  double load = 0;      ///< Its share of the drive, by the data sheet.
   double load_deviation = 0;
 
   double bandwidth() const { return rates.iops * rates.mean_size(); }
@@ -55,7 +55,7 @@ private:
 
   GrayBoxFeatures sum_;
   std::array<std::array<double, 5>, 2> by_rate_{};  ///< The baseline's features times the rate, summed.
-  std::vector<const DemandProfile*> profiles_;
+  std::vector<const DriveDemand*> profiles_;
   double depth_ = 0;
   double load_ = 0;
   double load_variance_ = 0;

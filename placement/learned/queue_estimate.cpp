@@ -12,7 +12,7 @@ namespace {
 constexpr std::size_t queue_shifts = 4;
 
 struct QueuedStream {
-  const DemandProfile* profile;
+  const DriveDemand* profile;
   std::array<double, 2> costs;  ///< On the controller and on the link.
   std::size_t shift = 0;
   double demand = 0;  ///< With the backlog, as a rate over one window.
@@ -41,11 +41,11 @@ double pace_at_saturation(std::span<const QueuedStream> streams, std::size_t res
 
 }  // namespace
 
-QueueEstimate estimate_queue(std::span<const DemandProfile* const> profiles, double slowdown, double merge_cost) {
+QueueEstimate estimate_queue(std::span<const DriveDemand* const> profiles, double slowdown, double merge_cost) {
   std::vector<QueuedStream> streams;
-  for (const DemandProfile* p : profiles)
+  for (const DriveDemand* p : profiles)
     streams.push_back({p, {p->command_s * (slowdown + merge_cost * p->merges), p->transfer_s}});
-  const DemandProfile& own = *profiles.back();
+  const DriveDemand& own = *profiles.back();
   if (own.depth == 0) return {};
   Random random;
   double served = 0;
@@ -53,10 +53,10 @@ QueueEstimate estimate_queue(std::span<const DemandProfile* const> profiles, dou
   double left = 0;
   double saturated = 0;
   for (std::size_t trial = 0; trial < queue_shifts; ++trial) {
-    for (QueuedStream& stream : streams) stream.shift = random.below(DemandProfile::windows), stream.demand = 0;
-    for (std::size_t window = 0; window < DemandProfile::windows; ++window) {
+    for (QueuedStream& stream : streams) stream.shift = random.below(DriveDemand::windows), stream.demand = 0;
+    for (std::size_t window = 0; window < DriveDemand::windows; ++window) {
       for (QueuedStream& stream : streams)
-        stream.demand += stream.profile->rates[(window + stream.shift) % DemandProfile::windows];
+        stream.demand += stream.profile->rates[(window + stream.shift) % DriveDemand::windows];
       const double pace = std::min(pace_at_saturation(streams, 0), pace_at_saturation(streams, 1));
       const double own_served = std::min(streams.back().demand, own.depth * pace);
       served += own_served;
@@ -68,7 +68,7 @@ QueueEstimate estimate_queue(std::span<const DemandProfile* const> profiles, dou
     left += streams.back().demand;
   }
   if (served == 0) return {};
-  return {waited / served, served / (served + left), saturated / (queue_shifts * DemandProfile::windows)};
+  return {waited / served, served / (served + left), saturated / (queue_shifts * DriveDemand::windows)};
 }
 
 }  // namespace iowatt

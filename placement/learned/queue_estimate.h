@@ -6,7 +6,7 @@
 namespace iowatt {
 
 /// What a workload asks of a drive over a stretch of time, from its trace and the data sheet.
-struct DemandProfile {
+struct DriveDemand {
   static constexpr std::size_t windows = 20;
   std::array<double, windows> rates{};  ///< Requests a second in each window.
   double depth = 0;
@@ -29,6 +29,6 @@ struct QueueEstimate {
 /// known, so it averages over several shifts in time.
 ///
 /// A request takes `command_s` times `slowdown`, and `merge_cost` times that again for each merge.
-QueueEstimate estimate_queue(std::span<const DemandProfile* const> profiles, double slowdown, double merge_cost);
+QueueEstimate estimate_queue(std::span<const DriveDemand* const> profiles, double slowdown, double merge_cost);
 
 }  // namespace iowatt

@@ -6,7 +6,7 @@
 
 namespace iowatt {
 
-Footprint::Bitmap* Footprint::add_region(std::uint64_t region) {
+TouchedBlocks::Bitmap* TouchedBlocks::add_region(std::uint64_t region) {
   if ((Random::mix(region) & sample_mask_) != 0) return nullptr;
   slot_of(region) = {region, regions_.size()};
   regions_.push_back(region);
@@ -15,13 +15,13 @@ Footprint::Bitmap* Footprint::add_region(std::uint64_t region) {
   return &bitmaps_.back();
 }
 
-void Footprint::index_regions() {
+void TouchedBlocks::index_regions() {
   slots_.assign(std::bit_ceil(4 * regions_.size() + 4), {});
   shift_ = 64 - std::countr_zero(slots_.size());
   for (std::size_t i = 0; i < regions_.size(); ++i) slot_of(regions_[i]) = {regions_[i], i};
 }
 
-void Footprint::limit(std::size_t regions) {
+void TouchedBlocks::limit(std::size_t regions) {
   while (regions_.size() > regions) {
     sample_mask_ = 2 * sample_mask_ + 1;
     std::size_t kept = 0;
@@ -36,7 +36,7 @@ void Footprint::limit(std::size_t regions) {
   }
 }
 
-Bytes Footprint::bytes() const {
+Bytes TouchedBlocks::bytes() const {
   std::uint64_t blocks = 0;
   for (const Bitmap& bitmap : bitmaps_) {
     for (const std::uint64_t word : bitmap) blocks += static_cast<std::uint64_t>(std::popcount(word));

@@ -10,7 +10,7 @@ namespace iowatt {
 
 /// Counts the distinct 4 KiB blocks that are touched, in bounded memory. It keeps a bitmap for each 16 MiB region;
 /// past a limit of regions it keeps a sample of them, and the count is an estimate.
-class Footprint {
+class TouchedBlocks {
 public:
   void add(std::uint64_t offset, std::uint32_t size) {
     if (size == 0) return;

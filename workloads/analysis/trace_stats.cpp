@@ -32,7 +32,7 @@ WindowedAmount::Summary over_whole_seconds(const WindowedAmount& counts, Duratio
 struct VolumeMeter {
   IoStats stats;
   bool selected = true;
-  Footprint footprint;
+  TouchedBlocks footprint;
   WindowedAmount per_second;
   std::array<std::uint64_t, 4> ends{~std::uint64_t{0}, ~std::uint64_t{0}, ~std::uint64_t{0}, ~std::uint64_t{0}};
 
@@ -176,7 +176,7 @@ private:
     }
   }
 
-  const Selection& selection_;
+  const TraceSelection& selection_;
   const Playback& playback_;
   TraceStats stats_;
   std::vector<std::string> names_;

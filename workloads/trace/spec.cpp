@@ -98,12 +98,13 @@ const Params<ReadOptions>& read_option_params() {
   return params;
 }
 
-const Params<Selection>& selection_params() {
+const Params<TraceSelection>& selection_params() {
   static const auto params =
-      Params<Selection>()
-          .add("volume", &Selection::volumes, "The volumes to take, by name or pattern; all unless given")
-          .add("from", &Selection::from, "Leave out what comes before this time, counted from the file's first request")
-          .add("to", &Selection::to, "Leave out what comes from this time on", positive);
+      Params<TraceSelection>()
+          .add("volume", &TraceSelection::volumes, "The volumes to take, by name or pattern; all unless given")
+          .add("from", &TraceSelection::from,
+               "Leave out what comes before this time, counted from the file's first request")
+          .add("to", &TraceSelection::to, "Leave out what comes from this time on", positive);
   return params;
 }
 
@@ -123,11 +124,11 @@ const Params<Playback>& playback_params() {
 
 }  // namespace
 
-bool Selection::takes(const std::string& volume) const {
+bool TraceSelection::takes(const std::string& volume) const {
   return volumes.empty() || std::ranges::any_of(volumes, [&](const std::string& p) { return name_matches(p, volume); });
 }
 
-void Selection::check_against(const std::vector<std::string>& names) const {
+void TraceSelection::check_against(const std::vector<std::string>& names) const {
   for (const std::string& pattern : volumes) {
     if (std::ranges::any_of(names, [&](const std::string& name) { return name_matches(pattern, name); })) continue;
     throw InputError(unknown_name("volume", pattern, names));

@@ -41,7 +41,7 @@ struct ReadOptions {
 };
 
 /// Which requests of a trace count.
-struct Selection {
+struct TraceSelection {
   std::vector<std::string> volumes;  ///< Empty: all.
   Duration from;
   std::optional<Duration> to;
@@ -67,7 +67,7 @@ struct Playback {
 struct TraceSpec {
   std::vector<std::string> files;
   ReadOptions read;
-  Selection selection;
+  TraceSelection selection;
   Playback playback;
   Location where;
 };

@@ -15,7 +15,8 @@ constexpr std::size_t spool_buffer_rows = 1 << 20;
 
 class StoringVisitor : public TraceVisitor {
 public:
-  StoringVisitor(const Selection& wanted, StoredTrace& trace) : wanted_(wanted), trace_(trace), first_(trace.size()) {}
+  StoringVisitor(const TraceSelection& wanted, StoredTrace& trace)
+      : wanted_(wanted), trace_(trace), first_(trace.size()) {}
 
   bool requests(const TracePart& part, std::span<const Request> batch) override {
     add_volumes(part);
@@ -64,7 +65,7 @@ private:
     }
   }
 
-  const Selection& wanted_;
+  const TraceSelection& wanted_;
   StoredTrace& trace_;
   std::size_t first_;  ///< The first volume of this part.
   std::vector<char> kept_;
@@ -106,13 +107,13 @@ std::shared_ptr<TraceStore> TraceStore::of(const TraceSpec& spec) {
     stores.emplace(identity, store);
     if (identity.empty()) piped.push_back(store);
   }
-  store->announce(identity.empty() ? Selection{} : spec.selection);
+  store->announce(identity.empty() ? TraceSelection{} : spec.selection);
   return store;
 }
 
-void TraceStore::announce(const Selection& selection) {
+void TraceStore::announce(const TraceSelection& selection) {
   const std::scoped_lock lock(mutex_);
-  Selection both = wanted_.value_or(selection);
+  TraceSelection both = wanted_.value_or(selection);
   if (selection.volumes.empty()) both.volumes.clear();
   for (const std::string& volume : selection.volumes) {
     if (!both.volumes.empty() && std::ranges::count(both.volumes, volume) == 0) both.volumes.push_back(volume);
@@ -121,7 +122,7 @@ void TraceStore::announce(const Selection& selection) {
   both.to = both.to && selection.to ? std::max(both.to, selection.to) : std::nullopt;
   const bool missed =
       trace_ && (both.volumes != wanted_->volumes || both.from != wanted_->from || both.to != wanted_->to);
-  wanted_ = missed ? Selection{} : both;
+  wanted_ = missed ? TraceSelection{} : both;
   if (missed) trace_.reset();
 }
 

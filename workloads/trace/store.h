@@ -39,12 +39,12 @@ public:
   std::shared_ptr<const StoredTrace> get();
 
 private:
-  void announce(const Selection& selection);
+  void announce(const TraceSelection& selection);
 
   std::vector<std::string> files_;
   ReadOptions options_;
   std::mutex mutex_;
-  std::optional<Selection> wanted_;
+  std::optional<TraceSelection> wanted_;
   std::shared_ptr<const StoredTrace> trace_;
 };
 

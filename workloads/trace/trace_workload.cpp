@@ -236,7 +236,7 @@ private:
   }
 
   bool cut_requests(TraceSlice& slice) const {
-    const Selection& selection = spec_.selection;
+    const TraceSelection& selection = spec_.selection;
     const StoredVolume& volume = *slice.volume;
     slice.first = volume.requests.find(selection.from);
     slice.end = selection.to ? volume.requests.find(*selection.to) : volume.requests.size();
