@@ -12,10 +12,11 @@ namespace iowatt {
 void Migrations::start_round(Move& move) {
   move.round_start = run_.now();
   move.awaited = 1;
-  // Blocks that are few enough to go in the last round wait for it.
+  // Blocks wait for a later round if they are few enough to go in the last, or add little to the memory's time.
+  const double memory_s = ratio(static_cast<double>(move.dirty_memory.value), move.memory_rate);
+  const double may_wait_s = std::max(to_seconds(run_.scenario.migration.max_downtime) / 2, memory_s / 10);
   for (Copy& copy : move.copies) {
-    const bool few =
-        static_cast<double>(copy.dirty.value) <= copy.rate * to_seconds(run_.scenario.migration.max_downtime) / 2;
+    const bool few = static_cast<double>(copy.dirty.value) <= copy.rate * may_wait_s;
     if (few && !move.stopped) copy.dirty = {};
   }
   const auto at_once = static_cast<std::size_t>(

@@ -40,7 +40,7 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
                  const std::function<void(double)>& progress) {
   const std::string name = sweep.name(run);
   const Scenario scenario = read_scenario(sweep.scenario(run));
-  if (const Bytes least = check_size(scenario); least > 64_MiB)
+  if (const Bytes least = check_size(scenario); least > 12_MiB)
     prefer_huge_pages(std::min(1536_MiB, 8_MiB * (least.value >> 21)));
   const Inventory inventory = take_inventory(scenario);
   PolicyContext context{.random = Random(scenario.seed).fork("policy"),

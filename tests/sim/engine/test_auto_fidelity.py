@@ -66,3 +66,16 @@ class AutoFidelity(SimulationTest):
             path = self.scenario({**loaded(SSD, 1000, "3min", "1ms"), "fidelity": fidelity})
             said = self.iowatt("run", path, "-o", fidelity)
             self.assertEqual("knows no tails" in said.stdout + said.stderr, warns)
+
+    def test_a_steady_volume_is_judged_by_the_window_in_which_it_is_disturbed(self):
+        def tenant(limit="1s", **visit):
+            scenario = {**loaded(HDD, 10, "20min", "1s", count=1), "fidelity": "fluid"}
+            scenario["guests"][0]["volumes"][0]["slo"] = {"mean": limit}
+            noisy = guest(name="noisy", volumes=[volume("8GiB", rw="randread", rate=70, arrivals="poisson")], **visit)
+            self.simulate({**scenario, "guests": scenario["guests"] + ([noisy] if visit else [])})
+            return self.rows("volumes")[0]
+        calm, busy = tenant()["latency_mean_us"], tenant(start="0s")["latency_mean_us"]
+        limit = f"{calm + (busy - calm) / 4:.0f}us"  # Which more than a quarter of a window of noise breaks.
+        for lifetime, violated in (("12s", 0), ("18s", 60)):
+            row = tenant(limit, start="610s", lifetime=lifetime)
+            self.assertEqual((row["judged_s"], row["violated_s"]), (1200, violated))
