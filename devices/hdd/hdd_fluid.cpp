@@ -132,7 +132,9 @@ private:
     const double missed = (1 - sequential) * (d_.writes_clear_reads && writers_ > 0 ? 1 : 1 - cached_share_);
     // A busy drive reads ahead only from the second request of a run on, and most of that is wasted if the run is
     // short.
-    const double second_reads = sequential * (1 - sequential) * std::exp(-pace.reading_on / (demand.read_size + 1));
+    const double run_known = d_.writes_clear_reads ? reads : 1;
+    const double second_reads =
+        sequential * (1 - sequential) * run_known * std::exp(-pace.reading_on / (demand.read_size + 1));
     const double read_moves =
         reads > 0 ? reads * (missed + second_reads + (sequential - second_reads) * reread_share(demand, pace)) : 0;
     const double wasted = std::max(
