@@ -76,9 +76,9 @@ double Prices::host_trouble(const Host& host, const HostLoad& load) const {
     const double certain = std::max(0.0, load.mips - capacity);
     const double feared = std::min(mean_excess(load.mips - capacity, deviation), load.peak_mips - capacity) - certain;
     shortfall += certain + feared * (load.newcomers > 0 ? 1 : unseen_shortfall);
-    if (load.newcomers > 0 && load.cores > model.cores + 1e-9)
-      trouble += price_above_max_load * std::max(0.0, load.mips / capacity - max_load_.value);
   }
+  if (load.newcomers > 0 && load.cores > model.cores + 1e-9)
+    trouble += price_above_max_load * std::max(0.0, load.mips / capacity - max_load_.value);
   return unit_ * (trouble + price_of_cpu_shortfall * shortfall / capacity);
 }
 

@@ -151,3 +151,15 @@ class IoAware(SimulationTest):
         self.places(scenario, guests, "10min")
         self.assertEqual((self.run_["placement"]["migrations"], self.rows("volumes")[1]["device"]), (1, "h/1"))
         self.assertEqual(self.rows("windows")[-1]["violating_volumes"], 0)
+
+    def test_max_load_and_headroom_buy_safety_with_hosts(self):
+        def hosts_used(guests, **options):
+            cluster = [hosts(2, devices=[HDD], cores=8, memory="99GB")]
+            places = self.places(cluster, guests, policy={**IO_AWARE, **options}, overcommit={"cpu": 4})
+            return len(set(places.values()))
+
+        busy = [guest(count=14, cpu=0.5)]
+        self.assertEqual([hosts_used(busy), hosts_used(busy, max_load="50%")], [1, 2])
+        # Alone each takes a fifth of the drive.
+        readers = [guest(count=2, volumes=[volume("300GiB", rw="randread", rate=40, slo={"iops": 40})])]
+        self.assertEqual([hosts_used(readers), hosts_used(readers, headroom="500%")], [1, 2])
