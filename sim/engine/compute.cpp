@@ -81,8 +81,12 @@ void Compute::plan_ahead(const Host& host) {
     load.io_limit = shares_.left_for_greedy(static_cast<double>(with_io));
     plane_.set_cpu(host.id,
                    {load.io_limit, with_io > 1 ? shares_.left_for_greedy(1) : load.io_limit, host.model->mips});
-    plane_.state_of(host.id).computing =
-        load.io_limit < static_cast<double>(with_io) * host.model->mips ? shares_.users() : Occupancy();
+    SiteState& site = plane_.state_of(host.id);
+    if (site.offer.each < host.model->mips) {
+      site.computing = std::make_unique<Occupancy>(shares_.users());
+    } else {
+      site.computing.reset();
+    }
   }
   if (any_job) next = std::min(next, earliest_finish(host, next));
   load.review = run_.schedule.completions.add(next, [this, id = host.id] { review(id); });

@@ -45,8 +45,8 @@ struct Event {
 /// Passes on a bounded number of a run's events: the first, and after those the troubles.
 class Journal {
 public:
-  static constexpr std::uint64_t most_events = 200'000;
-  static constexpr std::uint64_t most_later_troubles = 20'000;
+  static constexpr std::uint64_t most_events = 500'000;
+  static constexpr std::uint64_t most_later_troubles = 50'000;
   static constexpr std::size_t longest_reason = 300;
 
   explicit Journal(const ClusterView& view) : view_(view) {}

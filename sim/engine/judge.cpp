@@ -78,7 +78,8 @@ bool Judge::judge_io(Case& trial, Duration up) {
   const Objectives& slo = *run_.view.volumes[trial.volume].slo;
   WindowOfVolume window{run_.scenario.window_length(), up, trial.stream->tally().since(trial.before)};
   if (slo.p99) window.over_limit = over_limit(window.got, random_, trial.volume);
-  if (trial.alone) window.alone = trial.alone->tally().since(trial.alone_before);
+  std::optional<IoTally> alone;
+  if (trial.alone) window.alone = &alone.emplace(trial.alone->tally().since(trial.alone_before));
   if (trial.over) window.final_lag = trial.final_lag;
   misses_.clear();
   find_misses(slo, window, *trial.stream, misses_);

@@ -57,7 +57,7 @@ void find_misses(const Objectives& slo, const WindowOfVolume& window, IoStream& 
   if (slo.mean && got.mean_latency() > *slo.mean)
     misses.push_back({Objective::mean, to_microseconds(*slo.mean), to_microseconds(got.mean_latency())});
   if (slo.iops || slo.bandwidth) find_short_rates(slo, window, stream, misses);
-  if (window.alone) find_losses(slo, got, *window.alone, misses);
+  if (window.alone != nullptr) find_losses(slo, got, *window.alone, misses);
   if (got.failed > 0) misses.push_back({Objective::failed_requests, 0, got.failed / (got.failed + got.completed)});
   if (misses.empty() && got.completed == 0 && got.waiting_s >= 0.999 * to_seconds(window.length))
     misses.push_back(standstill(slo, window, stream));

@@ -11,7 +11,7 @@ struct WindowOfVolume {
   Duration up;      ///< For which its guest ran.
   IoTally got;
   double over_limit = 0;              ///< Requests slower than its p99.
-  std::optional<IoTally> alone;       ///< What the same workload got with the hardware to itself.
+  const IoTally* alone = nullptr;     ///< What the same workload got with the hardware to itself.
   std::optional<Duration> final_lag;  ///< Of a stream that has ended.
 };
 

@@ -68,7 +68,7 @@ struct Violations {
 class ViolationLog {
 public:
   /// So many are kept for being the first, and as many again for being the longest of the rest.
-  static constexpr std::size_t most_of_each = 10'000;
+  static constexpr std::size_t most_of_each = 100'000;
 
   /// What lies before `from` is left out. No interval of the sums over time is shorter than `window`.
   ViolationLog(Duration from, Duration window) : from_(from), result_{.over_time = {.interval = window}} {}

@@ -11,6 +11,8 @@ namespace {
 
 /// Stations with more users than this are looked at once for all of them.
 constexpr std::size_t crowd = 8;
+/// A sampled tail with less than this share over the limit, a tenth of what a p99 allows, is explained only on request.
+constexpr double notable_tail = 0.001;
 
 /// Of the drive's time, by what it has had to write beyond the host's data since this was last asked.
 double cleaning_share(Hindrance& hindrance) {
@@ -46,17 +48,19 @@ Passage passage_of(Hindrance& hindrance, double latency_s) {
 
 void FluidCauses::update() {
   if (!crowds_.empty()) crowds_.clear();
-  for (const Flow* flow : sharing_.changed_flows()) {
-    if (flow->stream->may_be_slow()) diagnose(*flow, flow->stream->new_hindrance());
-  }
+  last_few_.first = nullptr;
+  for (const Flow* flow : sharing_.changed_flows()) flow->stream->note_pace(*this, *flow);
 }
 
 const Occupancy& FluidCauses::users_of(const Station& station) {
-  Occupancy* users = &(few_ = {});
+  if (last_few_.first == &station) return last_few_.second;
+  Occupancy* users = &last_few_.second;
   if (station.users.size() > crowd) {
     const auto [entry, is_new] = crowds_.try_emplace(&station);
     if (!is_new) return entry->second;
     users = &entry->second;
+  } else {
+    last_few_ = {&station, {}};
   }
   for (const auto [flow, index] : station.users) {
     const FluidStream& stream = *flow->stream;
@@ -129,10 +133,30 @@ void FluidCauses::diagnose_drive(const Flow& flow, Hindrance& found) {
   found.time[Cause::spin_up] = in_drives_s - service_s - queue_s;
 }
 
-Hindrance& FluidStream::new_hindrance() {
+bool FluidStream::may_be_slow() const {
+  const Duration limit = std::min(plan_.latency_limit, plan_.explained_above);
+  if (limit == never) return false;
+  if (behind_ || held_s_ > 0 || latency_s_ > to_seconds(limit)) return true;
+  if (!neighbourhood_) return false;
+  // A sample may yet grow, so half as much is enough.
+  const Tails& tails = neighbourhood_->tails[kind_];
+  return tails.sum.completed <= 0 || tails.share_over_limit() > notable_tail / 2 ||
+         tails.mean_s() > to_seconds(plan_.explained_above) / 2;
+}
+
+void FluidStream::note_pace(FluidCauses& causes, const Flow& flow) {
   explain_sampled(false);
+  causes_ = &causes;
+  flow_ = &flow;
+  if (!may_be_slow()) return hindrance_.reset();
   if (!hindrance_) hindrance_ = std::make_unique<Hindrance>();
-  return *hindrance_;
+  causes.diagnose(flow, *hindrance_);
+}
+
+void FluidStream::explain_rest() {
+  if (!hindrance_ && flow_ != nullptr && finished_ == never)
+    causes_->diagnose(*flow_, *(hindrance_ = std::make_unique<Hindrance>()));
+  explain_sampled(true);
 }
 
 void FluidStream::explain_mean(double requests, double latency_s, double held_s) {
@@ -162,15 +186,16 @@ void FluidStream::claim_backlog(ByCause& time, double requests, double longest_s
   stall_.claim(time, since_ - from_seconds(requests / rate_ + longest_s), since_, true);
 }
 
-/// A sample is shared by many drives, so it gives the causes and the rates give the names. A tail that is a tenth of
-/// what an objective allows is looked at only on request.
+/// A sample is shared by many drives, so it gives the causes and the rates give the names.
 void FluidStream::explain_sampled(bool however_few) {
   const double requests = std::exchange(unexplained_, 0);
-  if (requests <= 0 || !hindrance_) return;
+  if (requests <= 0 || !(hindrance_ || however_few)) return;
   const Tails& tails = neighbourhood_->tails[kind_];
-  if (!however_few && tails.share_over_limit() < 0.001) return;
+  if (!however_few && tails.share_over_limit() < notable_tail) return;
+  const ByCause& excess = tails.excess.by_cause();
   Slowness& slow = slowness_so_far();
-  slow.of_tail.add(passage_among(*hindrance_, tails.excess.by_cause()), 0, requests / tails.sum.completed);
+  slow.of_tail.add(hindrance_ ? passage_among(*hindrance_, excess) : Passage{excess}, 0,
+                   requests / tails.sum.completed);
   slow.sketched.add(tails.latencies, requests / tails.sum.completed);
   slow.sketched_requests += requests;
 }

@@ -12,16 +12,16 @@ public:
   FluidCauses(IoPlane& plane, const RateSharing& sharing) : plane_(plane), sharing_(sharing) {}
 
   void update();
+  void diagnose(const Flow& flow, Hindrance& found);
 
 private:
-  void diagnose(const Flow& flow, Hindrance& found);
   void diagnose_drive(const Flow& flow, Hindrance& found);
   const Occupancy& users_of(const Station& station);
 
   IoPlane& plane_;
   const RateSharing& sharing_;
-  std::unordered_map<const Station*, Occupancy> crowds_;  ///< Of the update under way.
-  Occupancy few_;
+  std::unordered_map<const Station*, Occupancy> crowds_;  ///< Since the last update, as is the next.
+  std::pair<const Station*, Occupancy> last_few_{};
 };
 
 }  // namespace iowatt

@@ -8,7 +8,9 @@
 
 namespace iowatt {
 
+class FluidCauses;
 class FluidPort;
+struct Flow;
 class TailSampler;
 
 /// What holds a fluid stream back at its present rate.
@@ -64,13 +66,8 @@ public:
 
   /// It would make more requests if it could.
   bool held_back() const { return behind_ || !paced(); }
-  /// Whether any request may be over one of its limits, at this pace.
-  bool may_be_slow() const {
-    const Duration limit = std::min(plan_.latency_limit, plan_.explained_above);
-    return limit != never && (hindrance_ || sampler_ != nullptr || behind_ || latency_s_ > to_seconds(limit));
-  }
-  /// To be filled in after a change of pace.
-  Hindrance& new_hindrance();
+  /// Its pace has changed. If it may now be slow, `causes` is asked what holds it back, and otherwise only if need be.
+  void note_pace(FluidCauses& causes, const Flow& flow);
 
   std::size_t place = 0;          ///< In its plane's list.
   std::uint64_t last_update = 0;  ///< These two are its sampler's.
@@ -106,7 +103,8 @@ private:
   void sketch_sampled_latencies();
 
   // In fluid_causes.cpp.
-  void explain_rest() override { explain_sampled(true); }
+  bool may_be_slow() const;
+  void explain_rest() override;
   void explain_present(Excess& excess) override;
   void explain_mean(double requests, double latency_s, double held_s);
   void explain_even_tail(double requests, double least_s, double most_s);
@@ -137,7 +135,9 @@ private:
   double unsketched_ = 0;   ///< Requests with the latencies of its neighbourhood that are not in the sketch yet.
   double sample_size_ = 0;  ///< From which its latencies last came.
   std::unique_ptr<LatencySketch> sketch_;
-  std::unique_ptr<Hindrance> hindrance_;  ///< Null until it may be slow.
+  std::unique_ptr<Hindrance> hindrance_;  ///< Null unless it may be slow.
+  FluidCauses* causes_ = nullptr;
+  const Flow* flow_ = nullptr;  ///< Until it finishes.
 };
 
 }  // namespace iowatt

@@ -80,7 +80,7 @@ void IoPlane::start_measuring() {
     stream.forget_latencies();
   });
   pooled_latencies_ = {};
-  take_p99();
+  forget_p99();
   for (DriveIndex drive = 0; drive < slots_.size(); ++drive) forget_overload(drive);
 }
 

@@ -30,7 +30,8 @@ struct SiteState {
   CpuStation cpu;
   std::vector<CpuUse> cpu_uses;
   std::vector<IoStream*> streams;  ///< Whose host it is.
-  Occupancy computing;             ///< In MIPS. Empty while guests leave a core to the I/O of each.
+  /// In MIPS. Null while guests leave a core to any one stream.
+  std::unique_ptr<Occupancy> computing;
 };
 
 /// Drives, the stations on the way to them, and the streams that pass through, at one fidelity. Its time starts at 0.
@@ -93,6 +94,8 @@ protected:
   virtual DriveCounters port_counters(DriveIndex drive) = 0;
   virtual Overload port_overload(DriveIndex drive) = 0;
   virtual void forget_overload(DriveIndex drive) = 0;
+
+  virtual void forget_p99() { take_p99(); }
 
   virtual std::shared_ptr<IoStream> add_stream(StreamPlan plan) = 0;
   /// Of those that have not been let go.

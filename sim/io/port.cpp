@@ -61,12 +61,12 @@ void Port::refill(Duration now) {
   }
 }
 
-/// They are summed again once a quarter of them are new.
+/// They are summed again once they are all new.
 const Occupancy& Port::recent_users() {
   remember_users();
   Users& users = *users_;
   const std::size_t known = std::min<std::uint64_t>(users.count, users.last.size());
-  if (users.count <= users.summed_at + known / 4 && users.summed_at > 0) return users.sum;
+  if (users.count < users.summed_at + known && users.summed_at >= known) return users.sum;
   users.summed_at = users.count;
   users.sum = {};
   const DriveSheet& its_sheet = sheet();

@@ -5,6 +5,13 @@
 #include "sim/io/request_stream.h"
 
 namespace iowatt {
+namespace {
+
+// Of many slow requests, so many are explained, and then one in so many.
+constexpr std::uint64_t all_explained = 100;
+constexpr std::uint64_t explained_one_in = 7;
+
+}  // namespace
 
 void RequestStream::add_drive_time(Passage& passage, Port& port, const Operation& whole, double bytes,
                                    Duration submitted, Duration now) {
@@ -34,7 +41,21 @@ void RequestStream::note_last_leg(std::uint32_t operation, Port* port, const Pip
   }
 }
 
-void RequestStream::explain(std::uint32_t operation, Port* port, Duration now) {
+void RequestStream::note_slow(std::uint32_t operation, Port* port, Duration now) {
+  const Duration latency = now - operations_[operation].start;
+  Slowness& slow = slowness_so_far();
+  if (latency > plan_.latency_limit && is_named()) {
+    if (!slow.counted) slow.counted = std::make_unique<Histogram>();
+    slow.counted->add(latency);
+  }
+  // One that is far longer than any before may have another cause.
+  const bool stands_out = latency / 2 > slow.longest;
+  slow.longest = std::max(slow.longest, latency);
+  if (stands_out || ++slow.slow_requests <= all_explained) return explain(operation, port, 1, now);
+  if (slow.slow_requests % explained_one_in == 0) explain(operation, port, explained_one_in, now);
+}
+
+void RequestStream::explain(std::uint32_t operation, Port* port, double requests, Duration now) {
   const Operation& whole = operations_[operation];
   Passage passage;
   Occupancy link;
@@ -48,16 +69,13 @@ void RequestStream::explain(std::uint32_t operation, Port* port, Duration now) {
   } else {
     passage.time[Cause::service] = to_seconds(now - whole.dispatched);
   }
-  if (port != nullptr) passage.drive = &port->recent_users();
+  if (port != nullptr && is_named()) passage.drive = &port->recent_users();
   const Duration latency = now - whole.start;
   Slowness& slow = slowness_so_far();
   Occupancy cores;
   add_time_in_host(passage, cores, whole, now);
-  if (latency > plan_.explained_above) slow.of_bulk.add(passage, to_seconds(plan_.explained_above));
-  if (latency <= plan_.latency_limit) return;
-  slow.of_tail.add(passage, to_seconds(plan_.latency_limit));
-  if (!slow.counted) slow.counted = std::make_unique<Histogram>();
-  slow.counted->add(latency);
+  if (latency > plan_.explained_above) slow.of_bulk.add(passage, to_seconds(plan_.explained_above), requests);
+  if (latency > plan_.latency_limit) slow.of_tail.add(passage, to_seconds(plan_.latency_limit), requests);
 }
 
 void RequestStream::add_time_in_host(Passage& passage, Occupancy& cores, const Operation& whole, Duration now) {

@@ -50,9 +50,9 @@ public:
   void disturb(Site site) override { dissolve(tie_of(site).island); }
 
   std::optional<Duration> take_p99() override {
-    const Histogram earlier = std::exchange(taken_latencies_, latencies());
-    if (taken_latencies_.count() <= earlier.count()) return std::nullopt;
-    return taken_latencies_.quantile_since(earlier, 0.99);
+    const auto earlier = std::exchange(taken_latencies_, std::make_unique<Histogram>(latencies()));
+    if (taken_latencies_->count() <= (earlier ? earlier->count() : 0)) return std::nullopt;
+    return earlier ? taken_latencies_->quantile_since(*earlier, 0.99) : taken_latencies_->quantile(0.99);
   }
 
 private:
@@ -87,6 +87,7 @@ private:
     return ports_[drive].counters();
   }
   Overload port_overload(DriveIndex drive) override { return ports_[drive].overload(now_); }
+  void forget_p99() override { taken_latencies_.reset(); }
   void forget_overload(DriveIndex drive) override { ports_[drive].forget_overload(now_); }
 
   std::shared_ptr<IoStream> add_stream(StreamPlan plan) override {
@@ -200,7 +201,7 @@ private:
   std::deque<Port> ports_;
   std::deque<Tie> ties_;  ///< By site.
   Tie core_;
-  Histogram taken_latencies_;
+  std::unique_ptr<Histogram> taken_latencies_;
   std::vector<std::unique_ptr<Island>> islands_;
   std::vector<std::shared_ptr<RequestStream>> loose_;              ///< Streams that are in no island.
   std::map<std::pair<Duration, std::uint64_t>, Island*> watched_;  ///< By the first time that a stream may finish.

@@ -126,7 +126,8 @@ void RequestStream::join(Agenda& agenda, std::uint32_t seat, Duration now) {
   const DriveSlot first = layout.targets.empty() ? DriveSlot() : plane_.slots()[layout.targets.front().drive];
   plain_port_ = on_one_drive && first.on && first.site == plan_.host ? &ports_[layout.targets.front().drive] : nullptr;
   plain_base_ = on_one_drive ? layout.targets.front().base : 0;
-  if (slow_above_ != never) layout.each_drive([this](DriveIndex drive) { ports_[drive].remember_users(); });
+  if (slow_above_ != never && is_named())
+    layout.each_drive([this](DriveIndex drive) { ports_[drive].remember_users(); });
   capped_ = std::isfinite(plan_.cap.iops) || std::isfinite(plan_.cap.bandwidth.value);
 
   SiteState& host = plane_.state_of(plan_.host);
@@ -281,7 +282,7 @@ void RequestStream::complete(std::uint32_t operation, Duration now, Port* port) 
   tally_.read_latency_ns += read * nanoseconds;
   if (latency > slow_above_) [[unlikely]] {
     tally_.over_limit += latency > plan_.latency_limit ? 1 : 0;
-    explain(operation, port, now);
+    note_slow(operation, port, now);
   }
   if (!histograms_.empty()) histograms_.front().add(latency);
   if (plan_.by_direction && read + write > 0) histograms_[whole.op == Op::read ? 1 : 2].add(latency);

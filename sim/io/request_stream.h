@@ -127,9 +127,12 @@ private:
   void run_in_flight(Duration now);
   Pipe& pipe(Site from, Site to);
 
+  /// Otherwise it runs on a bench, where nobody asks for its neighbours or for a window's percentile.
+  bool is_named() const { return plan_.holder.kind != Holder::Kind::nobody; }
   // In request_causes.cpp.
   void note_last_leg(std::uint32_t operation, Port* port, const Pipe* way, Duration now);
-  void explain(std::uint32_t operation, Port* port, Duration now);
+  void note_slow(std::uint32_t operation, Port* port, Duration now);
+  void explain(std::uint32_t operation, Port* port, double requests, Duration now);
   void add_drive_time(Passage& passage, Port& port, const Operation& whole, double bytes, Duration submitted,
                       Duration now);
   void add_time_in_host(Passage& passage, Occupancy& cores, const Operation& whole, Duration now);
@@ -175,7 +178,8 @@ private:
   std::size_t recent_count_ = 0;
 };
 
-inline void RequestStream::submit(Port& port, Request& request, std::uint32_t operation, Duration now) {
+[[gnu::always_inline]] inline void RequestStream::submit(Port& port, Request& request, std::uint32_t operation,
+                                                         Duration now) {
   ++operations_[operation].awaited;
   ++in_drives_;
   port.note_user(plan_.holder, request);

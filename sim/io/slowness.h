@@ -16,6 +16,8 @@ struct Slowness {
   std::unique_ptr<Histogram> counted;
   LatencySketch sketched;
   double sketched_requests = 0;
+  std::uint64_t slow_requests = 0;  ///< These two are of those that came one by one.
+  Duration longest;
 
   /// The latency that so many of the requests were over.
   Duration exceeded_by(double requests) const;

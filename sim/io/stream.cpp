@@ -35,7 +35,7 @@ const Slowness& IoStream::slowness() {
 
 Occupancy IoStream::users_of_cores() const {
   const SiteState& host = plane_.state_of(plan_.host);
-  Occupancy users = host.computing;
+  Occupancy users = host.computing ? *host.computing : Occupancy();
   for (const IoStream* stream : host.streams) {
     if (stream->plan_.payer)
       users.add({*stream->plan_.payer / 2, Holder::Kind::guest, stream->plan_.holder.cause}, stream->cpu_rate());

@@ -124,11 +124,11 @@ protected:
 
   IoTally tally_;
   Duration finished_ = never;
+  double unexplained_ = 0;  ///< Requests that `explain_rest` has yet to look at.
+  std::unique_ptr<Slowness> slowness_;
   bool paused_ = false;
   StreamPlan plan_;
   IoPlane& plane_;
-  double unexplained_ = 0;  ///< Requests that `explain_rest` has yet to look at.
-  std::unique_ptr<Slowness> slowness_;
   Stall stall_;
 
 private:

@@ -262,33 +262,34 @@ ResultSection windows_table() {
 }
 
 ResultSection violations_table() {
-  return {"violations.csv",
-          "A row for each stretch of windows in which a volume missed one objective for one cause: see "
-          "[Causes](../models/causes.md). A run keeps its first 10,000 stretches, and the 10,000 longest of the rest.",
-          {run_column,
-           {"volume", "As in `volumes.csv`"},
-           {"start_s", "When the stretch starts"},
-           {"end_s", "When it ends"},
-           {"objective",
-            "The key of `slo`; or `availability` while its guest should run and does not, or nothing completes; or "
-            "`failed_requests`"},
-           {"limit",
-            "What the objective allows: microseconds for `p99` and `mean`, requests or bytes a second for a rate, and "
-            "otherwise a share from 0 to 1"},
-           {"measured", "What the worst window of the stretch had, in the same unit"},
-           {"cause",
-            "What took most of the excess: `service`, `queue`, `cleaning`, `spin-up`, `cap`, `cpu`, `network`, "
-            "`migration`, `rebuild` or `outage`"},
-           {"neighbour",
-            "The other volume, or for CPU and memory the other guest, that held most of that resource. Empty if "
-            "others held less than a fifth of it"}}};
+  return {
+      "violations.csv",
+      "A row for each stretch of windows in which a volume missed one objective for one cause: see "
+      "[Causes](../models/causes.md). A run keeps its first 100,000 stretches, and the 100,000 longest of the rest.",
+      {run_column,
+       {"volume", "As in `volumes.csv`"},
+       {"start_s", "When the stretch starts"},
+       {"end_s", "When it ends"},
+       {"objective",
+        "The key of `slo`; or `availability` while its guest should run and does not, or nothing completes; or "
+        "`failed_requests`"},
+       {"limit",
+        "What the objective allows: microseconds for `p99` and `mean`, requests or bytes a second for a rate, and "
+        "otherwise a share from 0 to 1"},
+       {"measured", "What the worst window of the stretch had, in the same unit"},
+       {"cause",
+        "What took most of the excess: `service`, `queue`, `cleaning`, `spin-up`, `cap`, `cpu`, `network`, "
+        "`migration`, `rebuild` or `outage`"},
+       {"neighbour",
+        "The other volume, or for CPU and memory the other guest, that held most of that resource. Empty if "
+        "others held less than a fifth of it"}}};
 }
 
 ResultSection events_table() {
   return {
       "events.csv",
       "A row for each thing that happened to a guest or to hardware, the warm-up included. A run keeps its first "
-      "200,000. A row `left-out` then marks the time, and up to 20,000 more follow of the troubles: `wait`, "
+      "500,000. A row `left-out` then marks the time, and up to 50,000 more follow of the troubles: `wait`, "
       "`rejection`, `refusal`, `move-abort`, `failure` and `eviction`.",
       {run_column,
        {"time_s", "When it happened"},

@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 
 #include "core/strings.h"
 
@@ -132,8 +133,8 @@ std::vector<std::string> shortcomings(const Figures& mean) {
       faults.push_back(fmt::format("{} {:.6g} {}{}{}", verb, mean[path], thing, mean[path] == 1 ? "" : "s", rest));
   }
   if (mean["slo.violating_volumes"] > 0) {
-    faults.push_back(fmt::format("missed objectives on {:.4g} of {:.6g} volumes, for {:.3g}% of the judged time",
-                                 mean["slo.violating_volumes"], mean["slo.volumes"],
+    faults.push_back(fmt::format("missed objectives on {:.7g} of {:.7g} volumes, for {:.3g}% of the judged time",
+                                 std::round(100 * mean["slo.violating_volumes"]) / 100, mean["slo.volumes"],
                                  100 * mean["slo.violation_time_share"]));
   }
   return faults;

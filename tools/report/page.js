@@ -199,7 +199,7 @@ function showSetting(setting) {
   showRanking(byId('comparison'), setting);
   showCosts(byId('comparison'), setting.costs);
   showParts(byId('comparison'), setting.groups, unit);
-  showPareto(byId('comparison'), setting.groups, unit);
+  if (setting.groups.length > 1) showPareto(byId('comparison'), setting.groups, unit);
   showCurves(byId('comparison'), setting.groups);
   detailed = setting.groups.filter(group => group.detail);
   showCauses(byId('comparison'), detailed);

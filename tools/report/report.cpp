@@ -69,7 +69,7 @@ public:
     if (detail.contains("violations") && std::filesystem::exists(folder + "/" + events_file))
       add_records(folder, result.at("run"), detail);
     bytes_ += script_safe(json_text(detail, -1)).size();
-    return bytes_ > most_detail_bytes ? Json() : detail;
+    return bytes_ > most_detail_bytes ? Json() : std::move(detail);
   }
 
 private:

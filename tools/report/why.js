@@ -110,7 +110,7 @@ function showMap(parent, detail) {
   const {hosts, count: all, known_until_s: knownUntil} = detail.map;
   const [origin, last] = [Math.min(detail.times_s[0], knownUntil ?? Infinity), Math.min(detail.times_s.at(-1), knownUntil ?? Infinity)];
   const some = hosts.length < all ? ` The page holds ${count(hosts.length)} of the ${count(all)} hosts.` : '';
-  const cut = knownUntil === null ? '' : ' It ends where events.csv was full.';
+  const cut = (knownUntil === null ? '' : ' It ends where events.csv was full.') + (detail.violations.left_out ? ' Short violations may be missing.' : '');
   const section = addSection(parent, 'Map', `What lies on each host and drive, with the most troubled first. Red misses an objective. Click a name for its story.${some}${cut}`, 'wide');
   const controls = add(section, 'div', '', 'controls');
   const slider = Object.assign(add(controls, 'input'), {type: 'range', min: origin, max: last, step: 'any', ariaLabel: 'Time'});

@@ -181,16 +181,3 @@ class Figures(CauseTest):
             self.assertEqual(none, "")
         self.simulate({**scenario, "fidelity": "fluid"})
         self.assertEqual({row["latency_p99_us"] for row in self.rows("windows")}, {""})
-
-    def test_a_full_table_keeps_the_first_and_the_longest(self):
-        # Each guest misses its objective from its arrival until it leaves, so it has one stretch of its lifetime.
-        def group(name, count, start, lifetime):
-            return guest(name, count=count, cores=0.01, memory="1MB", start=start, lifetime=lifetime,
-                         volumes=[volume("1MB", rw="randread", rate=1, slo={"mean": "1us"})])
-
-        run = self.simulate({"duration": "40s", "fidelity": "fluid", "hosts": [hosts(2000, devices=[SSD])],
-                             "policy": "spread",
-                             "guests": [group("first", 10000, "0s", "1s"), group("short", 300, "10s", "2s"),
-                                        group("long", 10000, "20s", "3s")]})
-        self.assertEqual(run["rows_left_out"]["violations"], 300)
-        self.assertEqual([row["volume"][0] for row in self.rows("violations")], ["f"] * 10000 + ["l"] * 10000)

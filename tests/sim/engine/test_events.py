@@ -99,12 +99,12 @@ def rebalance(time):
 
     def test_a_full_table_keeps_the_first_events_and_later_troubles(self):
         # Each has an arrival, a placement and a departure.
-        self.scenario({"duration": "100s", "io": False, "hosts": [hosts()], "idle_hosts": "on",
-                       "failures": [{"host": "h", "at": "90s"}],
-                       "guests": [guest(count=70000, every="1ms", lifetime="500us")]})
+        self.scenario({"duration": "200s", "io": False, "hosts": [hosts()], "idle_hosts": "on",
+                       "failures": [{"host": "h", "at": "190s"}],
+                       "guests": [guest(count=170000, every="1ms", lifetime="500us")]})
         self.assertIn("events.csv was full", self.iowatt("run", "scenario.yaml", "-o", "out").stderr)
         self.assertEqual(self.rows("runs")[0]["rows_left_out_events"], 10000)
         lines = (self.folder / "out" / "events.csv").read_text().splitlines()
-        self.assertEqual([line.split(",")[1:3] for line in lines[200001:]],
-                         [["66.6665", "left-out"], ["90", "failure"]])
-        self.assertIn("later events may be missing", self.iowatt("explain", "out", "g-69999").stdout)
+        self.assertEqual([line.split(",")[1:3] for line in lines[500001:]],
+                         [["166.6665", "left-out"], ["190", "failure"]])
+        self.assertIn("later events may be missing", self.iowatt("explain", "out", "g-169999").stdout)
