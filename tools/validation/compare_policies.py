@@ -8,8 +8,8 @@ import sys
 sys.path.append(str(pathlib.Path(__file__).resolve().parents[1] / "benchmarks"))
 from sections import ROOT, Program, Rows, print_sections  # noqa: E402
 
-POLICIES = ["io-aware", "first-fit", "best-fit", "spread", "random", "power-aware", "cinder", "thr-mmt", "iqr-mmt",
-            "mad-mmt", "lr-mmt", "gray-box", "weighted-mean", "quota", "mape-k", "bsds"]
+POLICIES = ["io-aware", "first-fit", "best-fit", "spread", "random", "power-aware", "cinder", "thr-mmt", "gray-box",
+            "weighted-mean", "quota", "mape-k", "bsds"]
 
 
 def compare(name: str, lab: Program) -> Rows:
