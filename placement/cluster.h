@@ -127,6 +127,11 @@ struct Volume {
   Measurement measured;
   Probe probe;
   std::string name;
+  double max_iops = std::numeric_limits<double>::infinity();  ///< Its own caps, wherever it lies.
+  Bandwidth max_bandwidth{std::numeric_limits<double>::infinity()};
+
+  /// The most requests a second of this mix that its caps let through.
+  double most_iops(const IoRates& mix) const { return std::min(max_iops, max_bandwidth.value / mix.mean_size()); }
 
   /// The best knowledge of its rates; zero when there is none. A closed loop's declared rate may be infinite.
   IoRates expected() const { return measured.interval > Duration() ? measured.rates : declared.value_or(IoRates()); }

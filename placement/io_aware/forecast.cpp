@@ -80,7 +80,7 @@ void Forecast::meet(const Guest& guest, const ClusterView& cluster) {
     OfVolume& known = volumes_[id];
     if (known.stream != nullptr) continue;
     if (volume.declared) {
-      known.declared_peak = volume.declared->iops * peak_ratio(volume);
+      known.declared_peak = std::min(volume.declared->iops * peak_ratio(volume), volume.most_iops(*volume.declared));
     } else {
       known = {.measured_counts = true, .peak = unseen_rates, .mean_iops = unseen_rates.iops / 4};
     }
@@ -132,7 +132,8 @@ Duration Forecast::lifetime(const Guest& guest) const {
 
 void Forecast::observe_volume(const Volume& volume) {
   OfVolume& known = volumes_[volume.id];
-  const Measurement& measured = volume.measured;
+  Measurement measured = volume.measured;
+  if (held_by_own_cap(volume)) measured.violating = measured.behind = false;
   known.age += interval_;
   known.missing_for = measured.violating ? known.missing_for + interval_ : Duration();
   known.turns_behind = measured.behind && !known.stream->greedy() ? known.turns_behind + 1 : 0;
@@ -179,6 +180,7 @@ void Forecast::renew_stream(const Volume& volume) {
                 .caution = on_scale(known.caution, 4),
                 .size = volume.size,
                 .slo = volume.slo};
+  stream.usual.iops = std::min(stream.usual.iops, volume.most_iops(stream.usual));
   if (known.measured_counts) {
     stream.peak_iops = on_scale(std::max(known.peak.iops, 0.1), 2);
     stream.burst_iops = stream.peak_iops * (volume.declared ? 1 : options_.burst);

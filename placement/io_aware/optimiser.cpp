@@ -113,7 +113,8 @@ void Optimiser::learn_from_device(const Device& device) {
   for (const VolumeId id : device.volumes) {
     const Volume& volume = cluster_.volumes[id];
     // A trace has bursts that pass before a move could begin.
-    const bool misses = volume.declared ? volume.measured.violating : forecast_.keeps_missing(id);
+    const bool misses =
+        volume.declared ? volume.measured.violating && !held_by_own_cap(volume) : forecast_.keeps_missing(id);
     proven &= !misses && !forecast_.keeps_falling_behind(id);
   }
   if (!proven && plan_.device_load(device.id).proven) turns_to_rest_ = 0;

@@ -153,7 +153,7 @@ void Search::undo(const Step& step) {
 }
 
 void Search::explain(const Step& step, double gain) {
-  std::string aim = fmt::format("regroups, to save {:.0f} W", gain);
+  std::string aim = fmt::format("regroups, for a gain worth {:.0f} W", gain);
   for (const Step::Lifted& lifted : step.lifted) {
     const std::optional<Spot>& origin = plan_[lifted.id].origin;
     if (origin && plan_.load(origin->host).present == 0)

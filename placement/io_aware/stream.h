@@ -29,6 +29,11 @@ struct Stream {
   bool greedy() const { return usual.iops == std::numeric_limits<double>::infinity(); }
 };
 
+/// What such a volume misses, it would miss anywhere.
+inline bool held_by_own_cap(const Volume& volume) {
+  return volume.measured.rates.iops >= 0.98 * volume.most_iops(volume.measured.rates);
+}
+
 /// The streams that share a device.
 class Mix {
 public:

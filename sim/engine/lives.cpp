@@ -123,7 +123,7 @@ void Lives::note_no_place(const Guest& guest, const std::optional<Placement>& re
 void Lives::set_service(const Guest& guest, Judge::Service service) {
   std::optional<Duration>& since = lives_[guest.id].present_since;
   if (since) run_.accounts.guests[guest.id].present += run_.now() - *since;
-  since = service == Judge::Service::down ? std::nullopt : std::optional(run_.now());
+  since = service == Judge::Service::up ? std::optional(run_.now()) : std::nullopt;
   for (const VolumeId volume : guest.volumes) judge_.set_service(run_.view.volumes[volume], service);
 }
 

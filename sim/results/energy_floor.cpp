@@ -122,8 +122,13 @@ double price_of_work_undone(const std::vector<HostKind>& kinds, double undone, J
 }  // namespace
 
 std::optional<Joules> energy_floor(const Scenario& scenario, const Inventory& inventory, const Outcome& outcome) {
-  const auto is_job = [](const GuestPlan& plan) { return plan.group->work.has_value(); };
-  if (!inventory.failures.empty() || std::ranges::any_of(inventory.guests, is_job)) return std::nullopt;
+  // In each of these cases the policy decides when, or for how long, guests run.
+  const auto job_or_image = [&](const GuestPlan& plan) {
+    return plan.group->work || (scenario.io && plan.group->image > Bytes());
+  };
+  if (!inventory.failures.empty() || scenario.when_full == Scenario::WhenFull::wait ||
+      std::ranges::any_of(inventory.guests, job_or_image))
+    return std::nullopt;
   const DemandProfile demand = demand_profile(inventory, outcome);
   Watts always = power_of_stores_and_switches(scenario, inventory);
   std::vector<HostKind> kinds = host_kinds(scenario, inventory, demand, always);

@@ -248,6 +248,8 @@ private:
       const StreamFacts probe = spec.probe.io->facts(plan.context);
       if (!probe.finite) throw InputError("the probe never ends: give it a 'runtime' or an 'io_size'");
     }
+    volume.max_iops = spec.max_iops.value_or(volume.max_iops);
+    volume.max_bandwidth = spec.max_bandwidth.value_or(volume.max_bandwidth);
     if (!spec.io || spec.is_image) volume.declared = IoRates();
     if (!spec.io) return;
     plan.facts = spec.io->facts(plan.context);

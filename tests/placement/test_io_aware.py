@@ -163,3 +163,10 @@ class IoAware(SimulationTest):
         # Alone each takes a fifth of the drive.
         readers = [guest(count=2, volumes=[volume("300GiB", rw="randread", rate=40, slo={"iops": 40})])]
         self.assertEqual([hosts_used(readers), hosts_used(readers, headroom="500%")], [1, 2])
+
+    def test_a_volume_that_its_own_cap_holds_back_is_not_moved(self):
+        capped = {**volume("10GiB", rw="randread", rate=50, slo={"iops": 40}), "max_iops": 20}
+        run = self.simulate({"duration": "20min", "fidelity": "fluid", "policy": IO_AWARE,
+                             "hosts": [hosts(3, devices=[HDD], cores=8)], "guests": [guest(count=3, volumes=[capped])]})
+        self.assertEqual((run["slo"]["violating_volumes"], run["placement"]["migrations"]), (3, 0))
+        self.assertEqual(run["placement"]["hosts_used"], 1)

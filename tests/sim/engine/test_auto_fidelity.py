@@ -66,6 +66,9 @@ class AutoFidelity(SimulationTest):
             path = self.scenario({**loaded(SSD, 1000, "3min", "1ms"), "fidelity": fidelity})
             said = self.iowatt("run", path, "-o", fidelity)
             self.assertEqual("knows no tails" in said.stdout + said.stderr, warns)
+            self.assertEqual("knows no tails" in self.iowatt("explain", fidelity, "g-0").stderr, warns)
+        sizing = self.iowatt("size", path, "--set=fidelity=fluid", "--vary=hosts.0.count=1..2", "-o", "sizing")
+        self.assertIn("knows no tails", sizing.stderr)
 
     def test_a_steady_volume_is_judged_by_the_window_in_which_it_is_disturbed(self):
         def tenant(limit="1s", **visit):

@@ -131,7 +131,7 @@ class Floor(SimulationTest):
 
         return {"duration": "150s", "fidelity": ["request", "fluid"][seed % 2], "seed": seed, "io": draw.random() < 0.7,
                 "warm_up": draw.choice(["0s", "33s"]), "overcommit": {"cpu": draw.choice([1, 3])},
-                "when_full": draw.choice(["reject", "wait"]), "facility": {"pue": draw.choice([1, 1.3])},
+                "facility": {"pue": draw.choice([1, 1.3])},
                 "hosts": [some_hosts("a"), some_hosts("b")], "stores": [{"name": "san", "device": SSD, "power": "9W"}],
                 "guests": [some_guests(name) for name in "xyz"]}
 
@@ -144,3 +144,12 @@ class Floor(SimulationTest):
                 self.assertLessEqual(run["floor_j"], run["energy_j"]["total"], (seed, run["name"]))
                 shares.append(run["floor_j"] / max(run["energy_j"]["total"], 1))
         self.assertGreater(max(shares), 0.97)
+
+    def test_it_is_absent_where_the_policy_decides_when_guests_run(self):
+        plain = {"duration": "1min", "fidelity": "fluid", "hosts": [hosts(devices=[SSD])], "guests": [guest()]}
+        self.assertIn("floor_j", self.simulate(plain))
+        self.assertNotIn("floor_j", self.simulate({**plain, "when_full": "wait"}))
+        with_image = self.simulate({**plain, "guests": [guest(image="4GiB")]})
+        self.assertNotIn("floor_j", with_image)
+        self.assertNear(with_image["work_done_share"], 1 - with_image["placement"]["mean_start_delay_s"] / 60, 1e-6)
+        self.assertLess(with_image["work_done_share"], 0.99)

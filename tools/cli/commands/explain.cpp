@@ -9,6 +9,7 @@
 #include "sim/results/sheet_reader.h"
 #include "sim/results/story.h"
 #include "sim/study/study_folder.h"
+#include "sim/study/verdict.h"
 #include "tools/cli/command.h"
 
 namespace iowatt {
@@ -121,6 +122,7 @@ void explain_guest(const std::string& folder, const Json& runs, const Arguments&
   RunRecords records = read_run_records(folder, name, sought.guest);
   records.violations_left_out = left_out.value("violations", 0.0) > 0;
   if (records.guests.empty()) throw InputError({folder}, "its tables are of other runs than its summary");
+  if (figures_of(run)["slo.p99_by_mean"] > 0) warn(percentiles_by_mean);
   const GuestRecord& guest = records.guests.begin()->second;
   const Story story = story_of(guest, records);
   if (arguments.has("json")) {

@@ -158,6 +158,7 @@ private:
       SizeTrial& trial = trials_[range_.place_of(parameters.find(range_.key())->text).value()];
       const Figures figures = figures_of(summary.at("runs").at(run));
       *trial.energy += Joules(figures["energy_j.total"] / seeds);
+      if (figures["slo.p99_by_mean"] > 0) warn(percentiles_by_mean);
       const std::vector<std::string> faults = shortcomings(figures);
       if (faults.empty() || !trial.fault.empty()) continue;
       const Node* seed = parameters.find("seed");
