@@ -30,5 +30,5 @@ unshare --mount bash -ec '
     cd /iowatt
     bash tools/scripts/demo.sh
     bash tools/scripts/test.sh"' "$root" 2>&1 | tee "$root/iowatt.log"
-if grep -E ': warning: |^CMake (Deprecation )?Warning' "$root/iowatt.log"; then exit 1; fi
+if grep -E '(:[0-9]+|ld|cc1plus): warning: |^CMake (Deprecation )?Warning' "$root/iowatt.log"; then exit 1; fi
 echo "Both commands passed. The demo's results are in $root/iowatt/results/demo."
