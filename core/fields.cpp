@@ -113,10 +113,9 @@ std::string without_quoted_separators(std::string_view line) {
 }
 
 std::string csv_field(std::string_view text) {
-  const bool formula = text.find_first_of("=+-@\t\r") == 0 && !looks_numeric(text);
-  if (!formula && text.find_first_of(",;\"\r\n") == std::string_view::npos && !text.starts_with('#')) {
-    return std::string(text);
-  }
+  const bool formula = text.substr(0, 1).find_first_of("=+-@\t\r") == 0 && !looks_numeric(text);
+  const auto needs_quotes = [](char c) { return c == ',' || c == ';' || c == '"' || c == '\r' || c == '\n'; };
+  if (!formula && std::ranges::none_of(text, needs_quotes) && !text.starts_with('#')) return std::string(text);
   std::string field = formula ? "\"'" : "\"";
   for (const char c : text) field.append(c == '"' ? 2 : 1, c);
   return field + '"';

@@ -1,6 +1,6 @@
 #include "sim/results/sheet.h"
 
-#include <fmt/format.h>
+#include <fmt/compile.h>
 
 #include <utility>
 
@@ -18,7 +18,7 @@ Sheet& Sheet::text(std::string_view column, std::string_view value) { return cel
 
 Sheet& Sheet::number(std::string_view column, std::optional<double> value) {
   fmt::memory_buffer digits;
-  if (value) fmt::format_to(std::back_inserter(digits), "{}", *value);
+  if (value) fmt::format_to(fmt::appender(digits), FMT_COMPILE("{}"), *value);
   return cell(column, {digits.data(), digits.size()});
 }
 

@@ -1,10 +1,13 @@
 #include "tools/report/placement_map.h"
 
+#include <fmt/compile.h>
+
 #include <algorithm>
 #include <cmath>
 #include <unordered_map>
 
 #include "sim/results/sheet_reader.h"
+#include "tools/report/data_text.h"
 
 namespace iowatt {
 namespace {
@@ -23,7 +26,7 @@ struct Spot {
   std::string name;
   std::string model;
   std::vector<Stay> stays;
-  Json failures = Json::array();
+  std::vector<std::pair<double, double>> failures;  ///< From when to when.
 };
 
 struct Machine {
@@ -34,7 +37,11 @@ struct Machine {
 };
 
 /// Times that never come are null.
-Json time_json(double seconds) { return std::isfinite(seconds) ? Json(std::round(seconds * 1e3) / 1e3) : Json(); }
+std::string time_text(double seconds) {
+  return std::isfinite(seconds * 1e3) ? fmt::format(FMT_COMPILE("{}"), std::round(seconds * 1e3) / 1e3) : "null";
+}
+
+std::string stretch_text(double from_s, double to_s) { return "[" + time_text(from_s) + "," + time_text(to_s) + "]"; }
 
 class MapMaker {
 public:
@@ -77,30 +84,33 @@ public:
     if (machine == nullptr || (event.event != "failure" && event.event != "repair")) return;
     const auto drive = std::ranges::find(machine->devices, event.device, &Spot::name);
     if (!event.device.empty() && drive == machine->devices.end()) return;
-    Json& failures = (event.device.empty() ? machine->itself : *drive).failures;
-    if (event.event == "failure") failures.push_back({time_json(event.time_s), nullptr});
-    if (event.event == "repair" && !failures.empty()) failures.back()[1] = time_json(event.time_s);
+    auto& failures = (event.device.empty() ? machine->itself : *drive).failures;
+    if (event.event == "failure") failures.emplace_back(event.time_s, HUGE_VAL);
+    if (event.event == "repair" && !failures.empty()) failures.back().second = event.time_s;
   }
 
-  Json json(std::size_t most_bytes) const {
+  std::string text(std::size_t most_bytes) const {
     std::vector<const Machine*> order;
     for (const Machine& machine : machines_) order.push_back(&machine);
     std::ranges::stable_sort(order, std::greater(), [](const Machine* machine) {
       return std::pair(machine->violated_s, !machine->itself.stays.empty());
     });
-    Json hosts = Json::array();
-    std::size_t bytes = 0;
+    std::string hosts = "[]";
     for (const Machine* machine : order) {
-      Json host = spot_json(machine->itself);
-      for (const Spot& device : machine->devices) host["devices"].push_back(spot_json(device));
-      if (machine->is_store) host["store"] = true;
-      const std::size_t size = json_text(host, -1).size();
-      if (bytes + size > most_bytes && !hosts.empty()) break;
-      if (size > most_bytes) continue;
-      bytes += size;
-      hosts.push_back(std::move(host));
+      std::string host = spot_text(machine->itself);
+      std::string devices = "[]";
+      for (const Spot& device : machine->devices) add_item(devices, spot_text(device));
+      if (!machine->devices.empty()) add_member(host, "devices", devices);
+      if (machine->is_store) add_member(host, "store", "true");
+      if (hosts.size() + host.size() <= most_bytes) {
+        add_item(hosts, host);
+      } else if (hosts != "[]") {
+        break;
+      }
     }
-    return {{"hosts", hosts}, {"count", machines_.size()}};
+    std::string map = data_text({{"count", machines_.size()}});
+    add_member(map, "hosts", hosts);
+    return map;
   }
 
 private:
@@ -144,21 +154,35 @@ private:
   }
 
   /// A stay is [guest, from, to], and for a volume also its name and its violations, each [from, to, cause].
-  static Json spot_json(const Spot& spot) {
-    Json stays = Json::array();
-    for (const Stay& stay : std::span(spot.stays).first(std::min(spot.stays.size(), most_stays))) {
-      Json& entry = stays.emplace_back(Json::array({*stay.guest, time_json(stay.from_s), time_json(stay.to_s)}));
-      if (stay.volume == nullptr) continue;
-      entry.push_back(stay.volume->name.substr(std::min(stay.guest->size(), stay.volume->name.size())));
-      for (const ViolationRecord& violation : stay.volume->violations) {
-        if (violation.end_s > stay.from_s && violation.start_s < stay.to_s)
-          entry.push_back({time_json(violation.start_s), time_json(violation.end_s), violation.cause});
-      }
+  static std::string stay_text(const Stay& stay) {
+    std::string entry = "[]";
+    add_item(entry, string_text(*stay.guest));
+    add_item(entry, time_text(stay.from_s));
+    add_item(entry, time_text(stay.to_s));
+    if (stay.volume == nullptr) return entry;
+    add_item(entry, string_text(stay.volume->name.substr(std::min(stay.guest->size(), stay.volume->name.size()))));
+    for (const ViolationRecord& violation : stay.volume->violations) {
+      if (violation.end_s <= stay.from_s || violation.start_s >= stay.to_s) continue;
+      std::string stretch = stretch_text(violation.start_s, violation.end_s);
+      add_item(stretch, string_text(violation.cause));
+      add_item(entry, stretch);
     }
-    Json json = {{"name", spot.name}, {"model", spot.model}, {"stays", stays}};
-    if (!spot.failures.empty()) json["failures"] = spot.failures;
-    if (spot.stays.size() > most_stays) json["left_out"] = spot.stays.size() - most_stays;
-    return json;
+    return entry;
+  }
+
+  static std::string spot_text(const Spot& spot) {
+    std::string stays = "[]";
+    for (const Stay& stay : std::span(spot.stays).first(std::min(spot.stays.size(), most_stays)))
+      add_item(stays, stay_text(stay));
+    std::string failures = "[]";
+    for (const auto& [from_s, to_s] : spot.failures) add_item(failures, stretch_text(from_s, to_s));
+    std::string text = "{}";
+    add_member(text, "name", string_text(spot.name));
+    add_member(text, "model", string_text(spot.model));
+    add_member(text, "stays", stays);
+    if (!spot.failures.empty()) add_member(text, "failures", failures);
+    if (spot.stays.size() > most_stays) add_member(text, "left_out", std::to_string(spot.stays.size() - most_stays));
+    return text;
   }
 
   std::vector<Machine> machines_;
@@ -167,12 +191,12 @@ private:
 
 }  // namespace
 
-Json placement_map(const std::string& run_folder, const RunRecords& records, std::size_t most_bytes) {
+std::string placement_map(const std::string& run_folder, const RunRecords& records, std::size_t most_bytes) {
   MapMaker maker(run_folder);
   for (const auto& [name, guest] : records.guests) maker.follow(name, guest);
   for (const EventRecord& event : records.of_hardware) maker.note(event);
-  Json map = maker.json(most_bytes);
-  map["known_until_s"] = time_json(records.events_end_s.value_or(HUGE_VAL));
+  std::string map = maker.text(most_bytes);
+  add_member(map, "known_until_s", time_text(records.events_end_s.value_or(HUGE_VAL)));
   return map;
 }
 

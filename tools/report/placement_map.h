@@ -1,12 +1,13 @@
 #pragma once
 
-#include "sim/results/json.h"
+#include <string>
+
 #include "sim/results/run_records.h"
 
 namespace iowatt {
 
 /// What lay on each host, store and drive of a run, and when. It has as many hosts as fit in about `most_bytes` of
-/// JSON: first those on which objectives were missed for longest, then those that were used.
-Json placement_map(const std::string& run_folder, const RunRecords& records, std::size_t most_bytes);
+/// JSON text: first those on which objectives were missed for longest, then those that were used.
+std::string placement_map(const std::string& run_folder, const RunRecords& records, std::size_t most_bytes);
 
 }  // namespace iowatt

@@ -15,6 +15,7 @@
 #include "sim/study/study_folder.h"
 #include "sim/study/verdict.h"
 #include "tools/report/cost_table.h"
+#include "tools/report/data_text.h"
 #include "tools/report/markup.h"
 #include "tools/report/numeric_sweeps.h"
 #include "tools/report/placement_map.h"
@@ -37,13 +38,6 @@ std::string_view report_part(std::string_view name) {
   return std::ranges::find(embedded_report_files(), name, &EmbeddedFile::name)->text;
 }
 
-/// Within a script element, only "<" can start markup.
-std::string script_safe(const std::string& json) {
-  std::string safe;
-  for (const char c : json) c == '<' ? safe.append("\\u003c") : safe.append(1, c);
-  return safe;
-}
-
 /// Finds the files of a group's first run.
 class Details {
 public:
@@ -60,26 +54,28 @@ public:
     }
   }
 
-  /// Null when they are gone, or the page is full.
-  Json of(const Json& group) {
+  /// As JSON text, which is null when they are gone, or the page is full.
+  std::string of(const Json& group) {
     const std::string folder = folder_ + "/runs/" + first_runs_[group.at("name")];
-    if (bytes_ > most_detail_bytes || !std::filesystem::exists(folder + "/" + result_file)) return {};
-    const Json result = load_json(folder + "/" + result_file);
-    Json detail = result.value("detail", Json());
-    if (detail.contains("violations") && std::filesystem::exists(folder + "/" + events_file))
-      add_records(folder, result.at("run"), detail);
-    bytes_ += script_safe(json_text(detail, -1)).size();
-    return bytes_ > most_detail_bytes ? Json() : std::move(detail);
+    if (bytes_ > most_detail_bytes || !std::filesystem::exists(folder + "/" + result_file)) return "null";
+    Json result = load_json(folder + "/" + result_file);
+    Json detail = std::move(result["detail"]);
+    const bool has_records = detail.contains("violations") && std::filesystem::exists(folder + "/" + events_file);
+    std::string text = has_records ? with_records(folder, result.at("run"), std::move(detail)) : data_text(detail);
+    bytes_ += text.size();
+    return bytes_ > most_detail_bytes ? "null" : std::move(text);
   }
 
 private:
-  void add_records(const std::string& folder, const Json& run, Json& detail) const {
+  std::string with_records(const std::string& folder, const Json& run, Json detail) const {
     RunRecords records = read_run_records(folder, run.at("name"));
     records.violations_left_out = run.at("rows_left_out").at("violations") > 0;
-    detail["run"] = run.at("name");
     detail["violations"]["left_out"] = run.at("rows_left_out").at("violations");
-    detail["stories"] = stories_data(records, detail, each_bytes_ / 4);
-    detail["map"] = placement_map(folder, records, each_bytes_ * 2 / 3);
+    std::string text = data_text(detail);
+    add_member(text, "run", data_text(run.at("name")));
+    add_member(text, "stories", stories_data(records, detail, each_bytes_ / 4));
+    add_member(text, "map", placement_map(folder, records, each_bytes_ * 2 / 3));
+    return text;
   }
 
   std::string folder_;
@@ -118,28 +114,31 @@ std::vector<std::string> notes_of(const Verdict& verdict) {
   return notes;
 }
 
-Json settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Details& details) {
-  Json settings = Json::array();
+std::string settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Details& details) {
+  std::string settings = "[]";
   std::size_t shown = 0;
-  for (const Verdict& verdict : verdicts) {
-    if (settings.size() == most_settings || shown >= most_groups) break;
-    Json members = Json::array();
+  for (const Verdict& verdict : std::span(verdicts).first(std::min(verdicts.size(), most_settings))) {
+    if (shown >= most_groups) break;
+    std::string members = "[]";
     std::vector<std::pair<std::string, Figures>> means;
     for (const std::size_t index :
          std::span(verdict.ranking.groups).first(std::min(verdict.ranking.groups.size(), most_groups - shown))) {
-      members.push_back(group_data(groups.at(index)));
-      means.emplace_back(members.back().at("name"), figures_of(groups.at(index).at("mean")));
-      members.back()["best"] = std::ranges::count(verdict.ranking.best, index) > 0;
-      if (members.size() <= most_detailed_groups || members.back().at("is_baseline"))
-        members.back()["detail"] = details.of(groups.at(index));
+      Json member = group_data(groups.at(index));
+      means.emplace_back(member.at("name"), figures_of(groups.at(index).at("mean")));
+      member["best"] = std::ranges::count(verdict.ranking.best, index) > 0;
+      std::string text = data_text(member);
+      if (means.size() <= most_detailed_groups || member.at("is_baseline"))
+        add_member(text, "detail", details.of(groups.at(index)));
+      add_item(members, text);
     }
-    shown += members.size();
-    settings.push_back({{"name", verdict.setting},
-                        {"headline", verdict.headline},
-                        {"notes", notes_of(verdict)},
-                        {"count", verdict.ranking.groups.size()},
-                        {"costs", cost_table(means)},
-                        {"groups", members}});
+    shown += means.size();
+    std::string setting = data_text({{"name", verdict.setting},
+                                     {"headline", verdict.headline},
+                                     {"notes", notes_of(verdict)},
+                                     {"count", verdict.ranking.groups.size()},
+                                     {"costs", cost_table(means)}});
+    add_member(setting, "groups", members);
+    add_item(settings, setting);
   }
   return settings;
 }
@@ -163,24 +162,24 @@ std::string page_of(const std::string& folder, const Json& summary) {
   Json failed = summary.value("failed", Json::array());
   const std::size_t failures = failed.size();
   if (failures > most_failures) failed.erase(failed.begin() + most_failures, failed.end());
-  const Json data = {{"settings", settings_data(verdicts, groups, details)},
-                     {"setting_count", verdicts.size()},
-                     {"sweeps", numeric_sweeps(groups)},
-                     {"cost_caption", cost_caption},
-                     {"failed", failed},
-                     {"failure_count", failures}};
+  std::string data = data_text({{"setting_count", verdicts.size()},
+                                {"sweeps", numeric_sweeps(groups)},
+                                {"cost_caption", cost_caption},
+                                {"failed", failed},
+                                {"failure_count", failures}});
+  add_member(data, "settings", settings_data(verdicts, groups, details));
   std::string notes;
   for (const std::string& note : verdicts.empty() ? std::vector<std::string>() : notes_of(verdicts.front()))
     notes += "<li>" + xml_text(note) + "</li>";
-  return fmt::format(
-      fmt::runtime(report_part("page.html")), fmt::arg("title", xml_text(summary.value("name", "Study"))),
-      fmt::arg("description", xml_text(summary.value("description", "").substr(0, 5'000))),
-      fmt::arg("overall", xml_text(overall_answer(verdicts))),
-      fmt::arg("headline", xml_text(verdicts.empty() ? "No run finished." : verdicts.front().headline)),
-      fmt::arg("notes", notes), fmt::arg("runs", summary.at("runs").size()), fmt::arg("version", version()),
-      fmt::arg("style", report_part("page.css")), fmt::arg("data", script_safe(json_text(data, -1))),
-      fmt::arg("vega", report_part("vega.js")), fmt::arg("charts", report_part("charts.js")),
-      fmt::arg("why", report_part("why.js")), fmt::arg("page", report_part("page.js")));
+  return fmt::format(fmt::runtime(report_part("page.html")),
+                     fmt::arg("title", xml_text(summary.value("name", "Study"))),
+                     fmt::arg("description", xml_text(summary.value("description", "").substr(0, 5'000))),
+                     fmt::arg("overall", xml_text(overall_answer(verdicts))),
+                     fmt::arg("headline", xml_text(verdicts.empty() ? "No run finished." : verdicts.front().headline)),
+                     fmt::arg("notes", notes), fmt::arg("runs", summary.at("runs").size()),
+                     fmt::arg("version", version()), fmt::arg("style", report_part("page.css")), fmt::arg("data", data),
+                     fmt::arg("vega", report_part("vega.js")), fmt::arg("charts", report_part("charts.js")),
+                     fmt::arg("why", report_part("why.js")), fmt::arg("page", report_part("page.js")));
 }
 
 }  // namespace

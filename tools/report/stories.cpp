@@ -5,6 +5,7 @@
 #include <set>
 
 #include "sim/results/story.h"
+#include "tools/report/data_text.h"
 
 namespace iowatt {
 namespace {
@@ -47,36 +48,34 @@ void put_those_led_to_first(std::vector<const NamedGuest*>& guests, const Json& 
   std::stable_partition(guests.begin(), guests.end(), [&](const NamedGuest* guest) { return first.contains(guest); });
 }
 
-Json story_data(const NamedGuest& guest, const RunRecords& records) {
+std::string story_text(const NamedGuest& guest, const RunRecords& records) {
   const Story story = story_of(guest.second, records);
-  Json lines = Json::array();
-  for (const Story::Line& line : story.lines) lines.push_back(Json::array({line.time, line.text, line.cause}));
+  std::string lines = "[]";
+  for (const Story::Line& line : story.lines)
+    add_item(lines, "[" + string_text(line.time) + "," + string_text(line.text) + "," + string_text(line.cause) + "]");
   Json volumes = Json::array();
   Json stretches = Json::array();
   for (const VolumeRecord& volume : guest.second.volumes) {
     volumes.push_back(volume.name);
     for (const ViolationRecord& each : volume.violations) stretches.push_back({each.start_s, each.end_s, each.cause});
   }
-  return {{"name", guest.first},
-          {"volumes", volumes},
-          {"lines", lines},
-          {"ending", story.ending},
-          {"stretches", stretches}};
+  std::string text = data_text({{"name", guest.first},
+                                {"volumes", std::move(volumes)},
+                                {"ending", story.ending},
+                                {"stretches", std::move(stretches)}});
+  add_member(text, "lines", lines);
+  return text;
 }
 
 }  // namespace
 
-Json stories_data(const RunRecords& records, const Json& detail, std::size_t most_bytes) {
+std::string stories_data(const RunRecords& records, const Json& detail, std::size_t most_bytes) {
   std::vector<const NamedGuest*> guests = by_trouble(records);
   put_those_led_to_first(guests, detail);
-  Json stories = Json::array();
-  std::size_t bytes = 0;
+  std::string stories = "[]";
   for (const NamedGuest* guest : std::span(guests).first(std::min(guests.size(), most_stories))) {
-    Json story = story_data(*guest, records);
-    const std::size_t size = json_text(story, -1).size();
-    if (bytes + size > most_bytes) continue;
-    bytes += size;
-    stories.push_back(std::move(story));
+    const std::string story = story_text(*guest, records);
+    if (stories.size() + story.size() <= most_bytes) add_item(stories, story);
   }
   return stories;
 }

@@ -5,8 +5,8 @@
 
 namespace iowatt {
 
-/// The stories of as many guests as fit in about `most_bytes` of JSON, each with its stretches of violation. First come
-/// those that the run's `detail` leads to: one for each bar of its violations over time, and its worst volumes.
-Json stories_data(const RunRecords& records, const Json& detail, std::size_t most_bytes);
+/// The stories of as many guests as fit in about `most_bytes` of JSON text, each with its stretches of violation. First
+/// come those that the run's `detail` leads to: one for each bar of its violations over time, and its worst volumes.
+std::string stories_data(const RunRecords& records, const Json& detail, std::size_t most_bytes);
 
 }  // namespace iowatt
