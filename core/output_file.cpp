@@ -18,6 +18,9 @@ OutputFile::OutputFile(std::string path) : path_(std::move(path)) {
   if (!special) draft_ = fmt::format("{}.{}.tmp", path_, getpid());
   file_ = path_ == "-" ? stdout : std::fopen((special ? path_ : draft_).c_str(), "we");
   if (file_ == nullptr) throw InputError(fmt::format("cannot write '{}': {}", printable(path_), std::strerror(errno)));
+  if (special) return;
+  buffer_.resize(1 << 16);
+  std::setvbuf(file_, buffer_.data(), _IOFBF, buffer_.size());
 }
 
 OutputFile::~OutputFile() {

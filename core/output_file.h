@@ -22,6 +22,7 @@ private:
   [[noreturn]] void fail() const;
 
   std::string path_;
+  std::string buffer_;
   std::string draft_;  ///< Empty when writing straight to a pipe or a device.
   std::FILE* file_ = nullptr;
 };

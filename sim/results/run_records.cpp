@@ -35,14 +35,14 @@ void read_violation_records(const std::string& folder, const std::string& run, R
 }
 
 void read_event_records(const std::string& folder, const std::string& run, RunRecords& records) {
+  std::unordered_map<std::string_view, std::vector<EventRecord>*> lists = {{"", &records.of_hardware}};
+  for (auto& [name, guest] : records.guests) lists[name] = &guest.events;
   SheetReader rows(folder + "/" + events_file, {"run", "guest", "time_s", "event", "host", "device", "reason"});
   while (rows.next()) {
     if (rows.text(0) != run) continue;
     if (rows.text(3) == "left-out") records.events_end_s = rows.number(2);
-    const auto guest = records.guests.find(rows.text(1));
-    if (guest == records.guests.end() && !rows.text(1).empty()) continue;
-    (guest != records.guests.end() ? guest->second.events : records.of_hardware)
-        .push_back({rows.number(2), rows.text(3), rows.text(4), rows.text(5), rows.text(6)});
+    if (const auto list = lists.find(rows.text(1)); list != lists.end())
+      list->second->push_back({rows.number(2), rows.text(3), rows.text(4), rows.text(5), rows.text(6)});
   }
 }
 

@@ -3,11 +3,14 @@
 #include <fcntl.h>
 #include <fmt/core.h>
 #include <sys/file.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 #include <algorithm>
 #include <filesystem>
 #include <fstream>
+#include <map>
+#include <optional>
 #include <set>
 
 #include "core/files.h"
@@ -32,18 +35,28 @@ bool is_fingerprint(const std::string& name) {
   return name.size() == 16 && name.find_first_not_of("0123456789abcdef") == std::string::npos;
 }
 
+/// The same for every path and link that leads to a file.
+using FileIdentity = std::pair<dev_t, ino_t>;
+
+std::optional<FileIdentity> identity_of(const std::string& path) {
+  struct stat status {};
+  if (stat(path.c_str(), &status) != 0) return std::nullopt;
+  return FileIdentity(status.st_dev, status.st_ino);
+}
+
 /// Not even --force replaces a file that the study reads.
 void check_inputs_are_safe(const std::string& path, const Study& study) {
+  std::map<std::optional<FileIdentity>, std::string> results;
   for (const std::string& name : gathered_files()) {
-    const std::filesystem::path result = std::filesystem::path(path) / name;
-    if (!std::filesystem::exists(result)) continue;
-    const auto is_result = [&](const std::string& input) {
-      std::error_code ignored;
-      return std::filesystem::equivalent(input, result, ignored);
-    };
-    for (const std::vector<std::string>& inputs : study.input_sets) {
-      if (std::ranges::any_of(inputs, is_result))
-        throw InputError({path}, fmt::format("its {} is an input, and would be overwritten: give another -o", name));
+    if (const auto identity = identity_of(std::filesystem::path(path) / name)) results[identity] = name;
+  }
+  if (results.empty()) return;
+  for (const std::vector<std::string>& inputs : study.input_sets) {
+    for (const std::string& input : inputs) {
+      if (const auto result = results.find(identity_of(input)); result != results.end()) {
+        throw InputError({path},
+                         fmt::format("its {} is an input, and would be overwritten: give another -o", result->second));
+      }
     }
   }
 }
