@@ -47,7 +47,8 @@ public:
   bool requests(const TracePart& part, std::span<const Request> batch) override {
     for (const Request& request : batch) {
       require(request.due >= std::exchange(last_, request.due), "requests are in order");
-      require(request.size <= limits::request_bytes && request.offset <= limits::address_bytes, "limits hold");
+      require(request.size <= limits::request_bytes || request.op == Op::trim, "only a trim is over the limit of size");
+      require(request.offset <= limits::address_bytes, "the limit of addresses holds");
       require(request.tag < part.volumes.size(), "a request has a volume");
     }
     return true;
