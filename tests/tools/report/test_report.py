@@ -146,6 +146,11 @@ class Report(SimulationTest):
         self.assertIn(name + "-0/v0", [cell.replace("__proto__", name) for cell in seen["cells"]])
         self.assertIn("SSD state and write amplification", seen["sections"])
 
+    def test_a_name_with_one_special_character_reaches_the_map_whole(self):
+        names = ["a</script>", 'b"', "c\\n", "d\tx", "é"]
+        self.study({"duration": "1s", "hosts": [hosts(1, "h")], "guests": [guest(name, cores=0.1) for name in names]})
+        self.assertEqual(self.look("note('.map .chip')")["noted"], [names])
+
     def test_ten_thousand_hosts(self):
         self.study({"duration": "60s", "fidelity": "fluid", "hosts": [hosts(10000, devices=[SSD])],
                     "guests": [guest(count=18000, cpu=0.5, volumes=[volume(rw="read", rate=1, slo={"mean": "1us"})])]})
