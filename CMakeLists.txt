@@ -23,7 +23,7 @@ iowatt_library(placement PUBLIC iowatt_energy
                PRIVATE Boost::filesystem nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
 iowatt_library(sim PUBLIC iowatt_placement
                PRIVATE TBB::tbb Eigen3::Eigen Boost::filesystem nlohmann_json::nlohmann_json ${CMAKE_DL_LIBS})
-iowatt_module(iowatt_sim iowatt-simgrid sim/engine/simgrid_platform.cpp PkgConfig::SimGrid fmt::fmt)
+iowatt_module(iowatt_sim iowatt-simgrid sim/engine/simgrid/simgrid_platform.cpp PkgConfig::SimGrid fmt::fmt)
 add_subdirectory(tools)
 include(cmake/install.cmake)
 

@@ -2,7 +2,7 @@ include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
 install(TARGETS iowatt)
-install(TARGETS iowatt-simgrid DESTINATION lib/iowatt)  # Where sim/engine/platform.cpp looks for it.
+install(TARGETS iowatt-simgrid DESTINATION lib/iowatt)  # Where sim/engine/simgrid/platform.cpp looks for it.
 set(share ${CMAKE_INSTALL_DATADIR}/iowatt)
 install(DIRECTORY scenarios examples DESTINATION ${share} USE_SOURCE_PERMISSIONS)
 install(DIRECTORY devices/presets/ DESTINATION ${share}/presets/devices)

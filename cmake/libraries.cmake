@@ -1,10 +1,11 @@
-# iowatt_batch_by_folder(TARGET SOURCES...): in a unity build, the sources of a folder are compiled as one. A new file
-# then changes no other folder's batch.
+# iowatt_batch_by_folder(TARGET SOURCES...): in a unity build, the sources of a folder such as sim/io, with its
+# subfolders, are compiled as one. A new file then changes no other folder's batch.
 function(iowatt_batch_by_folder target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD_MODE GROUP)
   foreach(source IN LISTS ARGN)
     get_filename_component(folder ${source} DIRECTORY)
     file(RELATIVE_PATH folder ${PROJECT_SOURCE_DIR} ${folder})
+    string(REGEX MATCH "^[^/]+(/[^/]+)?" folder ${folder})
     string(MAKE_C_IDENTIFIER ${folder} batch)
     set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${batch})
   endforeach()
@@ -41,7 +42,7 @@ function(iowatt_embed target function)
   set_property(DIRECTORY APPEND PROPERTY CMAKE_CONFIGURE_DEPENDS ${ARGN})
   set(source ${PROJECT_BINARY_DIR}/embedded/${function}.cpp)
   file(WRITE ${source}.new
-       "#include \"core/embedded.h\"\nusing namespace std::string_view_literals;\nnamespace iowatt {\n"
+       "#include \"core/config/embedded.h\"\nusing namespace std::string_view_literals;\nnamespace iowatt {\n"
        "std::span<const EmbeddedFile> ${function}() {\n  static constexpr EmbeddedFile files[] = {\n${entries}  };\n"
        "  return files;\n}\n}\n")
   file(COPY_FILE ${source}.new ${source} ONLY_IF_DIFFERENT)

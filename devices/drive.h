@@ -13,12 +13,12 @@ enum class DriveKind : std::uint8_t { hdd, ssd };
 /// What a drive has done since it was made. Every field but the states only grows.
 struct DriveCounters {
   Joules idle_energy;    ///< Idle power for all the time it was ready (busy or not), plus standby and sleep.
-  Joules active_energy;  ///< All above that: requests, cleaning, spinning up.
+  Joules active_energy;  ///< All above that: requests, garbage collection, spinning up.
   Duration busy;         ///< Time with at least one request in the drive.
   Duration asleep;       ///< Time spun down or in a sleep state.
   std::uint64_t wake_ups = 0;
   double host_bytes_written = 0;   ///< As asked for.
-  double media_bytes_written = 0;  ///< With cleaning and padding. Their ratio is the write amplification.
+  double media_bytes_written = 0;  ///< With garbage collection and padding. Their ratio is the write amplification.
   double life_used = 0;            ///< Share of an SSD's endurance.
   const char* state = "";          ///< Now: "fresh", "transition" or "steady" for an SSD.
   bool sleeping = false;           ///< Now.

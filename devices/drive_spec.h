@@ -2,7 +2,7 @@
 
 #include <string>
 
-#include "core/ownership.h"
+#include "core/config/cost_of_ownership.h"
 #include "core/params.h"
 #include "devices/drive_model.h"
 #include "devices/power_states.h"
@@ -16,7 +16,7 @@ struct DriveIdentity {
   std::string description;
   Bytes capacity{1'000'000'000'000};
   std::uint32_t queue_depth = 32;
-  OwnershipKeys ownership;
+  CostOfOwnershipKeys ownership;
 };
 
 const Params<DriveIdentity>& drive_identity_params();

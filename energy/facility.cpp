@@ -7,9 +7,9 @@
 namespace iowatt {
 namespace {
 
-Tariff read_tariff(const Node& node, SeriesKind kind) {
+Tariff read_tariff(const Node& node, series::SeriesKind kind) {
   if (!node.is_map()) return {Value<double>::read(node, any_sign)};
-  Tariff tariff{0, load_series(node, kind)};
+  Tariff tariff{0, series::load_series(node, kind)};
   if (tariff.series->series.size() != 1) node.fail("this names several series: name one file, or one 'id'");
   return tariff;
 }
@@ -34,12 +34,16 @@ const Params<Facility>& facility_params() {
           .add("pue", &Facility::pue, "Power usage effectiveness: all energy over the IT equipment's", between(1, 10))
           .custom(
               "carbon", "number or map", "Grams of CO2 a kWh, or a series of them",
-              [](Facility& facility, const Node& node) { facility.carbon = read_tariff(node, SeriesKind::carbon); },
-              &series_params())
+              [](Facility& facility, const Node& node) {
+                facility.carbon = read_tariff(node, series::SeriesKind::carbon);
+              },
+              &series::series_params())
           .custom(
               "price", "number or map", "Price of a kWh, or a series of them",
-              [](Facility& facility, const Node& node) { facility.price = read_tariff(node, SeriesKind::price); },
-              &series_params());
+              [](Facility& facility, const Node& node) {
+                facility.price = read_tariff(node, series::SeriesKind::price);
+              },
+              &series::series_params());
   return params;
 }
 

@@ -10,7 +10,7 @@ namespace iowatt {
 /// An amount for each kWh: a constant, or a time series.
 struct Tariff {
   double constant = 0;
-  std::shared_ptr<const SeriesSet> series;
+  std::shared_ptr<const series::SeriesSet> series;
 
   /// For energy spent evenly over [from, to).
   double charge(Joules energy, Duration from, Duration to) const;

@@ -6,8 +6,8 @@
 #include <array>
 #include <cmath>
 
-#include "core/fields.h"
 #include "core/strings.h"
+#include "core/text/fields.h"
 
 namespace iowatt {
 namespace {

@@ -5,11 +5,11 @@
 #include <array>
 #include <filesystem>
 
-#include "core/files.h"
+#include "core/config/cost_of_ownership.h"
+#include "core/config/presets.h"
+#include "core/files/files.h"
 #include "core/limits.h"
-#include "core/ownership.h"
 #include "core/params.h"
-#include "core/presets.h"
 #include "energy/host_file.h"
 #include "energy/specpower.h"
 
@@ -36,7 +36,7 @@ struct HostKeys {
   CurveKeys curve;
   std::vector<SpeedState> slower;
   Watts included_drive_power;
-  OwnershipKeys ownership;
+  CostOfOwnershipKeys ownership;
   Duration boot_time;
   Duration shutdown_time;
   std::optional<Joules> boot_energy;

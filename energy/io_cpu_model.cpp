@@ -4,7 +4,7 @@
 #include <array>
 #include <filesystem>
 
-#include "core/embedded.h"
+#include "core/config/embedded.h"
 #include "core/params.h"
 #include "core/strings.h"
 #include "energy/fitted_load.h"

@@ -3,7 +3,7 @@
 #include <string>
 #include <vector>
 
-#include "core/table.h"
+#include "core/text/table.h"
 #include "learn/model.h"
 
 namespace iowatt {

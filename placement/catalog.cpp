@@ -4,15 +4,18 @@
 
 namespace iowatt {
 
-#define POLICIES(file) std::vector<PolicyKind> file##_policies();
+#define POLICIES(family, file)               \
+  namespace family {                         \
+  std::vector<PolicyKind> file##_policies(); \
+  }
 #include "placement/policies.inc"
 #undef POLICIES
 
 const std::vector<PolicyKind>& policy_kinds() {
   static const std::vector<PolicyKind> kinds = [] {
     std::vector<PolicyKind> all;
-#define POLICIES(file) \
-  for (PolicyKind & kind : file##_policies()) all.push_back(std::move(kind));
+#define POLICIES(family, file) \
+  for (PolicyKind & kind : family::file##_policies()) all.push_back(std::move(kind));
 #include "placement/policies.inc"
 #undef POLICIES
     return all;

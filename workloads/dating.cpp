@@ -2,8 +2,8 @@
 
 #include <fmt/core.h>
 
-#include "core/fields.h"
 #include "core/strings.h"
+#include "core/text/fields.h"
 
 namespace iowatt {
 

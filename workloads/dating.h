@@ -4,7 +4,7 @@
 #include <string>
 
 #include "core/params.h"
-#include "core/time_zone.h"
+#include "core/text/time_zone.h"
 
 namespace iowatt {
 

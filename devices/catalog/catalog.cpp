@@ -1,6 +1,6 @@
 #include "devices/drive_model.h"
 
-#include "core/presets.h"
+#include "core/config/presets.h"
 #include "core/strings.h"
 #include "devices/hdd/hdd.h"
 #include "devices/ssd/ssd.h"
@@ -50,8 +50,9 @@ std::shared_ptr<const DriveModel> load_drive(const Node& reference) {
   if (kind == nullptr) map.fail("a drive needs 'base:' with a preset or a file, or else 'kind: hdd' or 'kind: ssd'");
   Node kind_only = Node::map(map.where);
   kind_only.set("kind", *kind);
-  if (drive_identity_params().read(kind_only).kind == DriveKind::hdd) return std::make_shared<ModelOf<HddDesign>>(map);
-  return std::make_shared<ModelOf<SsdDesign>>(map);
+  if (drive_identity_params().read(kind_only).kind == DriveKind::hdd)
+    return std::make_shared<ModelOf<hdd::HddDesign>>(map);
+  return std::make_shared<ModelOf<ssd::SsdDesign>>(map);
 }
 
 std::vector<std::string> drive_preset_names() {
@@ -61,8 +62,8 @@ std::vector<std::string> drive_preset_names() {
 }
 
 const ParamTable& drive_params(DriveKind kind) {
-  if (kind == DriveKind::hdd) return HddDesign::params();
-  return SsdDesign::params();
+  if (kind == DriveKind::hdd) return hdd::HddDesign::params();
+  return ssd::SsdDesign::params();
 }
 
 }  // namespace iowatt

@@ -1,6 +1,6 @@
 #include "devices/hdd/arm.h"
 
-namespace iowatt {
+namespace iowatt::hdd {
 
 Arm::Approach Arm::approach(const Access& access, Duration now) const {
   if (access.begin == offset_ && now == free_at_) return {0, 0};
@@ -63,4 +63,4 @@ void Arm::occupy(Duration now, Duration arrival, Duration end, bool write, std::
   head_ = design_.locate(offset);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

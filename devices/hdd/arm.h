@@ -4,7 +4,7 @@
 
 #include "devices/hdd/hdd.h"
 
-namespace iowatt {
+namespace iowatt::hdd {
 
 /// A run of whole sectors that the arm is to read or write.
 struct Access {
@@ -53,4 +53,4 @@ private:
   bool inwards_ = true;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

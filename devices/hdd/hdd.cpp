@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <bit>
 
-namespace iowatt {
+namespace iowatt::hdd {
 namespace {
 
 const Params<IdleSpec>& hdd_idle_params() {
@@ -101,4 +101,4 @@ SectorPlace HddDesign::locate(std::uint64_t offset) const {
   return {turns / (zone_tracks_ * zones), turns - static_cast<double>(track), track, zone->byte_ns};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

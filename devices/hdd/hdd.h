@@ -8,7 +8,7 @@
 
 #include "devices/drive_spec.h"
 
-namespace iowatt {
+namespace iowatt::hdd {
 
 enum class HddScheduler : std::uint8_t { fifo, elevator, sptf };
 
@@ -113,4 +113,4 @@ private:
 std::unique_ptr<Drive> make_drive(std::shared_ptr<const HddDesign> design, Random random);
 std::unique_ptr<FluidDrive> make_fluid_drive(std::shared_ptr<const HddDesign> design);
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

@@ -3,7 +3,7 @@
 #include "devices/hdd/write_cache.h"
 #include "devices/in_flight.h"
 
-namespace iowatt {
+namespace iowatt::hdd {
 namespace {
 
 /// Whenever the arm is free it takes a *turn*: it serves a waiting request, or destages a cached write. Cached writes
@@ -244,4 +244,4 @@ std::unique_ptr<Drive> make_drive(std::shared_ptr<const HddDesign> design, Rando
   return std::make_unique<HddDrive>(std::move(design), random);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

@@ -3,7 +3,7 @@
 #include "devices/fluid_sharing.h"
 #include "devices/hdd/hdd.h"
 
-namespace iowatt {
+namespace iowatt::hdd {
 namespace {
 
 /// The mean request of a stream. Times are in seconds.
@@ -318,4 +318,4 @@ std::unique_ptr<FluidDrive> make_fluid_drive(std::shared_ptr<const HddDesign> de
   return std::make_unique<FluidHdd>(std::move(design));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

@@ -5,7 +5,7 @@
 
 #include "devices/hdd/arm.h"
 
-namespace iowatt {
+namespace iowatt::hdd {
 
 /// The runs of sectors that an HDD has read lately. The newest one grows while the head reads on.
 class ReadCache {
@@ -100,4 +100,4 @@ private:
   Duration useful_read_ahead_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

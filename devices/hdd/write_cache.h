@@ -6,7 +6,7 @@
 
 #include "devices/hdd/arm.h"
 
-namespace iowatt {
+namespace iowatt::hdd {
 
 /// The writes that an HDD has acknowledged and not yet put on the platters.
 class WriteCache {
@@ -66,4 +66,4 @@ private:
   std::uint64_t writing_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::hdd

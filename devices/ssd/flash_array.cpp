@@ -1,6 +1,6 @@
 #include "devices/ssd/flash_array.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 Duration FlashArray::read_among_writes(Die& die, Duration start, Duration length, bool may_suspend_programs) {
   const SsdDesign& d = design_;
@@ -66,4 +66,4 @@ Duration FlashArray::move(double pages, Duration now) {
   return now + each + nanoseconds(pages / d.erase_pages * in_nanoseconds(d.erase_time) / d.dies);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

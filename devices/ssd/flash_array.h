@@ -5,7 +5,7 @@
 
 #include "devices/ssd/ssd.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 /// The timing of the dies and channels. Work is booked when it is issued, so each operation costs a few comparisons and
 /// no event. Programs and erases queue up on a die; a read goes ahead of all but the one in progress, and delays them.
@@ -44,7 +44,7 @@ public:
   /// What goes to a die with one program of the host's data.
   struct Program {
     Duration time;             ///< Of that program itself.
-    double pages_moved = 0;    ///< By cleaning, ahead of it.
+    double pages_moved = 0;    ///< By garbage collection, ahead of it.
     std::uint32_t merges = 0;  ///< Old pages to read, for writes that cover only part of them.
   };
 
@@ -92,4 +92,4 @@ private:
   Random random_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -7,7 +7,7 @@
 
 #include "core/error.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 const char* name_of(WearState state) {
   return state == WearState::fresh ? "fresh" : state == WearState::transition ? "transition" : "steady";
@@ -136,7 +136,8 @@ void FlashMap::open_host_block() {
   update_state();
 }
 
-/// New data is likely to be replaced soon, so it goes to the least worn block; what survived cleaning, to the most.
+/// New data is likely to be replaced soon, so it goes to the least worn block; what survived garbage collection, to the
+/// most.
 std::uint32_t FlashMap::take_free_block(bool most_worn) {
   const auto chosen = std::min_element(free_blocks_.begin(), free_blocks_.end(), [&](std::uint32_t a, std::uint32_t b) {
     return most_worn ? blocks_[a].erases > blocks_[b].erases : blocks_[a].erases < blocks_[b].erases;
@@ -278,4 +279,4 @@ std::vector<FlashMap::BlockCensus> FlashMap::census() {
   return all;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -8,7 +8,7 @@
 #include "core/random.h"
 #include "devices/ssd/page_table.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 /// The unit of mapping. A flash page holds one or more.
 inline constexpr std::uint64_t map_page_bytes = 4096;
@@ -18,8 +18,8 @@ enum class WearState : std::uint8_t { fresh, transition, steady };
 
 const char* name_of(WearState state);
 
-/// The share of a victim's pages that are still valid under FIFO cleaning and uniform random writes, where `alpha` is
-/// physical over valid pages: the u below 1 that solves u = exp(-alpha (1 - u)).
+/// The share of a victim's pages that are still valid under FIFO garbage collection and uniform random writes, where
+/// `alpha` is physical over valid pages: the u below 1 that solves u = exp(-alpha (1 - u)).
 double fifo_valid_share(double alpha);
 
 struct FlashLayout {
@@ -39,13 +39,14 @@ struct FlashLayout {
   }
 };
 
-/// The translation layer: which block holds each logical page, and the cleaning that keeps blocks free. It knows no
-/// time.
+/// The translation layer: which block holds each logical page, and the garbage collection that keeps blocks free. It
+/// knows no time.
 ///
 /// Two things keep it small and quick. Pages that hold data from before the run are counted by block, anonymously, and
 /// the first write to one takes a page from a block chosen in proportion. And a page maps to its *cohort*, the pages
-/// written at about the same time, which cleaning moves as one: so there is no reverse map, and a move costs nothing
-/// per page. A block that cleaning fills may therefore be over or under its size by a cohort, a sixteenth at most.
+/// written at about the same time, which garbage collection moves as one: so there is no reverse map, and a move costs
+/// nothing per page. A block that garbage collection fills may therefore be over or under its size by a cohort, a
+/// sixteenth at most.
 class FlashMap {
 public:
   FlashMap(const FlashLayout& layout, Random random);
@@ -150,4 +151,4 @@ private:
   double last_amplification_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -6,7 +6,7 @@
 #include <span>
 #include <utility>
 
-namespace iowatt {
+namespace iowatt::ssd {
 namespace {
 
 constexpr std::size_t huge_page_bytes = 2 << 20;
@@ -80,4 +80,4 @@ PageTable::Leaf& PageTable::add_leaf(std::uint32_t key) {
   return leaf(leaves_);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -6,7 +6,7 @@
 #include <memory>
 #include <vector>
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 /// A 32-bit entry for each logical page, 0 until set. Its memory follows the pages touched: entries come in leaves of
 /// one cache line, found through a hash table.
@@ -67,4 +67,4 @@ private:
   std::vector<Leaf*> chunks_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

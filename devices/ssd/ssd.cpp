@@ -4,7 +4,7 @@
 
 #include <bit>
 
-namespace iowatt {
+namespace iowatt::ssd {
 namespace {
 
 const Params<IdleSpec>& ssd_idle_params() {
@@ -23,7 +23,7 @@ const Params<IdleSpec>& ssd_idle_params() {
 
 FlashLayout layout_of(const SsdSpec& spec, std::uint64_t stripe_pages) {
   const std::uint64_t pages = (spec.identity.capacity.value + map_page_bytes - 1) / map_page_bytes;
-  // Cleaning needs enough blocks to choose from, and few enough to search.
+  // Garbage collection needs enough blocks to choose from, and few enough to search.
   const std::uint64_t block_pages = std::clamp(stripe_pages, pages / 8192, pages / 512);
   return {.logical_pages = pages,
           .block_pages = static_cast<std::uint32_t>(block_pages),
@@ -164,4 +164,4 @@ double SsdDesign::life_used_by(double pages_programmed) const {
   return pages_programmed / (layout.physical_pages() * endurance);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -7,7 +7,7 @@
 #include "devices/drive_spec.h"
 #include "devices/ssd/flash_map.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 enum class SsdInterface : std::uint8_t { sata, nvme };
 
@@ -114,12 +114,12 @@ struct SsdDesign : SsdSpec {
   Duration partial_read_time;
   double read_link_ns;  ///< For each byte.
   double write_link_ns;
-  double move_ns;      ///< A die's time for each mapping page that cleaning or folding moves.
-  double burst_pages;  ///< Mapping pages that a burst of cleaning moves; 0 when it is spread evenly.
+  double move_ns;      ///< A die's time for each mapping page that garbage collection or folding moves.
+  double burst_pages;  ///< Mapping pages that a burst of garbage collection moves; 0 when it is spread evenly.
   Joules link_byte_energy;
   Joules page_write_energy;          ///< To program a mapping page, with its share of an erase.
   Joules caching_saves;              ///< Of that, when the page goes to the SLC cache.
-  std::optional<Watts> work_budget;  ///< What the power state leaves for requests and cleaning.
+  std::optional<Watts> work_budget;  ///< What the power state leaves for requests and garbage collection.
   std::optional<Watts> read_budget;  ///< And for reads alone.
   FlashLayout layout;
 };
@@ -133,4 +133,4 @@ inline Duration jittered(Duration mean, Share jitter, Random& random) {
 std::unique_ptr<Drive> make_drive(std::shared_ptr<const SsdDesign> design, Random random);
 std::unique_ptr<FluidDrive> make_fluid_drive(std::shared_ptr<const SsdDesign> design);
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -7,7 +7,7 @@
 #include "devices/ssd/ssd_power.h"
 #include "devices/ssd/write_path.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 namespace {
 
 /// Spots sequential readers among interleaved requests.
@@ -280,4 +280,4 @@ std::unique_ptr<Drive> make_drive(std::shared_ptr<const SsdDesign> design, Rando
   return std::make_unique<SsdDrive>(std::move(design), random);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -5,7 +5,7 @@
 #include "devices/fluid_sharing.h"
 #include "devices/ssd/ssd.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 namespace {
 
 /// The parts of an SSD that requests compete for. `writing_dies` is the part of `all_dies` that programs and erases.
@@ -28,9 +28,9 @@ struct SsdCost {
   SsdLoad demand{};    ///< On each part, taken as a single server.
   double latency = 0;  ///< On an idle drive.
   double dies_read = 0;
-  double pages_written = 0;  ///< Without cleaning.
+  double pages_written = 0;  ///< Without garbage collection.
   double pages_moved = 0;
-  SsdWork work;  ///< With cleaning.
+  SsdWork work;  ///< With garbage collection.
 };
 
 /// Streams that ask for the same. A drive often holds many, and they get the same, so that is worked out once.
@@ -257,7 +257,7 @@ private:
     return cost.latency + delay + demand.read_share * longest;
   }
 
-  /// The mean wait of a write for the journal, and for bursts of cleaning that outlast the headroom.
+  /// The mean wait of a write for the journal, and for bursts of garbage collection that outlast the headroom.
   double write_stall(std::span<const SsdStreams> kinds) const {
     if (d_.journal_time == Duration() && d_.burst_pages == 0) return 0;
     double pages = 0;
@@ -366,7 +366,7 @@ private:
     if (written > 0) age(written, std::min(footprint, static_cast<double>(d_.layout.logical_pages)));
   }
 
-  /// Cleaning starts when the erased flash runs out, and costs more as the writes fill their footprint.
+  /// Garbage collection starts when the erased flash runs out, and costs more as the writes fill their footprint.
   void age(double pages, double footprint) {
     if (caching()) slc_pages_ = std::min(slc_pages_ + pages, static_cast<double>(d_.slc_cache.value) / map_page_bytes);
     written_pages_ += pages;
@@ -422,4 +422,4 @@ std::unique_ptr<FluidDrive> make_fluid_drive(std::shared_ptr<const SsdDesign> de
   return std::make_unique<FluidSsd>(std::move(design));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

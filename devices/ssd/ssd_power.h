@@ -4,7 +4,7 @@
 
 #include "devices/ssd/ssd.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 /// Counts the time for which an SSD draws its `activity_power`: while it works, and for `activity_hold` afterwards.
 class ActivityClock {
@@ -48,4 +48,4 @@ private:
   Duration paid_at_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -2,7 +2,7 @@
 
 #include <utility>
 
-namespace iowatt {
+namespace iowatt::ssd {
 
 WritePath::Buffered WritePath::write(const Request& request, Duration now, Duration first_byte, Duration last_byte) {
   const std::uint64_t end = request.offset + request.size;
@@ -116,4 +116,4 @@ Duration WritePath::work_idly(Duration now) {
   return flash_.move(pages, now);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -5,9 +5,9 @@
 #include "devices/ssd/flash_array.h"
 #include "devices/ssd/write_stalls.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
-/// Takes an SSD's writes from the interface to the flash: the buffer, the SLC cache and the pace of cleaning.
+/// Takes an SSD's writes from the interface to the flash: the buffer, the SLC cache and the pace of garbage collection.
 ///
 /// The map cleans whole victims at once. Their moves become a debt that is paid along with the host's programs, evenly
 /// over the pages that they freed, as firmware does to keep latency level. With a `cleaning_burst`, those payments
@@ -38,7 +38,7 @@ public:
   Duration work_idly(Duration now);
 
   const FlashMap& map() const { return map_; }
-  /// By cleaning and by folding the SLC cache.
+  /// By garbage collection and by folding the SLC cache.
   double pages_moved() const { return pages_moved_; }
   Duration burst_end() const { return stalls_.burst_end(); }
 
@@ -69,4 +69,4 @@ private:
   FlashMap map_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

@@ -4,9 +4,10 @@
 
 #include "devices/ssd/ssd.h"
 
-namespace iowatt {
+namespace iowatt::ssd {
 
-/// What holds up an SSD's writes although its buffer has room: saving the journal of its map, and bursts of cleaning.
+/// What holds up an SSD's writes although its buffer has room: saving the journal of its map, and bursts of garbage
+/// collection.
 class WriteStalls {
 public:
   explicit WriteStalls(const SsdDesign& design) : design_(design) {}
@@ -40,4 +41,4 @@ private:
   std::uint32_t unjournaled_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::ssd

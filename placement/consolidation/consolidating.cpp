@@ -6,7 +6,7 @@
 #include "placement/consolidation/turn.h"
 #include "placement/ranking_policy.h"
 
-namespace iowatt {
+namespace iowatt::consolidation {
 namespace {
 
 struct ConsolidatingOptions {
@@ -120,4 +120,4 @@ std::vector<PolicyKind> consolidating_policies() {
   return kinds;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::consolidation

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <span>
 
-namespace iowatt {
+namespace iowatt::consolidation {
 namespace {
 
 constexpr std::size_t spread_samples = 12;
@@ -100,4 +100,4 @@ bool OverloadTest::operator()(double demand, const DemandHistory& history, doubl
                                                                 : median_absolute_deviation(values));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::consolidation

@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-namespace iowatt {
+namespace iowatt::consolidation {
 
 /// The last demands of a guest or of a host, newest first.
 struct DemandHistory {
@@ -33,4 +33,4 @@ struct OverloadTest {
   bool operator()(double demand, const DemandHistory& history, double capacity, double turns_ahead) const;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::consolidation

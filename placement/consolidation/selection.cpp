@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <numeric>
 
-#include "learn/least_squares.h"
+#include "learn/linear/least_squares.h"
 
-namespace iowatt {
+namespace iowatt::consolidation {
 namespace {
 
 /// The R² of a guest's history, regressed on those of the others.
@@ -44,4 +44,4 @@ GuestId select_guest(Selection selection, std::span<const GuestId> candidates, c
   return *std::ranges::min_element(candidates, {}, [&](GuestId id) { return cluster.guests[id].memory; });
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::consolidation

@@ -6,7 +6,7 @@
 #include "placement/cluster.h"
 #include "placement/consolidation/overload.h"
 
-namespace iowatt {
+namespace iowatt::consolidation {
 
 /// Which guest leaves an overloaded host, in Beloglazov and Buyya's terms.
 enum class Selection : std::uint8_t {
@@ -20,4 +20,4 @@ enum class Selection : std::uint8_t {
 GuestId select_guest(Selection selection, std::span<const GuestId> candidates, const ClusterView& cluster,
                      std::span<const DemandHistory> histories, Random& random);
 
-}  // namespace iowatt
+}  // namespace iowatt::consolidation

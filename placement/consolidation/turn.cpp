@@ -4,7 +4,7 @@
 #include <cmath>
 #include <memory>
 
-namespace iowatt {
+namespace iowatt::consolidation {
 namespace {
 
 /// What the adaptive tests of overload know of some guests together.
@@ -222,4 +222,4 @@ void consolidate(const ConsolidationRules& rules, const ClusterView& cluster, st
   turn.empty_underloaded();
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::consolidation

@@ -3,7 +3,7 @@
 #include "placement/consolidation/selection.h"
 #include "placement/draft.h"
 
-namespace iowatt {
+namespace iowatt::consolidation {
 
 struct ConsolidationRules {
   OverloadTest overloaded;
@@ -20,4 +20,4 @@ inline double stay_put(const Volume& volume, const Device& device, Bytes /*taken
   return volume.device == device.id ? 0 : 1;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::consolidation

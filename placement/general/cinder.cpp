@@ -1,7 +1,7 @@
 #include "placement/catalog.h"
 #include "placement/ranking_policy.h"
 
-namespace iowatt {
+namespace iowatt::general {
 namespace {
 
 struct CinderOptions {
@@ -47,4 +47,4 @@ std::vector<PolicyKind> cinder_policies() {
   return {policy_kind<Cinder>("cinder", "The device with the most free space, as OpenStack Cinder chooses", params)};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::general

@@ -6,7 +6,7 @@
 #include "placement/catalog.h"
 #include "placement/drive_estimate.h"
 
-namespace iowatt {
+namespace iowatt::general {
 namespace {
 
 /// A place for the guest, or for one of its volumes.
@@ -220,4 +220,4 @@ std::vector<PolicyKind> filter_weigher_policies() {
                                      filter_weigher_params())};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::general

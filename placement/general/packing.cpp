@@ -5,7 +5,7 @@
 #include "placement/catalog.h"
 #include "placement/ranking_policy.h"
 
-namespace iowatt {
+namespace iowatt::general {
 namespace {
 
 /// The larger of the shares of its cores and of its memory that would be reserved.
@@ -64,4 +64,4 @@ std::vector<PolicyKind> packing_policies() {
                             [](const PolicyContext&) { return new_policy<Spread>(); })};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::general

@@ -4,7 +4,7 @@
 #include "placement/drive_estimate.h"
 #include "placement/ranking_policy.h"
 
-namespace iowatt {
+namespace iowatt::general {
 namespace {
 
 /// Takes the place where the data sheets say that power rises least. It knows nothing of objectives.
@@ -47,4 +47,4 @@ std::vector<PolicyKind> power_aware_policies() {
                             [](const PolicyContext&) { return new_policy<PowerAware>(); })};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::general

@@ -2,7 +2,7 @@
 
 #include "placement/catalog.h"
 
-namespace iowatt {
+namespace iowatt::general {
 namespace {
 
 class RandomFit final : public Policy {
@@ -37,4 +37,4 @@ std::vector<PolicyKind> random_policies() {
                             [](const PolicyContext& context) { return new_policy<RandomFit>(context.random); })};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::general

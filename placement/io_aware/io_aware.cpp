@@ -1,8 +1,8 @@
-#include "placement/io_aware/optimiser.h"
+#include "placement/io_aware/search/optimiser.h"
 #include "placement/io_aware/tail_options.h"
 #include "placement/training_options.h"
 
-namespace iowatt {
+namespace iowatt::io_aware {
 namespace {
 
 /// The least energy that keeps the objectives. docs/models/io-aware.md says how, and Optimiser joins the parts.
@@ -39,8 +39,8 @@ private:
 }  // namespace
 
 std::vector<PolicyKind> io_aware_policies() {
-  using O = OutlookOptions;
-  static const auto outlook =
+  using O = PredictorOptions;
+  static const auto prediction =
       Params<O>()
           .add("headroom", &O::headroom, "Added to each prediction before it is held against an objective",
                between(0, 100))
@@ -55,7 +55,7 @@ std::vector<PolicyKind> io_aware_policies() {
                between(1, 1e6))
           .add("half_life", &F::half_life, "Time in which a measured peak is half forgotten", positive);
   static const auto params = Params<IoAwareOptions>()
-                                 .include(&IoAwareOptions::outlook, outlook)
+                                 .include(&IoAwareOptions::prediction, prediction)
                                  .include(&IoAwareOptions::forecast, forecast)
                                  .add("max_load", &IoAwareOptions::max_load,
                                       "Load up to which an overcommitted host is filled", between(0.01, 1))
@@ -66,4 +66,4 @@ std::vector<PolicyKind> io_aware_policies() {
       60_s)};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io_aware

@@ -2,7 +2,7 @@
 
 #include "core/params.h"
 
-namespace iowatt {
+namespace iowatt::io_aware {
 
 /// The keys of the experiment that io-aware trains on.
 struct TailOptions {
@@ -24,4 +24,4 @@ inline const Params<TailOptions>& tail_params() {
   return params;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io_aware

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace iowatt {
+namespace iowatt::learned {
 
 const Params<AdmissionOptions>& admission_params() {
   using A = AdmissionOptions;
@@ -199,4 +199,4 @@ std::vector<Action> AdmissionPolicy::rebalance(const ClusterView& cluster) {
   return actions;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

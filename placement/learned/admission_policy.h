@@ -5,7 +5,7 @@
 
 #include "placement/learned/fingerprints.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 
 struct AdmissionOptions {
   Share loss{0.05};
@@ -66,4 +66,4 @@ private:
   std::map<HostId, Host> filling_;  ///< The hosts that those moves go to, with what they reserve.
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

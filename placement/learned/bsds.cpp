@@ -9,7 +9,7 @@
 #include "learn/classifier.h"
 #include "placement/catalog.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 namespace {
 
 struct BsdsOptions {
@@ -192,4 +192,4 @@ std::vector<PolicyKind> bsds_policies() {
                             bsds_params(), 20_s)};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

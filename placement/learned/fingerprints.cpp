@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace iowatt {
+namespace iowatt::learned {
 namespace {
 
 /// Evenly spaced requests with these rates, for a volume that is measured and not traced.
@@ -51,4 +51,4 @@ void Fingerprints::trace(const Volume& volume, const ClusterView& cluster) {
   }
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

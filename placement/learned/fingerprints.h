@@ -5,7 +5,7 @@
 #include "placement/catalog.h"
 #include "placement/learned/interference_features.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 
 /// The database of workloads seen. A declared one is watched on a test bench when it is first asked for; any other is
 /// unknown until it has been traced where it runs.
@@ -37,4 +37,4 @@ private:
   std::unordered_map<std::uint64_t, Fingerprint> prints_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

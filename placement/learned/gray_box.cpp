@@ -7,7 +7,7 @@
 #include "placement/learned/admission_policy.h"
 #include "placement/training_options.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 namespace {
 
 struct MixTraining {
@@ -167,4 +167,4 @@ std::vector<PolicyKind> gray_box_policies() {
               mix_training_params())};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

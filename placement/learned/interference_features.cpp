@@ -5,18 +5,18 @@
 
 #include "placement/drive_estimate.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 namespace {
 
 constexpr double open_loop_depth = 128;
 
 double per(double amount, double whole) { return whole > 0 ? amount / whole : 0; }
 
-double bandwidth_of(const GrayBoxFeatures::Direction& side) {
+double bandwidth_of(const analysis::GrayBoxFeatures::Direction& side) {
   return side.traffic[0].bandwidth + side.traffic[1].bandwidth;
 }
 
-std::array<double, 5> plain_features(const GrayBoxFeatures::Direction& side) {
+std::array<double, 5> plain_features(const analysis::GrayBoxFeatures::Direction& side) {
   return {per(bandwidth_of(side), side.rate()), side.rate(), bandwidth_of(side), side.depth, side.random_share};
 }
 
@@ -51,7 +51,7 @@ void fill_profile(const SoloRun& solo, const DriveSheet& sheet, Duration window,
 
 Fingerprint fingerprint_of(const SoloRun& solo, const DriveSheet& sheet) {
   const Duration window = std::max(solo.length / std::int64_t{DriveDemand::windows}, 1_ns);
-  GrayBoxMeter meter(window);
+  analysis::GrayBoxMeter meter(window);
   for (const Request& request : solo.requests) meter.add(request);
   Fingerprint print{.rates = solo.rates, .mean_latency = solo.mean_latency};
   if (solo.rates.iops == 0) return print;
@@ -61,8 +61,8 @@ Fingerprint fingerprint_of(const SoloRun& solo, const DriveSheet& sheet) {
   IoRates open = solo.rates;
   open.depth = 0;
   print.load = estimate(open, Device{.sheet = &sheet}).load;
-  for (const GrayBoxFeatures::Direction& side : print.features.directions) {
-    for (const GrayBoxFeatures::Traffic& traffic : side.traffic)
+  for (const analysis::GrayBoxFeatures::Direction& side : print.features.directions) {
+    for (const analysis::GrayBoxFeatures::Traffic& traffic : side.traffic)
       print.load_deviation += print.load * traffic.rate_deviation / open.iops;
   }
   return print;
@@ -71,7 +71,7 @@ Fingerprint fingerprint_of(const SoloRun& solo, const DriveSheet& sheet) {
 void Neighbours::add(const Fingerprint& neighbour) {
   sum_ += neighbour.features;
   for (std::size_t side = 0; side < 2; ++side) {
-    const GrayBoxFeatures::Direction& theirs = neighbour.features.directions[side];
+    const analysis::GrayBoxFeatures::Direction& theirs = neighbour.features.directions[side];
     const std::array<double, 5> plain = plain_features(theirs);
     for (std::size_t i = 0; i < plain.size(); ++i) by_rate_[side][i] += plain[i] * theirs.rate();
   }
@@ -85,7 +85,7 @@ std::vector<std::string> Neighbours::names(View view) {
   std::vector<std::string> names;
   if (view == View::gray_box) {
     for (const char* prefix : {"own_", "others_"}) {
-      for (const std::string& name : GrayBoxFeatures::names()) names.push_back(prefix + name);
+      for (const std::string& name : analysis::GrayBoxFeatures::names()) names.push_back(prefix + name);
     }
   } else {
     add_plain_names("own_", names);
@@ -145,4 +145,4 @@ void Neighbours::describe_together(const Fingerprint& own, std::vector<double>& 
   }
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

@@ -8,11 +8,11 @@
 #include "placement/training.h"
 #include "workloads/analysis/features.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 
 /// What is known of a workload after watching it alone on one kind of drive.
 struct Fingerprint {
-  GrayBoxFeatures features;
+  analysis::GrayBoxFeatures features;
   IoRates rates;
   Duration mean_latency;
   DriveDemand profile;  ///< An open loop's depth is that of a block queue, 128.
@@ -53,7 +53,7 @@ public:
 private:
   void describe_together(const Fingerprint& own, std::vector<double>& row) const;
 
-  GrayBoxFeatures sum_;
+  analysis::GrayBoxFeatures sum_;
   std::array<std::array<double, 5>, 2> by_rate_{};  ///< The baseline's features times the rate, summed.
   std::vector<const DriveDemand*> profiles_;
   double depth_ = 0;
@@ -61,4 +61,4 @@ private:
   double load_variance_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

@@ -6,7 +6,7 @@
 #include "placement/learned/admission_policy.h"
 #include "placement/training_options.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 namespace {
 
 std::vector<std::string> mape_features() {
@@ -195,4 +195,4 @@ std::vector<PolicyKind> mape_k_policies() {
                              mape_params(), 10_s)};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

@@ -6,7 +6,7 @@
 
 #include "core/random.h"
 
-namespace iowatt {
+namespace iowatt::learned {
 namespace {
 
 constexpr std::size_t queue_shifts = 4;
@@ -71,4 +71,4 @@ QueueEstimate estimate_queue(std::span<const DriveDemand* const> profiles, doubl
   return {waited / served, served / (served + left), saturated / (queue_shifts * DriveDemand::windows)};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

@@ -3,7 +3,7 @@
 #include <array>
 #include <span>
 
-namespace iowatt {
+namespace iowatt::learned {
 
 /// What a workload asks of a drive over a stretch of time, from its trace and the data sheet.
 struct DriveDemand {
@@ -31,4 +31,4 @@ struct QueueEstimate {
 /// A request takes `command_s` times `slowdown`, and `merge_cost` times that again for each merge.
 QueueEstimate estimate_queue(std::span<const DriveDemand* const> profiles, double slowdown, double merge_cost);
 
-}  // namespace iowatt
+}  // namespace iowatt::learned

@@ -7,10 +7,10 @@
 #include <cmath>
 
 #include "core/strings.h"
-#include "core/table.h"
+#include "core/text/table.h"
 #include "sim/calibration/left_out.h"
 
-namespace iowatt {
+namespace iowatt::calibration {
 namespace {
 
 constexpr Eigen::Index curve_points = 11;
@@ -172,4 +172,4 @@ std::vector<LoadRange> unseen_loads(std::span<const PowerReading> readings) {
   return unseen;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::calibration

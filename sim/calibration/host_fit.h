@@ -6,7 +6,7 @@
 
 #include "energy/power_curve.h"
 
-namespace iowatt {
+namespace iowatt::calibration {
 
 /// What a meter showed while a host ran at some load.
 struct PowerReading {
@@ -29,4 +29,4 @@ struct LoadRange {
 /// The stretches of load without a reading: any of over 2% at either end, and of over 15% between two readings.
 std::vector<LoadRange> unseen_loads(std::span<const PowerReading> readings);
 
-}  // namespace iowatt
+}  // namespace iowatt::calibration

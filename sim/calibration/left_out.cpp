@@ -6,7 +6,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::calibration {
 
 void warn_of_other_columns(const Table& table, const std::vector<std::string>& used) {
   std::vector<std::string> others;
@@ -40,4 +40,4 @@ void RowsLeftOut::warn() const {
                            several ? "are" : "is", reason_));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::calibration

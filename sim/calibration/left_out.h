@@ -4,9 +4,9 @@
 #include <utility>
 #include <vector>
 
-#include "core/table.h"
+#include "core/text/table.h"
 
-namespace iowatt {
+namespace iowatt::calibration {
 
 /// Names the columns of `table` that are not among `used`.
 void warn_of_other_columns(const Table& table, const std::vector<std::string>& used);
@@ -26,4 +26,4 @@ private:
   std::vector<std::pair<std::uint64_t, std::uint64_t>> runs_;  ///< First and last lines.
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::calibration

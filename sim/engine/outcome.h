@@ -1,22 +1,22 @@
 #pragma once
 
 #include "core/histogram.h"
-#include "sim/engine/timeline.h"
-#include "sim/engine/violations.h"
+#include "sim/engine/metering/timeline.h"
+#include "sim/engine/slo/violations.h"
 
-namespace iowatt {
+namespace iowatt::engine {
 
 /// What a volume's own I/O came to.
 struct VolumeOutcome {
-  IoTally tally;
+  io::IoTally tally;
   Duration active;
   std::optional<Duration> p99;
   std::optional<double> done_share;  ///< Of what it asked for; nothing if it never started.
 };
 
 /// What became of a guest.
-struct Fate {
-  enum class Stage : std::uint8_t { rejected, starting, running, homeless, left, waiting };
+struct FinalState {
+  enum class Stage : std::uint8_t { rejected, starting, running, evicted, left, waiting };
   Stage stage = Stage::rejected;
   bool finished_work = false;
   bool lost_requests = false;  ///< A job that has, has failed.
@@ -39,7 +39,7 @@ struct Outcome {
   Duration warm_up;
   Duration duration;
   Accounts accounts;
-  std::vector<Fate> guests;  ///< Of those that arrived.
+  std::vector<FinalState> guests;  ///< Of those that arrived.
   std::vector<VolumeOutcome> volumes;
   std::vector<bool> saturated;  ///< By drive.
   Histogram latencies;
@@ -50,4 +50,4 @@ struct Outcome {
   std::uint64_t events_left_out = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::engine

@@ -1,10 +1,10 @@
 #pragma once
 
-#include "sim/engine/journal.h"
 #include "sim/engine/outcome.h"
-#include "sim/scenario/inventory.h"
+#include "sim/engine/state/journal.h"
+#include "sim/scenario/inventory/inventory.h"
 
-namespace iowatt {
+namespace iowatt::engine {
 
 /// Those who follow a run. Each may be empty.
 struct Observers {
@@ -19,6 +19,7 @@ struct Observers {
 };
 
 /// Runs the scenario. A process can do this once.
-Outcome simulate(const Scenario& scenario, const Inventory& inventory, Policy& policy, const Observers& observers = {});
+Outcome simulate(const scenario::Scenario& scenario, const scenario::Inventory& inventory, Policy& policy,
+                 const Observers& observers = {});
 
-}  // namespace iowatt
+}  // namespace iowatt::engine

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace iowatt {
+namespace iowatt::io {
 namespace {
 
 class BulkRequests final : public RequestSource {
@@ -86,4 +86,4 @@ StreamPlan memory_transfer(Bytes size, Site from, Site to) {
   return plan;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-namespace iowatt {
+namespace iowatt::io {
 namespace {
 
 constexpr std::size_t most_blames = 32;
@@ -21,22 +21,22 @@ void ByCause::scale_waiting(double factor) {
 
 Cause ByCause::greatest() const { return static_cast<Cause>(std::ranges::max_element(seconds) - seconds.begin()); }
 
-void Occupancy::add(Holder holder, double work, double writing) {
+void Occupancy::add(Owner owner, double work, double writing) {
   if (work <= 0) return;
-  Part added{holder, static_cast<float>(work), static_cast<float>(writing)};
+  Part added{owner, static_cast<float>(work), static_cast<float>(writing)};
   Part* least = &added;
   for (Part& part : std::span(parts_).first(size_)) {
-    if (part.holder == holder) {
+    if (part.owner == owner) {
       part.work += added.work;
       part.writing += added.writing;
       return;
     }
-    if (part.holder.kind != Holder::Kind::nobody && part.work < least->work) least = &part;
+    if (part.owner.kind != Owner::Kind::nobody && part.work < least->work) least = &part;
   }
-  const bool named = holder.kind != Holder::Kind::nobody;
+  const bool named = owner.kind != Owner::Kind::nobody;
   if (named && named_ == most_named) {
     const Part evicted = std::exchange(*least, added);
-    return add({.cause = evicted.holder.cause}, evicted.work, evicted.writing);
+    return add({.cause = evicted.owner.cause}, evicted.work, evicted.writing);
   }
   if (named) ++named_;
   parts_[size_++] = added;
@@ -48,20 +48,20 @@ double Occupancy::total(float Part::*amount) const {
   return sum;
 }
 
-void Excess::add(const Passage& passage, double limit_s, double requests) {
-  const double service = passage.time[Cause::service];
-  const double waiting = passage.time.waiting();
+void Excess::add(const LatencyBreakdown& breakdown, double limit_s, double requests) {
+  const double service = breakdown.time[Cause::service];
+  const double waiting = breakdown.time.waiting();
   const double of_service = std::max(0.0, service - limit_s);
   const double of_waiting = service + waiting - limit_s - of_service;
   by_cause_[Cause::service] += requests * of_service;
   if (of_waiting <= 0 || waiting <= 0) return;
   for (std::size_t i = 1; i < cause_names.size(); ++i) {
-    if (passage.time.seconds[i] <= 0) continue;
+    if (breakdown.time.seconds[i] <= 0) continue;
     const auto cause = static_cast<Cause>(i);
-    share_out(cause, requests * of_waiting * passage.time[cause] / waiting,
-              cause == Cause::queue || cause == Cause::cleaning ? passage.drive
-              : cause == Cause::network                         ? passage.link
-              : cause == Cause::cpu                             ? passage.cores
+    share_out(cause, requests * of_waiting * breakdown.time[cause] / waiting,
+              cause == Cause::queue || cause == Cause::cleaning ? breakdown.drive
+              : cause == Cause::network                         ? breakdown.link
+              : cause == Cause::cpu                             ? breakdown.cores
                                                                 : nullptr);
   }
 }
@@ -72,15 +72,15 @@ void Excess::share_out(Cause cause, double seconds, const Occupancy* users) {
   if (all <= 0) return void(by_cause_[cause] += seconds);
   for (const Occupancy::Part& part : users->parts()) {
     const double share = seconds * part.*amount / all;
-    const Cause its_cause = part.holder.cause != Cause::queue ? part.holder.cause : cause;
+    const Cause its_cause = part.owner.cause != Cause::queue ? part.owner.cause : cause;
     by_cause_[its_cause] += share;
-    if (part.holder.kind != Holder::Kind::nobody && share > 0) blame({its_cause, part.holder, share});
+    if (part.owner.kind != Owner::Kind::nobody && share > 0) blame({its_cause, part.owner, share});
   }
 }
 
 void Excess::blame(const Blame& blame) {
   for (Blame& known : blames_) {
-    if (known.holder == blame.holder && known.cause == blame.cause) return void(known.seconds += blame.seconds);
+    if (known.owner == blame.owner && known.cause == blame.cause) return void(known.seconds += blame.seconds);
   }
   if (blames_.size() < most_blames) return blames_.push_back(blame);
   // A newcomer always gets a place, or one who comes late could never add up to the most.
@@ -89,7 +89,7 @@ void Excess::blame(const Blame& blame) {
 
 void Excess::merge(const Excess& other, double weight) {
   for (std::size_t i = 0; i < cause_names.size(); ++i) by_cause_.seconds[i] += weight * other.by_cause_.seconds[i];
-  for (const Blame& each : other.blames_) blame({each.cause, each.holder, weight * each.seconds});
+  for (const Blame& each : other.blames_) blame({each.cause, each.owner, weight * each.seconds});
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io

@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-namespace iowatt {
+namespace iowatt::io {
 
 /// What a request's time is put down to.
 enum class Cause : std::uint8_t { service, queue, cleaning, spin_up, cap, cpu, network, migration, rebuild, outage };
@@ -28,26 +28,26 @@ struct ByCause {
 };
 
 /// On whose behalf a station is used.
-struct Holder {
+struct Owner {
   enum class Kind : std::uint8_t { nobody, volume, guest };
 
   std::uint32_t id = 0;
   Kind kind = Kind::nobody;
   Cause cause = Cause::queue;  ///< Or `migration` or `rebuild`, which are then the cause of waiting behind it.
 
-  bool operator==(const Holder&) const = default;
+  bool operator==(const Owner&) const = default;
 };
 
 /// Who has been using a drive, a link or a host's cores, in any one unit. Only the greatest users keep their names.
 class Occupancy {
 public:
   struct Part {
-    Holder holder;
+    Owner owner;
     float work = 0;
     float writing = 0;  ///< The part of the work that writes.
   };
 
-  void add(Holder holder, double work, double writing = 0);
+  void add(Owner owner, double work, double writing = 0);
   std::span<const Part> parts() const { return {parts_.data(), size_}; }
   double total(float Part::*amount) const;
 
@@ -60,25 +60,25 @@ private:
 };
 
 /// Where one request spent its time, and who was there. Each of those may be null.
-struct Passage {
+struct LatencyBreakdown {
   ByCause time;
   const Occupancy* drive = nullptr;
   const Occupancy* link = nullptr;
   const Occupancy* cores = nullptr;
 };
 
-/// The time by which requests were over a limit, by cause and by holder, in bounded memory.
+/// The time by which requests were over a limit, by cause and by owner, in bounded memory.
 class Excess {
 public:
   struct Blame {
     Cause cause;
-    Holder holder;
+    Owner owner;
     double seconds;
   };
 
   /// Service is to blame only for as much as it is over the limit by itself. The rest of the excess is shared among the
   /// waits by their length, and each wait among those who used that station.
-  void add(const Passage& passage, double limit_s, double requests = 1);
+  void add(const LatencyBreakdown& breakdown, double limit_s, double requests = 1);
   void merge(const Excess& other, double weight = 1);
 
   const ByCause& by_cause() const { return by_cause_; }
@@ -92,4 +92,4 @@ private:
   std::vector<Blame> blames_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::io

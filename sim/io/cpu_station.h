@@ -6,7 +6,7 @@
 
 #include "core/units.h"
 
-namespace iowatt {
+namespace iowatt::io {
 
 /// What a site's cores offer to I/O, in work a second: MIPS on a host, and cores on a store's node.
 struct CpuOffer {
@@ -54,4 +54,4 @@ private:
   double other_cores_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::io

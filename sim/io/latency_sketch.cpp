@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace iowatt {
+namespace iowatt::io {
 
 LatencySketch::LatencySketch(const Histogram& latencies) {
   latencies.each_bucket([&](Duration latency, std::uint64_t count) {
@@ -49,4 +49,4 @@ void LatencySketch::add_to(Histogram& histogram) const {
   }
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io

@@ -1,6 +1,6 @@
 #include "sim/io/network.h"
 
-namespace iowatt {
+namespace iowatt::io {
 
 Site StarNetwork::add_site(Bandwidth bandwidth, Duration latency) {
   links_.push_back({{.bandwidth = bandwidth}, {.bandwidth = bandwidth}, latency});
@@ -13,4 +13,4 @@ const Route& StarNetwork::route(Site from, Site to) {
   return entry->second;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io

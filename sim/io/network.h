@@ -7,33 +7,33 @@
 #include <vector>
 
 #include "core/units.h"
-#include "sim/scenario/indexes.h"
+#include "devices/layout/indexes.h"
 
-namespace iowatt {
+namespace iowatt::io {
 
-class Pipe;
+class Connection;
 
 /// A link, or one direction of a link that carries both at its full bandwidth.
-struct Lane {
+struct LinkDirection {
   std::string name;
   Bandwidth bandwidth;
   bool shared = true;  ///< False for a backbone, on which each flow may have the whole bandwidth.
   double bytes = 0;    ///< Sent so far.
 
-  std::vector<Pipe*> pipes;  ///< That are sending now, at request fidelity.
-  double unshared = 0;       ///< These three are for the sharing that is under way.
+  std::vector<Connection*> connections;  ///< That are sending now, at request fidelity.
+  double unshared = 0;                   ///< These three are for the sharing that is under way.
   double unsettled_weight = 0;
   std::size_t unsettled = 0;
 };
 
 struct Route {
-  std::vector<Lane*> lanes;
+  std::vector<LinkDirection*> links;
   Duration latency;
 
   /// What a flow gets that has the route to itself.
   double bandwidth() const {
     double least = std::numeric_limits<double>::infinity();
-    for (const Lane* lane : lanes) least = std::min(least, lane->bandwidth.value);
+    for (const LinkDirection* link : links) least = std::min(least, link->bandwidth.value);
     return least;
   }
   /// As with TCP, and as in SimGrid, flows share a link in inverse proportion to their latency.
@@ -61,8 +61,8 @@ public:
 
 private:
   struct Link {
-    Lane out;
-    Lane in;
+    LinkDirection out;
+    LinkDirection in;
     Duration latency;
   };
 
@@ -70,4 +70,4 @@ private:
   std::map<std::pair<Site, Site>, Route> routes_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::io

@@ -7,7 +7,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::io {
 namespace {
 
 StreamPlan plan_for(const DriveJob& job, const DriveRun& run) {
@@ -64,24 +64,24 @@ DriveCounters followed_by(const DriveCounters& first, DriveCounters second) {
 }
 
 DriveOutcome run_on_drive(const DriveRun& run) {
-  const std::unique_ptr<IoPlane> plane = make_plane(run.fidelity);
-  plane->set_power(plane->add_drive(run.drive, run.random), true);
+  const std::unique_ptr<IoModel> io_model = make_io_model(run.fidelity);
+  io_model->set_power(io_model->add_drive(run.drive, run.random), true);
   std::vector<std::shared_ptr<IoStream>> streams;
-  for (const DriveJob& job : run.jobs) streams.push_back(plane->start(plan_for(job, run)));
+  for (const DriveJob& job : run.jobs) streams.push_back(io_model->start(plan_for(job, run)));
 
   Duration now;
   const auto snapshot = [&] {
-    DriveWindow state{.to = now, .drive = plane->counters(0)};
+    DriveWindow state{.to = now, .drive = io_model->counters(0)};
     for (const auto& stream : streams) state.jobs.push_back(stream->tally());
     return state;
   };
   const auto running = [](const auto& stream) { return stream->finished() == never; };
   const auto run_until = [&](Duration until) {
-    while (plane->now() < until && std::ranges::any_of(streams, running)) {
-      plane->advance(until);
-      plane->take_ended();
+    while (io_model->now() < until && std::ranges::any_of(streams, running)) {
+      io_model->advance(until);
+      io_model->take_ended();
     }
-    return plane->now();
+    return io_model->now();
   };
   const bool windowed = static_cast<bool>(run.on_window);
   DriveWindow first = snapshot();
@@ -93,7 +93,7 @@ DriveOutcome run_on_drive(const DriveRun& run) {
     if (now == never) throw RunError("the run has stalled: requests wait, and nothing will serve them");
     if (now == run.warm_up && now > Duration()) {
       first = snapshot();
-      plane->start_measuring();
+      io_model->start_measuring();
     }
     if (!windowed || now == last.to) continue;
     DriveWindow window = snapshot();
@@ -106,9 +106,9 @@ DriveOutcome run_on_drive(const DriveRun& run) {
   if (now < run.warm_up) throw InputError(fmt::format("every job ended after {}, within the warm-up", rounded(now)));
 
   DriveOutcome outcome{.duration = now - first.to,
-                       .latencies = plane->latencies(),
-                       .drive = since(plane->counters(0), first.drive),
-                       .saturated = plane->overload(0).saturated(now - first.to)};
+                       .latencies = io_model->latencies(),
+                       .drive = since(io_model->counters(0), first.drive),
+                       .saturated = io_model->overload(0).saturated(now - first.to)};
   outcome.jobs.reserve(streams.size());
   for (std::size_t i = 0; i < streams.size(); ++i) {
     IoStream& stream = *streams[i];
@@ -125,4 +125,4 @@ DriveOutcome run_on_drive(const DriveRun& run) {
   return outcome;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io

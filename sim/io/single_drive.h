@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "core/ratio.h"
-#include "sim/io/plane.h"
+#include "sim/io/io_model.h"
 
-namespace iowatt {
+namespace iowatt::io {
 
 /// One stream of a run on a single drive.
 struct DriveJob {
@@ -32,7 +32,7 @@ struct DriveWindow {
 struct DriveRun {
   std::shared_ptr<const DriveModel> drive;
   std::vector<DriveJob> jobs;
-  Fidelity fidelity = Fidelity::request;
+  scenario::Fidelity fidelity = scenario::Fidelity::request;
   Random random;
   Duration warm_up;                 ///< Left out of the outcome.
   Duration duration = never;        ///< With the warm-up. It ends sooner once every job has ended.
@@ -67,4 +67,4 @@ DriveCounters since(const DriveCounters& later, const DriveCounters& earlier);
 /// The sum of two such stretches, with the states of the second.
 DriveCounters followed_by(const DriveCounters& first, DriveCounters second);
 
-}  // namespace iowatt
+}  // namespace iowatt::io

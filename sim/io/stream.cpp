@@ -1,12 +1,12 @@
 #include "sim/io/stream.h"
 
-#include "sim/io/plane.h"
+#include "sim/io/io_model.h"
 
-namespace iowatt {
+namespace iowatt::io {
 
 void IoStream::catch_up() {
-  plane_.catch_up(*this);
-  settle(plane_.now());
+  io_model_.catch_up(*this);
+  settle(io_model_.now());
 }
 
 const IoTally& IoStream::tally() {
@@ -16,58 +16,58 @@ const IoTally& IoStream::tally() {
 
 Duration IoStream::lag() {
   catch_up();
-  return finished_ != never ? Duration() : std::max(Duration(), lag_at(plane_.now()));
+  return finished_ != never ? Duration() : std::max(Duration(), lag_at(io_model_.now()));
 }
 
 bool IoStream::behind() {
   catch_up();
-  return finished_ == never && behind_at(plane_.now());
+  return finished_ == never && behind_at(io_model_.now());
 }
 
-const Slowness& IoStream::slowness() {
+const SlowRequests& IoStream::slow_requests() {
   catch_up();
   explain_rest();
-  Slowness& slow = slowness_so_far();
+  SlowRequests& slow = slow_requests_so_far();
   if (slow.of_tail.by_cause().total() <= 0) explain_present(slow.of_tail);
   if (slow.of_bulk.by_cause().total() <= 0 || plan_.explained_above == Duration()) explain_present(slow.of_bulk);
   return slow;
 }
 
 Occupancy IoStream::users_of_cores() const {
-  const SiteState& host = plane_.state_of(plan_.host);
+  const SiteState& host = io_model_.state_of(plan_.host);
   Occupancy users = host.computing ? *host.computing : Occupancy();
   for (const IoStream* stream : host.streams) {
     if (stream->plan_.payer)
-      users.add({*stream->plan_.payer / 2, Holder::Kind::guest, stream->plan_.holder.cause}, stream->cpu_rate());
+      users.add({*stream->plan_.payer / 2, Owner::Kind::guest, stream->plan_.owner.cause}, stream->cpu_rate());
   }
   return users;
 }
 
 void IoStream::move(Site host, Layout layout) {
-  plane_.before_change(*this);
+  io_model_.before_change(*this);
   leave_layout();
-  layout.empty() ? stall_.begin(Cause::outage, plane_.now()) : stall_.end(Cause::outage, plane_.now());
+  layout.empty() ? stall_.begin(Cause::outage, io_model_.now()) : stall_.end(Cause::outage, io_model_.now());
   plan_.host = host;
   plan_.layout = std::move(layout);
 }
 
 void IoStream::set_paused(bool paused) {
   if (paused == paused_) return;
-  plane_.before_change(*this);
+  io_model_.before_change(*this);
   paused_ = paused;
-  paused ? stall_.begin(Cause::migration, plane_.now()) : stall_.end(Cause::migration, plane_.now());
+  paused ? stall_.begin(Cause::migration, io_model_.now()) : stall_.end(Cause::migration, io_model_.now());
 }
 
 void IoStream::set_cap(const Cap& cap) {
-  plane_.before_change(*this);
+  io_model_.before_change(*this);
   plan_.cap = cap;
 }
 
 void IoStream::stop() {
-  plane_.before_change(*this);
+  io_model_.before_change(*this);
   if (finished_ != never) return;
-  halt(plane_.now());
-  finished_ = plane_.now();
+  halt(io_model_.now());
+  finished_ = io_model_.now();
 }
 
 void IoStream::list_sites(std::vector<Site>& sites) {
@@ -75,7 +75,7 @@ void IoStream::list_sites(std::vector<Site>& sites) {
     if (sites.empty() || sites.back() != site) sites.push_back(site);
   };
   const auto add_layout = [&](const Layout& layout) {
-    layout.each_drive([&](DriveIndex drive) { add(plane_.slots()[drive].site); });
+    layout.each_drive([&](DriveIndex drive) { add(io_model_.slots()[drive].site); });
     if (layout.memory) add(*layout.memory);
   };
   add(plan_.host);
@@ -83,4 +83,4 @@ void IoStream::list_sites(std::vector<Site>& sites) {
   for (const Layout& source : plan_.sources) add_layout(source);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io

@@ -6,15 +6,15 @@
 #include <vector>
 
 #include "core/histogram.h"
-#include "sim/io/layout.h"
-#include "sim/io/slowness.h"
+#include "devices/layout/layout.h"
+#include "sim/io/slow_requests.h"
 #include "sim/io/tally.h"
 #include "workloads/fit.h"
 #include "workloads/workload.h"
 
-namespace iowatt {
+namespace iowatt::io {
 
-class IoPlane;
+class IoModel;
 
 /// The most that a stream may take, as cgroup's io.max. Requests over a cap wait, and that counts in their latency.
 struct Cap {
@@ -25,10 +25,10 @@ struct Cap {
 
 /// A stream of I/O to start.
 struct StreamPlan {
-  const Workload* workload = nullptr;  ///< Must outlive the plane.
+  const Workload* workload = nullptr;  ///< Must outlive the I/O model.
   StreamContext context;
   StreamFacts facts;
-  Duration start;  ///< No earlier than the plane's time.
+  Duration start;  ///< No earlier than the I/O model's time.
   Fit fit = Fit::error;
   Site host = 0;  ///< Where its requests come from.
   Layout layout;
@@ -37,16 +37,16 @@ struct StreamPlan {
   double weight = 1;  ///< Its share of a contended drive.
   Bytes page_cache;
   std::optional<std::uint32_t> payer;  ///< Names it in CpuUse. Without one, it costs its host no CPU.
-  Duration latency_limit = never;      ///< For IoTally::over_limit, and the tail of IoStream::slowness.
+  Duration latency_limit = never;      ///< For IoTally::over_limit, and the tail of IoStream::slow_requests.
   Duration explained_above = never;    ///< The limit for the bulk of it.
-  Holder holder;                       ///< What others who wait behind it are told.
+  Owner owner;                         ///< What others who wait behind it are told.
   bool counted = true;                 ///< A tenant's own I/O, whose latencies are results.
   bool by_direction = false;           ///< Keeps the latencies of reads and of writes apart too.
-  bool watched = false;                ///< IoPlane::advance stops when it finishes.
+  bool watched = false;                ///< IoModel::advance stops when it finishes.
   std::size_t recent_requests = 0;     ///< How many IoStream::recent keeps.
 };
 
-/// A running stream. What it tells and what it is told are as of its plane's time.
+/// A running stream. What it tells and what it is told are as of its I/O model's time.
 class IoStream {
 public:
   virtual ~IoStream() = default;
@@ -69,11 +69,11 @@ public:
   /// The last requests issued, oldest first. Empty at fluid fidelity.
   virtual std::vector<Request> recent() const { return {}; }
 
-  /// Of the requests that have completed over either limit since `forget_slowness`. Where there are none, and for a
-  /// limit of 0, it also tells what the stream is waiting for now.
-  const Slowness& slowness();
-  void forget_slowness() {
-    slowness_.reset();
+  /// Of the requests that have completed over either limit since `forget_slow_requests`. Where there are none, and for
+  /// a limit of 0, it also tells what the stream is waiting for now.
+  const SlowRequests& slow_requests();
+  void forget_slow_requests() {
+    slow_requests_.reset();
     unexplained_ = 0;
   }
 
@@ -90,13 +90,13 @@ public:
   /// Ends it. What was due and is not complete stays pending.
   void stop();
 
-  // The rest is for its plane.
+  // The rest is for its I/O model.
 
-  /// Brings the tally up to `now`, which its plane has reached.
+  /// Brings the tally up to `now`, which its I/O model has reached.
   virtual void settle(Duration now) = 0;
   /// Hands the CPU work since the last call to its host's site.
   virtual void report_cpu(Duration now) = 0;
-  /// Those that are results, and that it has not added to its plane's pooled ones.
+  /// Those that are results, and that it has not added to its I/O model's pooled ones.
   virtual void add_latencies_to(Histogram& all) = 0;
   virtual void forget_latencies() = 0;
   /// Adds the sites that its requests pass through.
@@ -110,7 +110,7 @@ public:
   std::uint64_t serial = 0;  ///< Counts streams in the order of their start.
 
 protected:
-  IoStream(StreamPlan plan, IoPlane& plane) : plan_(std::move(plan)), plane_(plane) {}
+  IoStream(StreamPlan plan, IoModel& io_model) : plan_(std::move(plan)), io_model_(io_model) {}
 
   virtual Duration lag_at(Duration now) const = 0;
   virtual bool behind_at(Duration now) const = 0;
@@ -120,19 +120,21 @@ protected:
   /// Enters in its slowness what it has put off.
   virtual void explain_rest() {}
   virtual void explain_present(Excess& excess) = 0;
-  Slowness& slowness_so_far() { return *(slowness_ ? slowness_ : slowness_ = std::make_unique<Slowness>()); }
+  SlowRequests& slow_requests_so_far() {
+    return *(slow_requests_ ? slow_requests_ : slow_requests_ = std::make_unique<SlowRequests>());
+  }
 
   IoTally tally_;
   Duration finished_ = never;
   double unexplained_ = 0;  ///< Requests that `explain_rest` has yet to look at.
-  std::unique_ptr<Slowness> slowness_;
+  std::unique_ptr<SlowRequests> slow_requests_;
   bool paused_ = false;
   StreamPlan plan_;
-  IoPlane& plane_;
+  IoModel& io_model_;
   Stall stall_;
 
 private:
   void catch_up();
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::io

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace iowatt {
+namespace iowatt::io {
 namespace {
 
 template <class Visit>
@@ -46,4 +46,4 @@ IoTally& IoTally::operator+=(const IoTally& other) {
   return *this;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::io

@@ -2,7 +2,7 @@
 
 #include "core/request.h"
 
-namespace iowatt {
+namespace iowatt::io {
 
 /// What a stream has done so far. Counts are doubles because the fluid fidelity serves fractions; at request fidelity
 /// they are whole and exact. An interval is the difference of two tallies.
@@ -39,4 +39,4 @@ struct IoTally {
   IoTally& operator+=(const IoTally& other);
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::io

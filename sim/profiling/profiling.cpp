@@ -7,7 +7,7 @@
 #include "core/strings.h"
 #include "learn/parallel.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 
 #define EXPERIMENT(file) Experiment file##_experiment();
 #include "sim/profiling/experiments.inc"
@@ -65,4 +65,4 @@ std::string csv_text(const Table& table) {
   return text;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

@@ -6,9 +6,9 @@
 #include <vector>
 
 #include "core/params.h"
-#include "core/table.h"
+#include "core/text/table.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 
 /// A way to make a training table by simulation. The same options give the same table on any number of threads.
 struct Experiment {
@@ -41,4 +41,4 @@ Table table_of_parts(std::vector<std::string> columns, std::size_t count,
                      const std::function<Table(std::size_t)>& part);
 std::string csv_text(const Table& table);
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

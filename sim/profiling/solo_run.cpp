@@ -1,15 +1,15 @@
 #include "sim/profiling/solo_run.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 
-SoloRun run_alone(std::shared_ptr<const DriveModel> drive, DriveJob job, Duration length) {
+SoloRun run_alone(std::shared_ptr<const DriveModel> drive, io::DriveJob job, Duration length) {
   const Pacing pacing = job.workload->facts(job.context).pacing;
-  DriveOutcome outcome = run_on_drive({.drive = std::move(drive),
-                                       .jobs = {job},
-                                       .random = job.context.random.fork("drive"),
-                                       .duration = length,
-                                       .recent_requests = std::size_t{1} << 24});
-  JobOutcome& alone = outcome.jobs.front();
+  io::DriveOutcome outcome = io::run_on_drive({.drive = std::move(drive),
+                                               .jobs = {job},
+                                               .random = job.context.random.fork("drive"),
+                                               .duration = length,
+                                               .recent_requests = std::size_t{1} << 24});
+  io::JobOutcome& alone = outcome.jobs.front();
   SoloRun solo{std::max(outcome.duration, 1_us), std::move(alone.recent), {}, alone.tally.mean_latency()};
   solo.rates = alone.tally.rates(solo.length);
   solo.rates.depth = pacing.depth;
@@ -17,4 +17,4 @@ SoloRun run_alone(std::shared_ptr<const DriveModel> drive, DriveJob job, Duratio
   return solo;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

@@ -7,13 +7,13 @@
 
 #include <filesystem>
 
-#include "core/digest.h"
-#include "core/files.h"
+#include "core/files/digest.h"
+#include "core/files/files.h"
 #include "placement/training.h"
 #include "sim/profiling/profiling.h"
 #include "sim/profiling/solo_run.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 namespace {
 
 std::filesystem::path training_cache_folder() {
@@ -106,12 +106,12 @@ void offer_training(PolicyContext& context) {
     // The scenario owns the workload.
     const std::shared_ptr<const Workload> workload(std::shared_ptr<void>(), volume.declared_workload);
     const Bytes size = std::min(volume.size, drives.at(drive)->sheet().capacity);
-    const DriveJob job{.name = volume.name,
-                       .workload = workload,
-                       .context = {volume.instance, size, random.fork(volume.name)},
-                       .fit = Fit::wrap};
+    const io::DriveJob job{.name = volume.name,
+                           .workload = workload,
+                           .context = {volume.instance, size, random.fork(volume.name)},
+                           .fit = Fit::wrap};
     return run_alone(drives[drive], job, length);
   };
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

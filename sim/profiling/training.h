@@ -2,7 +2,7 @@
 
 #include "placement/catalog.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 
 /// Fills in the context's trained_model, training_rows and watch_alone. Its drive models and random stream must be set.
 ///
@@ -10,4 +10,4 @@ namespace iowatt {
 /// the recipe, the files that it reads and the program itself. Processes that need the same entry make it once.
 void offer_training(PolicyContext& context);
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

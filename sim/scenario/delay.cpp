@@ -3,7 +3,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace iowatt {
+namespace iowatt::scenario {
 
 Duration Delay::draw(Random& random) const {
   if (law == Law::fixed) return mean;
@@ -33,4 +33,4 @@ Delay read_delay(const Node& node) {
   return delay;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

@@ -3,7 +3,7 @@
 #include "core/params.h"
 #include "core/random.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 
 /// A length of time that is fixed or drawn.
 struct Delay {
@@ -20,4 +20,4 @@ struct Delay {
 Delay read_delay(const Node& node);
 const Params<Delay>& delay_params();
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

@@ -2,7 +2,7 @@
 
 #include <cstdint>
 
-namespace iowatt {
+namespace iowatt::scenario {
 
 /// How I/O is simulated.
 enum class Fidelity : std::uint8_t {
@@ -11,4 +11,4 @@ enum class Fidelity : std::uint8_t {
   automatic,  ///< As rates, with latencies from samples of requests.
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

@@ -8,7 +8,7 @@
 #include "sim/scenario/shared_inputs.h"
 #include "sim/scenario/volume_spec.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 namespace {
 
 struct TraceKeys {
@@ -27,7 +27,7 @@ const Params<TraceKeys>& cpu_trace_params() {
                "The guest leaves once its trace is zero for a whole interval, as in CloudSim");
   static const auto params = [] {
     Params<TraceKeys> all;
-    for (const Param& key : series_params().params()) {
+    for (const Param& key : series::series_params().params()) {
       all.custom(key.name, key.type, key.help,
                  [name = key.name](TraceKeys& keys, const Node& node) { keys.series.set(name, node); });
     }
@@ -37,7 +37,7 @@ const Params<TraceKeys>& cpu_trace_params() {
   return params;
 }
 
-CpuSpec read_cpu(const Node& node, double cores, const GuestTable* table = nullptr) {
+CpuSpec read_cpu(const Node& node, double cores, const series::GuestTable* table = nullptr) {
   if (!node.is_map()) return {Value<Share>::read(node, between(0, 1)).value};
   TraceKeys keys = cpu_trace_params().read(node);
   keys.series.where = node.where;
@@ -126,7 +126,7 @@ const Params<GuestGroup>& guest_group_params() {
                 group.table = shared_guest_table(node);
                 group.arrivals = group.table->rows;
               },
-              &guest_table_params())
+              &series::guest_table_params())
           .add("host", &G::host, "The host that it must run on")
           .custom(
               "containers", "map", "Containers within a VM. They share its cores and move with it",
@@ -146,7 +146,7 @@ void name_volumes(std::vector<VolumeSpec>& volumes, const std::string& prefix) {
 void read_listed_loads(GuestGroup& group, const Node& map) {
   if (const Node* cpu = map.find("cpu")) {
     group.cpu = located(cpu->where, [&] { return read_cpu(*cpu, group.cores, group.table.get()); });
-  } else if (auto means = mean_loads_of(*group.table)) {
+  } else if (auto means = series::mean_loads_of(*group.table)) {
     group.cpu = {.traces = std::move(means), .count = group.count};
   }
 }
@@ -154,7 +154,7 @@ void read_listed_loads(GuestGroup& group, const Node& map) {
 /// Guests that have ids are named by them, and take the volumes that are named for them.
 void apply_ids(GuestGroup& group) {
   if (group.table && !group.arrivals.front().id.empty()) {
-    for (const Arrival& row : group.arrivals) group.ids.push_back(row.id);
+    for (const series::Arrival& row : group.arrivals) group.ids.push_back(row.id);
   } else if (group.cpu.traces && !group.cpu.traces->ids.empty() && group.count <= group.cpu.count) {
     const auto ids = std::span(group.cpu.traces->ids).subspan(group.cpu.first, group.count);
     group.ids.assign(ids.begin(), ids.end());
@@ -234,4 +234,4 @@ GuestGroup read_guest_group(const Node& map) {
 
 const ParamTable& guest_params() { return guest_group_params(); }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

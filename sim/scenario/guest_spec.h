@@ -13,19 +13,19 @@
 #include "workloads/series/series.h"
 #include "workloads/workload.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 
 /// The share of its cores that a guest asks for.
 struct CpuSpec {
   double constant = 0;
-  std::shared_ptr<const SeriesSet> traces;
+  std::shared_ptr<const series::SeriesSet> traces;
   std::size_t first = 0;  ///< The guests of a group take `count` of the traces in turn, from this one.
   std::size_t count = 0;
   double scale = 1;
   bool includes_io = false;
   bool until_idle = false;
 
-  const Series* series(std::size_t instance) const {
+  const series::Series* series(std::size_t instance) const {
     return traces ? &traces->series[first + instance % count] : nullptr;
   }
 };
@@ -84,8 +84,8 @@ struct GuestGroup {
   Duration start;
   Delay every = Delay::fixed({});
   Delay lifetime = Delay::fixed(never);
-  std::span<const Arrival> arrivals;  ///< The rows of `table`.
-  std::shared_ptr<const GuestTable> table;
+  std::span<const series::Arrival> arrivals;  ///< The rows of `table`.
+  std::shared_ptr<const series::GuestTable> table;
   std::vector<std::string> ids;  ///< The names of its guests, where a table or their loads give them.
   std::string host;
   std::vector<VolumeSpec> volumes;  ///< With its containers' and its image.
@@ -99,4 +99,4 @@ const ParamTable& guest_params();
 /// Fails on a name that could not stand in a table.
 void check_name(const std::string& name, const Location& where);
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

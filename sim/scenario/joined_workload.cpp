@@ -7,7 +7,7 @@
 #include "core/strings.h"
 #include "sim/scenario/shared_inputs.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 namespace {
 
 class JoinedWorkload final : public Workload {
@@ -67,4 +67,4 @@ std::shared_ptr<const Workload> joined_by_id(std::shared_ptr<const Workload> tra
   return std::make_shared<JoinedWorkload>(std::move(trace), std::move(streams));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

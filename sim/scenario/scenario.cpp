@@ -9,7 +9,7 @@
 #include "energy/host_file.h"
 #include "sim/scenario/start_date.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 namespace {
 
 void add_devices(HostGroup& group, const Node& node) {
@@ -218,7 +218,7 @@ const ParamTable& scenario_params() { return run_params(); }
 std::vector<std::string> data_files(const Scenario& scenario) {
   std::set<std::string> files;
   const auto add = [&](const std::vector<std::string>& more) { files.insert(more.begin(), more.end()); };
-  const auto add_series = [&](const std::shared_ptr<const SeriesSet>& set) {
+  const auto add_series = [&](const std::shared_ptr<const series::SeriesSet>& set) {
     if (set) add(set->files);
   };
   if (!scenario.network.platform.empty()) files.insert(scenario.network.platform);
@@ -236,4 +236,4 @@ std::vector<std::string> data_files(const Scenario& scenario) {
   return {files.begin(), files.end()};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

@@ -5,21 +5,21 @@
 #include <string>
 #include <vector>
 
-#include "core/ownership.h"
+#include "core/config/cost_of_ownership.h"
 #include "energy/facility.h"
 #include "placement/catalog.h"
 #include "sim/scenario/fidelity.h"
 #include "sim/scenario/guest_spec.h"
 #include "sim/scenario/storage_spec.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 
 /// An entry of a scenario's `hosts`.
 struct HostGroup {
   std::string name;
   std::uint32_t count = 1;
   std::vector<std::shared_ptr<const HostModel>> models;  ///< Its hosts take them in turn.
-  std::vector<Ownership> ownership;                      ///< Of each of those.
+  std::vector<CostOfOwnership> ownership;                ///< Of each of those.
   std::vector<LocalDevice> devices;
   std::string rack;
   Location where;
@@ -110,4 +110,4 @@ const ParamTable& scenario_params();
 /// The traces and tables that it reads, sorted.
 std::vector<std::string> data_files(const Scenario& scenario);
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

@@ -4,7 +4,7 @@
 
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 
 std::shared_ptr<const Workload> shared_workload(const Node& io) {
   static std::map<std::string, std::shared_ptr<const Workload>> loaded;
@@ -13,17 +13,19 @@ std::shared_ptr<const Workload> shared_workload(const Node& io) {
   return workload;
 }
 
-std::shared_ptr<const GuestTable> shared_guest_table(const Node& node) {
-  static std::map<std::string, std::shared_ptr<const GuestTable>> loaded;
+std::shared_ptr<const series::GuestTable> shared_guest_table(const Node& node) {
+  static std::map<std::string, std::shared_ptr<const series::GuestTable>> loaded;
   auto& table = loaded[node.folder + "\n" + to_text(node)];
-  if (!table) table = std::make_shared<const GuestTable>(load_guest_table(node));
+  if (!table) table = std::make_shared<const series::GuestTable>(series::load_guest_table(node));
   return table;
 }
 
-std::shared_ptr<const SeriesSet> shared_cpu_series(const Node& map, double cores, const GuestTable* table) {
-  static std::map<std::tuple<std::string, double, const GuestTable*>, std::shared_ptr<const SeriesSet>> loaded;
+std::shared_ptr<const series::SeriesSet> shared_cpu_series(const Node& map, double cores,
+                                                           const series::GuestTable* table) {
+  static std::map<std::tuple<std::string, double, const series::GuestTable*>, std::shared_ptr<const series::SeriesSet>>
+      loaded;
   auto& series = loaded[{map.folder + "\n" + to_text(map), cores, table}];
-  if (!series) series = load_series(map, SeriesKind::cpu, cores, table);
+  if (!series) series = series::load_series(map, series::SeriesKind::cpu, cores, table);
   return series;
 }
 
@@ -32,4 +34,4 @@ const std::shared_ptr<const Workload>& filling_workload() {
   return workload;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

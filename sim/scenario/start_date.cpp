@@ -4,9 +4,9 @@
 #include <span>
 
 #include "core/params.h"
-#include "core/time_zone.h"
+#include "core/text/time_zone.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 namespace {
 
 void give_date(Node& input, const Node& date) {
@@ -51,4 +51,4 @@ Node with_start_dates(Node scenario) {
   return scenario;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

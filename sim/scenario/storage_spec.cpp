@@ -5,7 +5,7 @@
 #include "core/strings.h"
 #include "sim/scenario/guest_spec.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 namespace {
 
 constexpr Bytes raid_chunk = 256_KiB;
@@ -173,4 +173,4 @@ StoreSpec read_store(const Node& node) {
 
 const ParamTable& store_params() { return store_key_params(); }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

@@ -3,7 +3,7 @@
 #include "sim/scenario/shared_inputs.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 namespace {
 
 const Params<Objectives>& objective_params() {
@@ -75,4 +75,4 @@ VolumeSpec read_volume(const Node& map) {
 
 const ParamTable& volume_params() { return volume_spec_params(); }
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

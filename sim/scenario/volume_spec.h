@@ -2,9 +2,9 @@
 
 #include "sim/scenario/guest_spec.h"
 
-namespace iowatt {
+namespace iowatt::scenario {
 
 VolumeSpec read_volume(const Node& map);
 const ParamTable& volume_params();
 
-}  // namespace iowatt
+}  // namespace iowatt::scenario

@@ -4,13 +4,13 @@
 #include <filesystem>
 #include <set>
 
-#include "core/digest.h"
+#include "core/files/digest.h"
 #include "core/strings.h"
-#include "sim/engine/platform.h"
-#include "sim/scenario/effort.h"
-#include "sim/scenario/feasibility.h"
+#include "sim/engine/simgrid/platform.h"
+#include "sim/scenario/inventory/effort.h"
+#include "sim/scenario/inventory/feasibility.h"
 
-namespace iowatt {
+namespace iowatt::study {
 namespace {
 
 /// Drive files, models and plug-ins: every value that names a file, and those within the YAML files among them.
@@ -27,10 +27,10 @@ void add_named_files(const Node& node, std::set<std::string>& files) {
   }
 }
 
-std::vector<std::string> files_read(const Node& map, const Scenario& scenario) {
+std::vector<std::string> files_read(const Node& map, const scenario::Scenario& scenario) {
   std::set<std::string> files;
   add_named_files(map, files);
-  for (std::string& file : data_files(scenario)) files.insert(std::move(file));
+  for (std::string& file : scenario::data_files(scenario)) files.insert(std::move(file));
   return {files.begin(), files.end()};
 }
 
@@ -55,9 +55,9 @@ std::string fingerprint_with(const std::string& contents, const Sweep& sweep, st
       .substr(0, 16);
 }
 
-std::string site_names(const Inventory& inventory) {
+std::string site_names(const scenario::Inventory& inventory) {
   std::string names;
-  for (const SitePlan& site : inventory.sites) names += site.name + "\n";
+  for (const scenario::SitePlan& site : inventory.sites) names += site.name + "\n";
   return names;
 }
 
@@ -67,13 +67,13 @@ Study::Study(StudySource given) : source(std::move(given)), sweep(source) {
   std::set<std::string> tried;  // Platform files, each with the sites that it was tried for.
   for (std::size_t run = 0; run < sweep.size(); ++run) {
     const Node map = sweep.scenario(run);
-    const Scenario scenario = read_scenario(map);
-    const Inventory inventory = take_inventory(scenario);
+    const scenario::Scenario scenario = scenario::read_scenario(map);
+    const scenario::Inventory inventory = scenario::take_inventory(scenario);
     if (const std::string& platform = scenario.network.platform;
         !platform.empty() && tried.insert(platform + "\n" + site_names(inventory)).second)
-      check_platform(scenario.network, inventory);
-    if (run == 0) warn_of_long_run(scenario, inventory);
-    least_memory = std::max(least_memory, check_size(scenario));
+      engine::check_platform(scenario.network, inventory);
+    if (run == 0) scenario::warn_of_long_run(scenario, inventory);
+    least_memory = std::max(least_memory, scenario::check_size(scenario));
     hosts = std::max(hosts, inventory.all.hosts.size());
     drives = std::max(drives, inventory.drives.size());
     guests = std::max(guests, inventory.guests.size());
@@ -93,7 +93,7 @@ void Study::take_fingerprints() {
 
 std::string fingerprint_of(const Sweep& sweep, std::size_t run) {
   const Node map = sweep.scenario(run);
-  return fingerprint_with(contents_digest(files_read(map, read_scenario(map))), sweep, run);
+  return fingerprint_with(contents_digest(files_read(map, scenario::read_scenario(map))), sweep, run);
 }
 
 std::map<std::string, std::string> Study::input_digests() const {
@@ -107,4 +107,4 @@ std::map<std::string, std::string> Study::input_digests() const {
 
 std::string program_path() { return std::filesystem::read_symlink("/proc/self/exe").string(); }
 
-}  // namespace iowatt
+}  // namespace iowatt::study

@@ -5,7 +5,7 @@
 #include "core/units.h"
 #include "sim/study/sweep.h"
 
-namespace iowatt {
+namespace iowatt::study {
 
 /// A sweep whose every run has been checked, with the files that it reads.
 struct Study {
@@ -39,4 +39,4 @@ std::string fingerprint_of(const Sweep& sweep, std::size_t run);
 /// The path of the running program.
 std::string program_path();
 
-}  // namespace iowatt
+}  // namespace iowatt::study

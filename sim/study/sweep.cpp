@@ -6,13 +6,13 @@
 #include <filesystem>
 #include <set>
 
-#include "core/files.h"
+#include "core/files/files.h"
 #include "core/limits.h"
 #include "core/params.h"
 #include "core/strings.h"
 #include "placement/catalog.h"
 
-namespace iowatt {
+namespace iowatt::study {
 namespace {
 
 bool is_index(const std::string& word) {
@@ -263,4 +263,4 @@ Node Sweep::resolved() const {
   return study;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::study

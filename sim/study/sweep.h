@@ -5,7 +5,7 @@
 
 #include "core/node.h"
 
-namespace iowatt {
+namespace iowatt::study {
 
 /// A scenario as the user gave it.
 struct StudySource {
@@ -58,4 +58,4 @@ private:
 /// Sets a value by its dotted path. An item of a list goes by its number from 0, by its `name`, or by `*` for all.
 void set_by_path(Node& scenario, const std::string& path, const Node& value);
 
-}  // namespace iowatt
+}  // namespace iowatt::study

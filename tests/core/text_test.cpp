@@ -1,10 +1,10 @@
 #include <doctest/doctest.h>
 
-#include "core/fields.h"
 #include "core/limits.h"
-#include "core/line_reader.h"
 #include "core/strings.h"
-#include "core/table.h"
+#include "core/text/fields.h"
+#include "core/text/line_reader.h"
+#include "core/text/table.h"
 #include "tests/support/scratch.h"
 
 namespace iowatt {

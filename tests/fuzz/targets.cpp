@@ -9,12 +9,12 @@
 #include <utility>
 
 #include "core/limits.h"
-#include "core/line_reader.h"
 #include "core/strings.h"
+#include "core/text/line_reader.h"
 #include "energy/fitted_load.h"
 #include "learn/tables.h"
 #include "placement/external/protocol.h"
-#include "sim/scenario/feasibility.h"
+#include "sim/scenario/inventory/feasibility.h"
 #include "sim/study/sweep.h"
 #include "workloads/fio/jobs.h"
 #include "workloads/fio/results.h"
@@ -42,9 +42,9 @@ bool succeeds(const Work& work) {
   }
 }
 
-class CheckingVisitor : public TraceVisitor {
+class CheckingVisitor : public trace::TraceVisitor {
 public:
-  bool requests(const TracePart& part, std::span<const Request> batch) override {
+  bool requests(const trace::TracePart& part, std::span<const Request> batch) override {
     for (const Request& request : batch) {
       require(request.due >= std::exchange(last_, request.due), "requests are in order");
       require(request.size <= limits::request_bytes || request.op == Op::trim, "only a trim is over the limit of size");
@@ -53,28 +53,28 @@ public:
     }
     return true;
   }
-  void intervals(const TracePart& part, std::vector<VolumeRates> volumes) override {
+  void intervals(const trace::TracePart& part, std::vector<trace::VolumeRates> volumes) override {
     require(volumes.size() == part.volumes.size(), "each volume has rates");
-    for (const VolumeRates& volume : volumes) {
+    for (const trace::VolumeRates& volume : volumes) {
       last_ = {};
-      for (const RateInterval& row : volume.rows) {
+      for (const trace::RateInterval& row : volume.rows) {
         require(row.start >= std::exchange(last_, row.end) && row.end >= row.start, "intervals are in order");
         require(std::isfinite(row.rates.iops * row.rates.mean_size()), "rates are numbers");
       }
       require(last_ == volumes.front().rows.back().end, "volumes end together");
     }
   }
-  void end(const TracePart& /*part*/) override { last_ = {}; }
+  void end(const trace::TracePart& /*part*/) override { last_ = {}; }
 
 private:
   Duration last_;
 };
 
 void parse_trace(std::string_view input) {
-  const auto scan = [&](const ReadOptions& options) {
+  const auto scan = [&](const trace::ReadOptions& options) {
     MemorySource bytes(input);
     CheckingVisitor visitor;
-    scan_trace("trace", bytes, options, visitor);
+    trace::scan_trace("trace", bytes, options, visitor);
   };
   if (succeeds([&] { scan({}); })) return;
   succeeds([&] { scan({.skip_bad_rows = true}); });
@@ -90,15 +90,16 @@ std::string as_file(std::string_view input, int slot = 0) {
   return "/proc/self/fd/" + std::to_string(file);
 }
 
-void check_series(const std::string& keys, SeriesKind kind, const GuestTable* guests = nullptr) {
-  const auto set = load_series(parse_yaml("{" + keys + "}", "keys"), kind, 2, guests);
+void check_series(const std::string& keys, series::SeriesKind kind, const series::GuestTable* guests = nullptr) {
+  const auto set = series::load_series(parse_yaml("{" + keys + "}", "keys"), kind, 2, guests);
   require(!set->series.empty() && (!set->joined || set->series.size() == guests->rows.size()),
           "each guest has a series");
-  for (const Series& series : set->series) {
+  for (const series::Series& series : set->series) {
     require(series.times.front() == Duration() && series.times.size() == series.values.size(), "a series starts at 0");
     require(std::ranges::adjacent_find(series.times, std::greater_equal()) == series.times.end(), "times rise");
     const double mean = series.mean({}, 1000_s);
-    require(kind == SeriesKind::cpu ? mean >= 0 && mean <= 1 + 1e-9 : std::isfinite(mean), "values are in range");
+    require(kind == series::SeriesKind::cpu ? mean >= 0 && mean <= 1 + 1e-9 : std::isfinite(mean),
+            "values are in range");
   }
 }
 
@@ -106,29 +107,31 @@ void check_series(const std::string& keys, SeriesKind kind, const GuestTable* gu
 void parse_monitoring(std::string_view input) {
   MemorySource bytes(input);
   CheckingVisitor visitor;
-  const ReadOptions options{.interval = 1_s, .dating = {.zone = TimeZone("Europe/Berlin")}, .interval_given = true};
-  const bool has_io = succeeds([&] { scan_trace("capture", bytes, options, visitor); });
-  if (!succeeds([&] { check_series("interval: 1s, trace: " + as_file(input), SeriesKind::cpu); }) && !has_io)
+  const trace::ReadOptions options{
+      .interval = 1_s, .dating = {.zone = TimeZone("Europe/Berlin")}, .interval_given = true};
+  const bool has_io = succeeds([&] { trace::scan_trace("capture", bytes, options, visitor); });
+  if (!succeeds([&] { check_series("interval: 1s, trace: " + as_file(input), series::SeriesKind::cpu); }) && !has_io)
     throw InputError("refused");
 }
 
 void parse_series(std::string_view input) {
   const std::string trace = "trace: " + as_file(input);
-  const std::array accepted = {succeeds([&] { check_series(trace, SeriesKind::cpu); }),
-                               succeeds([&] { check_series(trace + ", time_zone: Europe/Berlin", SeriesKind::price); }),
-                               succeeds([&] { check_series(trace + ", start_date: 2024-10-27", SeriesKind::carbon); })};
+  const std::array accepted = {
+      succeeds([&] { check_series(trace, series::SeriesKind::cpu); }),
+      succeeds([&] { check_series(trace + ", time_zone: Europe/Berlin", series::SeriesKind::price); }),
+      succeeds([&] { check_series(trace + ", start_date: 2024-10-27", series::SeriesKind::carbon); })};
   if (std::ranges::count(accepted, true) == 0) throw InputError("refused");
 }
 
 /// A table of guests, a line of ===, and the table of their loads.
 void parse_guests(std::string_view input) {
   const std::size_t cut = std::min(input.find("===\n"), input.size());
-  const GuestTable guests = load_guest_table(Node::scalar(as_file(input.substr(0, cut))));
-  for (const Arrival& guest : guests.rows)
+  const series::GuestTable guests = series::load_guest_table(Node::scalar(as_file(input.substr(0, cut))));
+  for (const series::Arrival& guest : guests.rows)
     require(guest.start >= Duration() && guest.lifetime >= Duration() && guest.cores != 0, "a guest is possible");
   const std::string loads = "default: 0, trace: " + as_file(input.substr(std::min(cut + 4, input.size())), 1);
-  if (!succeeds([&] { check_series(loads, SeriesKind::cpu, &guests); }))
-    check_series(loads + ", id_column: id", SeriesKind::cpu, &guests);
+  if (!succeeds([&] { check_series(loads, series::SeriesKind::cpu, &guests); }))
+    check_series(loads + ", id_column: id", series::SeriesKind::cpu, &guests);
 }
 
 void parse_table(std::string_view input) {
@@ -182,25 +185,25 @@ bool reaches_outside(std::string_view input) {
 
 void parse_scenario(std::string_view input) {
   if (reaches_outside(input)) throw InputError("not tried");
-  const Sweep sweep({.file = "scenario", .text = std::string(input)});
-  const Scenario scenario = read_scenario(sweep.scenario(sweep.size() - 1));
-  if (check_size(scenario) > 1_MiB) return;
-  for (const VolumePlan& volume : take_inventory(scenario).volumes) {
+  const study::Sweep sweep({.file = "scenario", .text = std::string(input)});
+  const scenario::Scenario scenario = scenario::read_scenario(sweep.scenario(sweep.size() - 1));
+  if (scenario::check_size(scenario) > 1_MiB) return;
+  for (const scenario::VolumePlan& volume : scenario::take_inventory(scenario).volumes) {
     if (volume.spec->io) draw_from(*volume.spec->io, volume.context);
   }
 }
 
 void parse_fio_file(std::string_view input) {
   if (to_lower(input).find("include") != std::string::npos) throw InputError("not tried: it may name any file");
-  if (is_fio_json(input)) {
-    for (const FioResult& result : parse_fio_results(input, "results")) {
+  if (fio::is_fio_json(input)) {
+    for (const fio::FioResult& result : fio::parse_fio_results(input, "results")) {
       require(std::isfinite(result.iops()), "a rate is a number");
-      for (const Node& job : result.jobs) read_fio_job(job, true);
+      for (const Node& job : result.jobs) fio::read_fio_job(job, true);
     }
     return;
   }
-  for (const Node& job : parse_fio_job_file(input, "jobs"))
-    draw_from(*read_fio_job(job).workload, {0, 1_GiB, Random(1)});
+  for (const Node& job : fio::parse_fio_job_file(input, "jobs"))
+    draw_from(*fio::read_fio_job(job).workload, {0, 1_GiB, Random(1)});
 }
 
 void parse_model_file(std::string_view input) {
@@ -212,8 +215,9 @@ void parse_model_file(std::string_view input) {
 }
 
 void parse_policy_answer(std::string_view input) {
-  const std::array accepted = {succeeds([&] { read_hello_answer(input); }), succeeds([&] { read_place_answer(input); }),
-                               succeeds([&] { read_rebalance_answer(input); })};
+  const std::array accepted = {succeeds([&] { external::read_hello_answer(input); }),
+                               succeeds([&] { external::read_place_answer(input); }),
+                               succeeds([&] { external::read_rebalance_answer(input); })};
   if (std::ranges::count(accepted, true) == 0) throw InputError("refused");
 }
 

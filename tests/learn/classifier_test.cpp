@@ -5,7 +5,7 @@
 #include <array>
 
 #include "core/random.h"
-#include "learn/entropy_cut.h"
+#include "learn/classifiers/entropy_cut.h"
 
 namespace iowatt {
 namespace {

@@ -75,8 +75,8 @@ TEST_CASE("a workload's rates are those of its requests") {
 }
 
 TEST_CASE("neighbours' gray-box features add up by the paper's equations") {
-  GrayBoxFeatures a;
-  GrayBoxFeatures b;
+  analysis::GrayBoxFeatures a;
+  analysis::GrayBoxFeatures b;
   a.directions[0] = {{{{4096, 100, 3}, {}}}, 1, 1};
   b.directions[0] = {{{{8192, 300, 4}, {}}}, 2, 0};
   a += b;

@@ -8,7 +8,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 namespace po = boost::program_options;
@@ -129,4 +129,4 @@ std::string help_text(const Command& command) {
                      options.str());
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

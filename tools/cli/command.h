@@ -9,7 +9,7 @@
 #include "core/node.h"
 #include "core/params.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 
 struct Option {
   std::string name;   ///< "output", or "output,o" with a short form.
@@ -57,4 +57,4 @@ std::string help_text(const Command& command);
 /// All of them, in the order that help lists them.
 std::vector<Command> all_commands();
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -8,7 +8,7 @@
 #include "core/version.h"
 #include "tools/cli/command.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 constexpr const char* conventions =
@@ -99,4 +99,4 @@ complete -o default -F _iowatt iowatt
                      join(first_words, " "), cases, second_words);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

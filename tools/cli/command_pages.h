@@ -2,11 +2,11 @@
 
 #include <string>
 
-namespace iowatt {
+namespace iowatt::cli {
 
 // All are made from the declarations of the commands.
 std::string commands_page();
 std::string man_page();
 std::string bash_completion();
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

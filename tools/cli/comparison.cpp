@@ -5,28 +5,28 @@
 #include <algorithm>
 
 #include "core/strings.h"
-#include "core/text_table.h"
-#include "sim/study/verdict.h"
+#include "core/text/text_table.h"
+#include "sim/study/verdict/verdict.h"
 #include "tools/report/cost_table.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
-Figures part_of(const Json& group, const char* pointer) {
-  return figures_of(group.value(Json::json_pointer(pointer), Json::object()));
+results::Figures part_of(const results::Json& group, const char* pointer) {
+  return results::figures_of(group.value(results::Json::json_pointer(pointer), results::Json::object()));
 }
 
 std::string count_text(double count) {
   return count == std::round(count) ? fmt::format("{:.0f}", count) : fmt::format("{:.1f}", count);
 }
 
-std::string energy_text(const Json& group) {
+std::string energy_text(const results::Json& group) {
   const std::optional<double> interval = part_of(group, "/ci95").find("energy_j.total");
   const double mean = part_of(group, "/mean")["energy_j.total"];
-  return watt_hours(Joules(mean)) + (interval ? fmt::format(" +-{:.1f}%", 100 * ratio(*interval, mean)) : "");
+  return study::watt_hours(Joules(mean)) + (interval ? fmt::format(" +-{:.1f}%", 100 * ratio(*interval, mean)) : "");
 }
 
-std::string difference_text(const Json& group) {
+std::string difference_text(const results::Json& group) {
   const std::optional<double> change = part_of(group, "/difference/mean").find("energy_j.total");
   if (!change) return "-";
   const double baseline = part_of(group, "/mean")["energy_j.total"] - *change;
@@ -35,10 +35,10 @@ std::string difference_text(const Json& group) {
          (interval ? fmt::format(" +-{:.1f}", 100 * ratio(*interval, baseline)) : "");
 }
 
-std::string verdict_lines(const std::vector<Verdict>& verdicts) {
+std::string verdict_lines(const std::vector<study::Verdict>& verdicts) {
   constexpr std::size_t most_settings = 12;
   std::string lines;
-  for (const Verdict& verdict : std::span(verdicts).first(std::min(verdicts.size(), most_settings))) {
+  for (const study::Verdict& verdict : std::span(verdicts).first(std::min(verdicts.size(), most_settings))) {
     if (verdict.ranking.groups.size() < 2) continue;
     lines += printable((verdict.setting.empty() ? "" : "With " + verdict.setting + ": ") + verdict.headline) + "\n";
     for (const std::string& line : verdict.cheaper) lines += "  " + printable(line) + "\n";
@@ -47,37 +47,37 @@ std::string verdict_lines(const std::vector<Verdict>& verdicts) {
   return "\n" + lines + (verdicts.size() > most_settings ? "The report has the other settings.\n" : "");
 }
 
-std::string cost_lines(std::span<const std::pair<std::string, Figures>> groups) {
-  const std::vector<std::vector<std::string>> rows = cost_table(groups);
+std::string cost_lines(std::span<const std::pair<std::string, results::Figures>> groups) {
+  const std::vector<std::vector<std::string>> rows = report::cost_table(groups);
   if (rows.empty()) return "";
   TextTable table(rows.front());
   for (const std::vector<std::string>& row : std::span(rows).subspan(1)) table.add(row);
-  return "\n" + table.text() + cost_caption + "\n";
+  return "\n" + table.text() + report::cost_caption + "\n";
 }
 
 }  // namespace
 
-std::string comparison_table(const Json& summary) {
+std::string comparison_table(const results::Json& summary) {
   TextTable table({"runs", "energy", "vs baseline", "work", "of it I/O", "p99", "violating", "hosts", "drives", "moves",
                    "rejected"});
-  std::vector<std::pair<std::string, Figures>> means;
-  for (const Json& group : summary.at("groups")) {
-    const Figures mean = part_of(group, "/mean");
+  std::vector<std::pair<std::string, results::Figures>> means;
+  for (const results::Json& group : summary.at("groups")) {
+    const results::Figures mean = part_of(group, "/mean");
     const std::string name = group.at("name").get<std::string>().empty() ? summary.at("name") : group.at("name");
     means.emplace_back(name, mean);
     const double io = mean["energy_j.cpu_io"] + mean["energy_j.storage_idle"] + mean["energy_j.storage_active"];
     table.add({group.at("n") > 1 ? fmt::format("{} (x{})", name, group.at("n").get<int>()) : name, energy_text(group),
-               difference_text(group), fmt::format("{:.1f}%", 100 * work_done(mean)),
+               difference_text(group), fmt::format("{:.1f}%", 100 * study::work_done(mean)),
                fmt::format("{:.1f}%", 100 * ratio(io, mean["energy_j.total"])),
                mean["io.completed"] > 0 ? rounded(from_seconds(mean["io.latency_us.p99"] / 1e6)) : "-",
                count_text(mean["slo.violating_volumes"]) + "/" + count_text(mean["slo.volumes"]),
                count_text(mean["placement.hosts_used"]), count_text(mean["placement.devices_used"]),
                count_text(mean["placement.migrations"]), count_text(mean["placement.rejected"])});
   }
-  return table.text() + cost_lines(means) + verdict_lines(verdicts_of(summary.at("runs"), summary.at("groups")));
+  return table.text() + cost_lines(means) + verdict_lines(study::verdicts_of(summary.at("runs"), summary.at("groups")));
 }
 
-void warn_of_trouble(const Json& summary) {
+void warn_of_trouble(const results::Json& summary) {
   constexpr std::array troubles = {
       std::pair{"io.saturated_devices", "a drive was saturated"},
       std::pair{"io.failed", "requests failed"},
@@ -94,17 +94,17 @@ void warn_of_trouble(const Json& summary) {
       std::pair{"rows_left_out.events", "events.csv was full, and has only the first events and later troubles"},
       std::pair{"rows_left_out.violations",
                 "violations.csv was full, and has only the first stretches and the longest"}};
-  std::vector<Figures> runs;
-  for (const Json& run : summary.at("runs")) runs.push_back(figures_of(run));
+  std::vector<results::Figures> runs;
+  for (const results::Json& run : summary.at("runs")) runs.push_back(results::figures_of(run));
   for (const auto& [path, trouble] : troubles) {
-    const auto has_it = [key = path](const Figures& run) { return run[key] > 0; };
+    const auto has_it = [key = path](const results::Figures& run) { return run[key] > 0; };
     const auto count = std::ranges::count_if(runs, has_it);
     if (count == 0) continue;
-    const Json& first =
+    const results::Json& first =
         summary.at("runs").at(static_cast<std::size_t>(std::ranges::find_if(runs, has_it) - runs.begin()));
     warn(fmt::format("in {}{}, {} ({})", quoted(first.at("name").get<std::string>()),
                      count > 1 ? fmt::format(" and {} more", count - 1) : "", trouble, path));
   }
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

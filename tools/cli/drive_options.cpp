@@ -5,7 +5,7 @@
 #include "core/strings.h"
 #include "devices/drive_model.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 
 std::vector<Option> with_drive_overrides(std::vector<Option> options) {
   options.push_back({"state", "STATE", "How an SSD starts: fresh, transition or steady"});
@@ -38,4 +38,4 @@ Node drive_reference(const Arguments& arguments, std::string_view name) {
   return drive;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

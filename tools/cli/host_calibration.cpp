@@ -4,18 +4,18 @@
 
 #include <filesystem>
 
-#include "core/files.h"
+#include "core/files/files.h"
 #include "core/strings.h"
-#include "core/table.h"
-#include "core/text_table.h"
+#include "core/text/table.h"
+#include "core/text/text_table.h"
 #include "energy/host_file.h"
 #include "energy/host_model.h"
-#include "sim/calibration/calibration.h"
+#include "sim/calibration/drives/calibration.h"
 #include "sim/calibration/host_fit.h"
-#include "sim/results/json.h"
+#include "sim/results/figures/json.h"
 #include "tools/cli/drive_options.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 /// Readings beside what fitted curves make of them.
@@ -26,8 +26,8 @@ struct CurveCheck {
   Watts measured;  ///< In sum, as is the next.
   Watts simulated;
 
-  void add(const PowerCurve& curve, std::span<const PowerReading> readings) {
-    for (const PowerReading& reading : readings) {
+  void add(const PowerCurve& curve, std::span<const calibration::PowerReading> readings) {
+    for (const calibration::PowerReading& reading : readings) {
       ratios.push_back(curve.at(reading.load) / reading.power);
       measured += reading.power;
       simulated += curve.at(reading.load);
@@ -38,23 +38,24 @@ struct CurveCheck {
 };
 
 /// Each fold is a run of readings, since a meter's neighbouring readings are alike.
-CurveCheck cross_validate_curve(const PowerCurve& base, std::span<const PowerReading> readings, std::size_t folds) {
+CurveCheck cross_validate_curve(const PowerCurve& base, std::span<const calibration::PowerReading> readings,
+                                std::size_t folds) {
   CurveCheck check{"cross_validated", fmt::format("cross-validated, {} folds", folds)};
   for (std::size_t fold = 0; fold < folds; ++fold) {
     const std::size_t first = fold * readings.size() / folds;
     const std::size_t end = (fold + 1) * readings.size() / folds;
-    std::vector<PowerReading> training;
+    std::vector<calibration::PowerReading> training;
     for (std::size_t i = 0; i < readings.size(); ++i) {
       if (i < first || i >= end) training.push_back(readings[i]);
     }
-    check.add(fit_power_curve(base, training), readings.subspan(first, end - first));
+    check.add(calibration::fit_power_curve(base, training), readings.subspan(first, end - first));
   }
   return check;
 }
 
-std::string unseen_text(std::span<const LoadRange> unseen) {
+std::string unseen_text(std::span<const calibration::LoadRange> unseen) {
   std::vector<std::string> ranges;
-  for (const LoadRange& range : unseen)
+  for (const calibration::LoadRange& range : unseen)
     ranges.push_back(fmt::format("{:.0f}% to {:.0f}%", 100 * range.from, 100 * range.to));
   return unseen.empty() ? "The readings cover all loads."
                         : fmt::format("Loads not seen, where the curve is a guess: {}.", join(ranges, ", "));
@@ -90,20 +91,21 @@ void print_host_calibration(const HostModel& base, const PowerCurve& curve, std:
   }
   TextTable errors({"readings", "count", "error, median", "90th percentile", "error of their sum"});
   for (const CurveCheck& check : checks) {
-    const ErrorSummary of = summary_of_ratios(check.ratios);
+    const calibration::ErrorSummary of = calibration::summary_of_ratios(check.ratios);
     errors.add({check.title, fmt::format("{}", of.count), fmt::format("{:.1f}%", 100 * of.median),
                 fmt::format("{:.1f}%", 100 * of.p90), fmt::format("{:+.1f}%", 100 * check.energy_error())});
   }
   fmt::print("{}\n{}\n", points.text(), errors.text());
 }
 
-Json host_calibration_json(const PowerCurve& curve, std::span<const CurveCheck> checks,
-                           std::span<const LoadRange> unseen) {
-  Json json = {{"version", 1}, {"power_w", Json::array()}, {"unseen_loads", Json::array()}};
+results::Json host_calibration_json(const PowerCurve& curve, std::span<const CurveCheck> checks,
+                                    std::span<const calibration::LoadRange> unseen) {
+  results::Json json = {{"version", 1}, {"power_w", results::Json::array()}, {"unseen_loads", results::Json::array()}};
   for (const Watts point : curve.points) json["power_w"].push_back(point.value);
-  for (const LoadRange& range : unseen) json["unseen_loads"].push_back({{"from", range.from}, {"to", range.to}});
+  for (const calibration::LoadRange& range : unseen)
+    json["unseen_loads"].push_back({{"from", range.from}, {"to", range.to}});
   for (const CurveCheck& check : checks) {
-    const ErrorSummary of = summary_of_ratios(check.ratios);
+    const calibration::ErrorSummary of = calibration::summary_of_ratios(check.ratios);
     json[check.key] = {{"watts_error", {{"median", of.median}, {"p90", of.p90}, {"worst", of.worst}}},
                        {"energy_error", check.energy_error()}};
   }
@@ -138,16 +140,17 @@ int calibrate_host(const Arguments& arguments, const std::string& output) {
   }
   const Node reference = hardware_reference(arguments, "base");
   const std::shared_ptr<const HostModel> base = load_host(reference);
-  const std::vector<PowerReading> readings = read_power_readings(arguments.positional);
-  const PowerCurve curve = fit_power_curve(base->power(), readings);
-  const std::vector<LoadRange> unseen = unseen_loads(readings);
+  const std::vector<calibration::PowerReading> readings = calibration::read_power_readings(arguments.positional);
+  const PowerCurve curve = calibration::fit_power_curve(base->power(), readings);
+  const std::vector<calibration::LoadRange> unseen = calibration::unseen_loads(readings);
 
   std::vector<CurveCheck> checks = {{"fitted", "fitted"}};
   checks.back().add(curve, readings);
   const std::size_t folds = std::min<std::size_t>(arguments.get<std::uint32_t>("folds", 3), readings.size());
   if (folds > 1) checks.push_back(cross_validate_curve(base->power(), readings, folds));
   if (arguments.has("test"))
-    checks.emplace_back(CurveCheck{"test", "held out"}).add(curve, read_power_readings(arguments.all("test")));
+    checks.emplace_back(CurveCheck{"test", "held out"})
+        .add(curve, calibration::read_power_readings(arguments.all("test")));
   if (const double scale = checks.front().measured / (base->power().at(1) * static_cast<double>(readings.size()));
       scale > 10)
     warn(fmt::format("the readings are {:.0f} times the base's full power: they must be those of one host", scale));
@@ -159,7 +162,7 @@ int calibrate_host(const Arguments& arguments, const std::string& output) {
                                        unseen_text(unseen), to_yaml(file)));
   if (arguments.has("json")) {
     if (!unseen.empty()) warn(unseen_text(unseen));
-    fmt::print("{}", json_text(host_calibration_json(curve, checks, unseen)));
+    fmt::print("{}", results::json_text(host_calibration_json(curve, checks, unseen)));
   } else {
     print_host_calibration(*base, curve, checks);
     fmt::print("{}\n", unseen_text(unseen));
@@ -167,4 +170,4 @@ int calibrate_host(const Arguments& arguments, const std::string& output) {
   return 0;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -4,9 +4,9 @@
 #include <span>
 #include <string>
 
-#include "core/table.h"
+#include "core/text/table.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 
 /// One CSV table, or any number of files and folders of fio's JSON.
 struct LearningTable {
@@ -23,4 +23,4 @@ private:
   std::chrono::steady_clock::time_point start_ = std::chrono::steady_clock::now();
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

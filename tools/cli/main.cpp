@@ -7,7 +7,7 @@
 #include "core/version.h"
 #include "tools/cli/command.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 
 #define COMMAND(name) Command name##_command();
 #include "tools/cli/commands.inc"
@@ -65,11 +65,11 @@ int dispatch(std::vector<std::string> words) {
 }
 
 }  // namespace
-}  // namespace iowatt
+}  // namespace iowatt::cli
 
 int main(int argc, char** argv) {
   try {
-    const int code = iowatt::dispatch({argv + 1, argv + argc});
+    const int code = iowatt::cli::dispatch({argv + 1, argv + argc});
     if (std::fflush(stdout) == 0 && std::ferror(stdout) == 0) return code;
     fmt::print(stderr, "iowatt: cannot write the output: {}\n", std::strerror(errno));
   } catch (const iowatt::InputError& error) {

@@ -6,7 +6,7 @@
 #include <algorithm>
 #include <cmath>
 
-namespace iowatt {
+namespace iowatt::cli {
 
 ProgressBar::~ProgressBar() {
   if (shown_) std::fputs("\r\033[K", stderr);
@@ -24,4 +24,4 @@ void ProgressBar::show(double done) {
   shown_ = true;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

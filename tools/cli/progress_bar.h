@@ -3,7 +3,7 @@
 #include <chrono>
 #include <cstddef>
 
-namespace iowatt {
+namespace iowatt::cli {
 
 /// A line on standard error with the time left, if that is a terminal. It is wiped at the end.
 class ProgressBar {
@@ -21,4 +21,4 @@ private:
   bool shown_ = false;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

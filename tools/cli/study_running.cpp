@@ -5,13 +5,13 @@
 #include <filesystem>
 
 #include "core/strings.h"
-#include "sim/scenario/feasibility.h"
-#include "sim/study/interruption.h"
-#include "sim/study/manifest.h"
-#include "sim/study/slurm_executor.h"
+#include "sim/scenario/inventory/feasibility.h"
+#include "sim/study/executors/interruption.h"
+#include "sim/study/executors/slurm_executor.h"
+#include "sim/study/folder/manifest.h"
 #include "tools/cli/progress_bar.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 struct Execution {
@@ -27,23 +27,24 @@ Execution execution_of(const Arguments& arguments) {
   if (executor != "local" && executor != "slurm")
     throw InputError({"--executor"}, unknown_name("executor", executor, executors));
   if (executor == "local" && arguments.has("sbatch")) throw InputError({"--sbatch"}, "this needs --executor slurm");
-  if (executor == "slurm") check_slurm_is_installed();
+  if (executor == "slurm") study::check_slurm_is_installed();
   return {executor == "slurm", arguments.get<std::uint32_t>("jobs", 0, between(1, 100'000)),
           arguments.get<std::uint32_t>("threads", 0, between(1, 4'096)), arguments.all("sbatch")};
 }
 
-RunFailures execute(const Study& study, const std::string& folder, const std::vector<Task>& tasks,
-                    const Execution& execution) {
+study::RunFailures execute(const study::Study& study, const std::string& folder, const std::vector<study::Task>& tasks,
+                           const Execution& execution) {
   if (tasks.empty()) return {};
   ProgressBar bar(tasks.size());
-  const StudyProgress progress = [&](double done) { bar.show(done); };
+  const study::StudyProgress progress = [&](double done) { bar.show(done); };
   if (execution.slurm)
-    return execute_on_slurm(folder, tasks, {execution.sbatch, execution.jobs, execution.threads}, progress);
-  const std::size_t fitting = std::max<std::size_t>(1, usable_memory().value / study.least_memory.value);
-  const std::size_t jobs = std::min({execution.jobs > 0 ? execution.jobs : usable_cores(), fitting, tasks.size()});
-  return execute_locally(study.sweep, tasks, jobs,
-                         execution.threads > 0 ? execution.threads : std::max<std::size_t>(1, usable_cores() / jobs),
-                         progress);
+    return study::execute_on_slurm(folder, tasks, {execution.sbatch, execution.jobs, execution.threads}, progress);
+  const std::size_t fitting = std::max<std::size_t>(1, scenario::usable_memory().value / study.least_memory.value);
+  const std::size_t jobs =
+      std::min({execution.jobs > 0 ? execution.jobs : study::usable_cores(), fitting, tasks.size()});
+  return study::execute_locally(
+      study.sweep, tasks, jobs,
+      execution.threads > 0 ? execution.threads : std::max<std::size_t>(1, study::usable_cores() / jobs), progress);
 }
 
 }  // namespace
@@ -62,43 +63,46 @@ std::vector<Option> execution_options(std::vector<Option> options) {
   return options;
 }
 
-Earlier earlier_of(const Arguments& arguments) {
+study::Earlier earlier_of(const Arguments& arguments) {
   if (arguments.has("force") && arguments.has("resume")) throw InputError("give --force or --resume, not both");
-  return arguments.has("force") ? Earlier::replace : arguments.has("resume") ? Earlier::resume : Earlier::refuse;
+  return arguments.has("force")    ? study::Earlier::replace
+         : arguments.has("resume") ? study::Earlier::resume
+                                   : study::Earlier::refuse;
 }
 
-std::string default_folder(const std::string& scenario, Earlier earlier, const std::string& suffix) {
+std::string default_folder(const std::string& scenario, study::Earlier earlier, const std::string& suffix) {
   const std::string first = "results/" + std::filesystem::path(scenario).stem().string() + suffix;
   std::string last = first;
   for (int number = 1;; ++number) {
     std::string folder = number == 1 ? first : fmt::format("{}-{}", first, number);
-    if (!std::filesystem::exists(folder)) return earlier == Earlier::refuse ? folder : last;
+    if (!std::filesystem::exists(folder)) return earlier == study::Earlier::refuse ? folder : last;
     last = folder;
   }
 }
 
-Study load_study(const Arguments& arguments) {
+study::Study load_study(const Arguments& arguments) {
   const std::string& path = arguments.positional.front();
-  if (!path.ends_with(manifest_file)) return Study(StudySource::load(path, arguments.all("set")));
+  if (!path.ends_with(study::manifest_file)) return study::Study(study::StudySource::load(path, arguments.all("set")));
   if (arguments.has("set"))
     throw InputError({"--set"}, "a manifest is repeated as it is; run its scenario to change it");
-  const Manifest manifest = read_manifest(path);
-  Study study(manifest.source);
-  check_same_inputs(study, manifest);
+  const study::Manifest manifest = study::read_manifest(path);
+  study::Study study(manifest.source);
+  study::check_same_inputs(study, manifest);
   return study;
 }
 
-Json conduct_study(Study& study, const std::string& folder, Earlier earlier, const Arguments& arguments) {
+results::Json conduct_study(study::Study& study, const std::string& folder, study::Earlier earlier,
+                            const Arguments& arguments) {
   const Execution execution = execution_of(arguments);
   study.take_fingerprints();
-  const StudyFolder results(folder, study, earlier);
-  const std::vector<Task> tasks = results.missing();
+  const study::StudyFolder results(folder, study, earlier);
+  const std::vector<study::Task> tasks = results.missing();
   if (arguments.has("resume"))
     fmt::print(stderr, "{} of {} runs are up to date\n", study.sweep.size() - tasks.size(), study.sweep.size());
-  const RunFailures failures = execute(study, folder, tasks, execution);
+  const study::RunFailures failures = execute(study, folder, tasks, execution);
   for (const auto& [run, cause] : failures)
     fmt::print(stderr, "iowatt: the run {} failed: {}\n", quoted(study.sweep.name(run)), printable(cause));
   return results.gather(failures);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

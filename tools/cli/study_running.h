@@ -1,24 +1,25 @@
 #pragma once
 
-#include "sim/study/study_folder.h"
+#include "sim/study/folder/study_folder.h"
 #include "tools/cli/command.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 
 Option set_option();
 /// `options`, and those that say how runs are performed.
 std::vector<Option> execution_options(std::vector<Option> options);
 
 /// By --force and --resume.
-Earlier earlier_of(const Arguments& arguments);
+study::Earlier earlier_of(const Arguments& arguments);
 
 /// results/NAME, then results/NAME-2 and so on: a new one for a new study, and the last one otherwise.
-std::string default_folder(const std::string& scenario, Earlier earlier, const std::string& suffix = "");
+std::string default_folder(const std::string& scenario, study::Earlier earlier, const std::string& suffix = "");
 
 /// The checked study of the first operand, which is a scenario or a manifest.
-Study load_study(const Arguments& arguments);
+study::Study load_study(const Arguments& arguments);
 
 /// Performs the runs that `folder` lacks, says which failed, and returns the summary.
-Json conduct_study(Study& study, const std::string& folder, Earlier earlier, const Arguments& arguments);
+results::Json conduct_study(study::Study& study, const std::string& folder, study::Earlier earlier,
+                            const Arguments& arguments);
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

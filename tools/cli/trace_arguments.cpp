@@ -7,7 +7,7 @@
 #include "core/strings.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 
 std::vector<Option> trace_options(std::vector<Option> options, const std::vector<std::string>& left_out) {
   options = options_for(trace_params(), std::move(options));
@@ -41,7 +41,7 @@ std::vector<Option> trace_output_options() {
           {"seed", "N", "Seed of the generated addresses, sizes and gaps (1)"}};
 }
 
-void write_trace(const StreamSet& streams, const Arguments& arguments, std::string format) {
+void write_trace(const trace::StreamSet& streams, const Arguments& arguments, std::string format) {
   const auto path = arguments.get<std::string>("output", "-");
   format = to_lower(format);
   if (format.empty()) format = path.ends_with("iolog") ? "fio-iolog" : "msr";
@@ -53,9 +53,9 @@ void write_trace(const StreamSet& streams, const Arguments& arguments, std::stri
     warn("these requests have an order and no times, so all are written at one time");
 
   OutputFile output(path);
-  if (format == "msr") write_msr(streams, output);
-  if (format == "fio-iolog") write_iolog(streams, arguments.get<std::string>("target", "iowatt.data"), output);
-  if (format == "interval") write_intervals(streams, arguments.get("interval", 300_s, positive), output);
+  if (format == "msr") trace::write_msr(streams, output);
+  if (format == "fio-iolog") trace::write_iolog(streams, arguments.get<std::string>("target", "iowatt.data"), output);
+  if (format == "interval") trace::write_intervals(streams, arguments.get("interval", 300_s, positive), output);
   output.commit();
 }
 
@@ -71,4 +71,4 @@ void check_output_is_no_input(const Arguments& arguments, const std::vector<std:
   }
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -6,7 +6,7 @@
 #include "tools/cli/command.h"
 #include "workloads/trace/writer.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 
 /// `options`, and one for each trace key but `trace` itself and those that are `left_out`.
 std::vector<Option> trace_options(std::vector<Option> options, const std::vector<std::string>& left_out);
@@ -18,9 +18,9 @@ Node trace_map(const Arguments& arguments);
 std::vector<Option> trace_output_options();
 
 /// Writes where those options say. An empty `format` goes by the file's name.
-void write_trace(const StreamSet& streams, const Arguments& arguments, std::string format);
+void write_trace(const trace::StreamSet& streams, const Arguments& arguments, std::string format);
 
 /// Fails when -o names one of the `inputs`.
 void check_output_is_no_input(const Arguments& arguments, const std::vector<std::string>& inputs);
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

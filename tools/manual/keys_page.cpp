@@ -7,7 +7,7 @@
 #include "sim/scenario/scenario.h"
 #include "tools/manual/manual.h"
 
-namespace iowatt {
+namespace iowatt::manual {
 namespace {
 
 std::string table_cell(const std::string& text) { return join(split(text, '|'), "\\|"); }
@@ -69,15 +69,15 @@ std::string keys_page() {
       "A quantity needs its unit: `10ms`, `1h30min`, `4KiB`, `1GB` (10^9 bytes), `540MB/s`, `1Gbit/s`, `5.9W`, `3kJ`. "
       "A share is\n"
       "`30%` or `0.3`. Where a list is expected, one value stands for a list of one.\n";
-  writer.add(scenario_params(), "", "Scenario");
+  writer.add(scenario::scenario_params(), "", "Scenario");
   writer.add(drive_params(DriveKind::ssd), "ssd.", "SSD",
              "The keys of a drive file, or of a map in `devices`, beside `base`.");
   writer.add(drive_params(DriveKind::hdd), "hdd.", "HDD");
   writer.add_policies();
-  for (const Experiment& experiment : experiments()) {
+  for (const profiling::Experiment& experiment : profiling::experiments()) {
     writer.add(*experiment.params, experiment.name + ".", "profile " + experiment.name, experiment.summary + ".");
   }
   return writer.text;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::manual

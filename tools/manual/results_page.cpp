@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
-#include "sim/results/dictionary.h"
+#include "sim/results/tables/dictionary.h"
 #include "tools/manual/manual.h"
 
-namespace iowatt {
+namespace iowatt::manual {
 
 std::string results_page() {
   std::string text = R"(# Reference: results
@@ -14,11 +14,12 @@ A name ends with its unit: `_s` for seconds, `_us` for microseconds, `_j` for jo
 from 0 to 1. In the tables, an unknown figure is an empty cell, and a flag is `TRUE` or `FALSE`. A name that a
 spreadsheet would take for a formula starts with an apostrophe. Later releases may add fields and columns.
 )";
-  for (const ResultSection& section : result_dictionary()) {
+  for (const results::ResultSection& section : results::result_dictionary()) {
     text += fmt::format("\n## {}\n\n{}\n\n| Name | Meaning |\n|---|---|\n", section.name, section.lead);
-    for (const ResultField& field : section.fields) text += fmt::format("| `{}` | {} |\n", field.name, field.meaning);
+    for (const results::ResultField& field : section.fields)
+      text += fmt::format("| `{}` | {} |\n", field.name, field.meaning);
   }
   return text;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::manual

@@ -1,29 +1,29 @@
 #include <map>
 
 #include "core/strings.h"
-#include "sim/results/json.h"
+#include "sim/results/figures/json.h"
 #include "sim/scenario/scenario.h"
 #include "tools/manual/manual.h"
 
-namespace iowatt {
+namespace iowatt::manual {
 namespace {
 
 class SchemaWriter {
 public:
-  Json scenario() {
-    Json schema = {{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "iowatt scenario"}};
-    schema.update(map_of(scenario_params()));
+  results::Json scenario() {
+    results::Json schema = {{"$schema", "http://json-schema.org/draft-07/schema#"}, {"title", "iowatt scenario"}};
+    schema.update(map_of(scenario::scenario_params()));
     schema["properties"]["policy"]["anyOf"] = policies();
     schema["definitions"] = definitions_;
     return schema;
   }
 
 private:
-  Json map_of(const ParamTable& table) {
-    Json properties = Json::object();
+  results::Json map_of(const ParamTable& table) {
+    results::Json properties = results::Json::object();
     const Node defaults = table.defaults();
     for (const Param& param : table.params()) {
-      Json& property = properties[param.name] = {{"description", param.help}, {"anyOf", forms_of(param)}};
+      results::Json& property = properties[param.name] = {{"description", param.help}, {"anyOf", forms_of(param)}};
       const Node* value = defaults.find(param.name);
       if (value != nullptr && value->is_list() && value->items.size() == 1) value = &value->items.front();
       if (value != nullptr && value->is_scalar() && !value->text.empty()) property["default"] = json_of(*value);
@@ -31,30 +31,30 @@ private:
     return {{"type", "object"}, {"properties", properties}, {"additionalProperties", false}};
   }
 
-  Json reference_to(const ParamTable& table, const std::string& key) {
+  results::Json reference_to(const ParamTable& table, const std::string& key) {
     const auto [entry, is_new] =
         names_.try_emplace(&table, definitions_.contains(key) ? key + std::to_string(names_.size()) : key);
     if (is_new) {
       definitions_[entry->second] = nullptr;
-      Json definition = map_of(table);
+      results::Json definition = map_of(table);
       definitions_[entry->second] = std::move(definition);
     }
     return {{"$ref", "#/definitions/" + entry->second}};
   }
 
-  Json drive() {
-    Json both = map_of(drive_params(DriveKind::ssd));
+  results::Json drive() {
+    results::Json both = map_of(drive_params(DriveKind::ssd));
     both["properties"].update(map_of(drive_params(DriveKind::hdd))["properties"]);
-    for (Json& property : both["properties"]) property.erase("default");
-    for (const char* key : {"base", "count", "kind", "version"}) both["properties"][key] = Json::object();
+    for (results::Json& property : both["properties"]) property.erase("default");
+    for (const char* key : {"base", "count", "kind", "version"}) both["properties"][key] = results::Json::object();
     definitions_["drive"] = both;
     return {{"$ref", "#/definitions/drive"}};
   }
 
-  Json form_of(const Param& param, const std::string& type) {
+  results::Json form_of(const Param& param, const std::string& type) {
     if (type == "map" && (param.name == "devices" || param.name == "device")) return drive();
     if (type == "map")
-      return param.nested != nullptr ? reference_to(*param.nested, param.name) : Json{{"type", "object"}};
+      return param.nested != nullptr ? reference_to(*param.nested, param.name) : results::Json{{"type", "object"}};
     if (type == "choice") return {{"enum", param.choices}};
     if (type == "boolean") return {{"type", {"boolean", "integer"}}};
     if (type == "list") return {{"type", "array"}};
@@ -63,8 +63,8 @@ private:
     return {{"type", {"string", "number"}}};
   }
 
-  Json forms_of(const Param& param) {
-    Json forms = Json::array();
+  results::Json forms_of(const Param& param) {
+    results::Json forms = results::Json::array();
     for (std::string type : split(param.type, ' ')) {
       std::erase(type, ',');
       if (type != "or") forms.push_back(form_of(param, type));
@@ -73,7 +73,7 @@ private:
     return forms;
   }
 
-  Json policies() {
+  results::Json policies() {
     std::vector<std::string> names;
     std::vector<std::pair<const ParamTable*, std::vector<std::string>>> families;
     for (const PolicyKind& kind : policy_kinds()) {
@@ -81,24 +81,25 @@ private:
       if (families.empty() || families.back().first != kind.params) families.push_back({kind.params, {}});
       families.back().second.push_back(kind.name);
     }
-    Json forms = Json::array({{{"enum", names}}});
+    results::Json forms = results::Json::array({{{"enum", names}}});
     for (const auto& [params, members] : families) {
-      Json form = params != nullptr ? map_of(*params) : Json{{"type", "object"}, {"additionalProperties", false}};
+      results::Json form =
+          params != nullptr ? map_of(*params) : results::Json{{"type", "object"}, {"additionalProperties", false}};
       form["properties"]["name"] = {{"enum", members}};
       form["properties"]["interval"] = {{"description", "Time between its turns"}, {"type", "string"}};
       form["properties"]["label"] = {{"description", "Its name in results"}, {"type", "string"}};
-      form["required"] = Json::array({"name"});
+      form["required"] = results::Json::array({"name"});
       forms.push_back(std::move(form));
     }
     return forms;
   }
 
-  Json definitions_ = Json::object();
+  results::Json definitions_ = results::Json::object();
   std::map<const ParamTable*, std::string> names_;
 };
 
 }  // namespace
 
-std::string scenario_schema() { return json_text(SchemaWriter().scenario(), 1); }
+std::string scenario_schema() { return results::json_text(SchemaWriter().scenario(), 1); }
 
-}  // namespace iowatt
+}  // namespace iowatt::manual

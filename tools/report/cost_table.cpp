@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "sim/results/ownership_figures.h"
-#include "sim/study/verdict.h"
+#include "sim/results/figures/total_cost_figures.h"
+#include "sim/study/verdict/verdict.h"
 
-namespace iowatt {
+namespace iowatt::report {
 namespace {
 
 std::string mass_text(double grams) {
@@ -26,21 +26,22 @@ struct CostKind {
   const char* name;
   const char* of_energy;
   const char* of_hardware;
-  double Yearly::*yearly_energy;
-  double Yearly::*yearly_hardware;
+  double results::Yearly::*yearly_energy;
+  double results::Yearly::*yearly_hardware;
   std::string (*text)(double);
 };
 
-constexpr std::array cost_kinds = {CostKind{"CO2", "facility.carbon_g", "facility.embodied_carbon_g",
-                                            &Yearly::energy_carbon_g, &Yearly::embodied_carbon_g, mass_text},
-                                   CostKind{"cost", "facility.cost", "facility.purchase_cost", &Yearly::energy_cost,
-                                            &Yearly::purchase_cost, money_text}};
+constexpr std::array cost_kinds = {
+    CostKind{"CO2", "facility.carbon_g", "facility.embodied_carbon_g", &results::Yearly::energy_carbon_g,
+             &results::Yearly::embodied_carbon_g, mass_text},
+    CostKind{"cost", "facility.cost", "facility.purchase_cost", &results::Yearly::energy_cost,
+             &results::Yearly::purchase_cost, money_text}};
 
 }  // namespace
 
-std::vector<std::vector<std::string>> cost_table(std::span<const std::pair<std::string, Figures>> groups) {
+std::vector<std::vector<std::string>> cost_table(std::span<const std::pair<std::string, results::Figures>> groups) {
   std::vector<std::vector<std::string>> rows = {{"runs", "energy a year"}};
-  for (const auto& [name, mean] : groups) rows.push_back({name, watt_hours(Yearly(mean).energy)});
+  for (const auto& [name, mean] : groups) rows.push_back({name, study::watt_hours(results::Yearly(mean).energy)});
   const auto any_has = [&](const char* path) {
     return std::ranges::any_of(groups, [&](const auto& group) { return group.second[path] != 0; });
   };
@@ -52,8 +53,8 @@ std::vector<std::vector<std::string>> cost_table(std::span<const std::pair<std::
     rows[0].insert(rows[0].end(), {name, name + " a year"});
     if (energy && hardware) rows[0].emplace_back("of it hardware");
     for (std::size_t i = 0; i < groups.size(); ++i) {
-      const Figures& mean = groups[i].second;
-      const Yearly year(mean);
+      const results::Figures& mean = groups[i].second;
+      const results::Yearly year(mean);
       // A total that lacks the hardware would look better than those that have it.
       const bool whole = !hardware || mean.find(kind.of_hardware);
       const auto cell = [&](double amount) { rows[i + 1].push_back(whole ? kind.text(amount) : "-"); };
@@ -66,4 +67,4 @@ std::vector<std::vector<std::string>> cost_table(std::span<const std::pair<std::
   return rows;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::report

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace iowatt {
+namespace iowatt::report {
 namespace {
 
 /// Takes off the closing bracket, and puts a comma if one is needed.
@@ -14,8 +14,8 @@ std::string& reopened(std::string& text) {
 
 }  // namespace
 
-std::string data_text(const Json& json) {
-  std::string text = json_text(json, -1);
+std::string data_text(const results::Json& json) {
+  std::string text = results::json_text(json, -1);
   text.pop_back();
   if (text.find('<') == std::string::npos) return text;
   std::string safe;
@@ -34,4 +34,4 @@ void add_member(std::string& object, std::string_view key, std::string_view valu
   reopened(object).append("\"").append(key).append("\":").append(value) += '}';
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::report

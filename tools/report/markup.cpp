@@ -2,7 +2,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::report {
 
 std::string xml_text(std::string_view text) {
   std::vector<std::string> lines = split(text, '\n');
@@ -15,4 +15,4 @@ std::string xml_text(std::string_view text) {
   return safe;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::report

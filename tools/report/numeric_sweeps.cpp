@@ -5,9 +5,9 @@
 #include "core/error.h"
 #include "core/strings.h"
 #include "core/units.h"
-#include "sim/study/verdict.h"
+#include "sim/study/verdict/verdict.h"
 
-namespace iowatt {
+namespace iowatt::report {
 namespace {
 
 constexpr std::size_t most_swept_keys = 2;
@@ -45,9 +45,10 @@ std::optional<NumberAxis> axis_by(AmountParser parse, const std::vector<std::str
   }
 }
 
-std::optional<NumberAxis> axis_of(const Json& groups, const std::string& key) {
+std::optional<NumberAxis> axis_of(const results::Json& groups, const std::string& key) {
   std::vector<std::string> texts;
-  for (const Json& group : groups) texts.push_back(label_of(group.at("parameters").value(key, Json(""))));
+  for (const results::Json& group : groups)
+    texts.push_back(results::label_of(group.at("parameters").value(key, results::Json(""))));
   for (const AmountParser parse : amount_parsers) {
     std::optional<NumberAxis> axis = axis_by(parse, texts);
     if (axis && std::ranges::min(axis->values) < std::ranges::max(axis->values)) return axis;
@@ -55,27 +56,28 @@ std::optional<NumberAxis> axis_of(const Json& groups, const std::string& key) {
   return std::nullopt;
 }
 
-Json sweep_data(const Json& groups, const std::string& key, const NumberAxis& axis) {
+results::Json sweep_data(const results::Json& groups, const std::string& key, const NumberAxis& axis) {
   std::vector<std::string> series;
-  Json points = Json::array();
+  results::Json points = results::Json::array();
   for (std::size_t i = 0; i < groups.size() && points.size() < most_points; ++i) {
-    const Json& group = groups[i];
-    Json others = group.at("parameters");
+    const results::Json& group = groups[i];
+    results::Json others = group.at("parameters");
     others.erase(key);
     const std::string name =
-        others.empty() ? "" : label_of(others.size() == 1 && others.contains("policy") ? others.front() : others);
+        others.empty() ? ""
+                       : results::label_of(others.size() == 1 && others.contains("policy") ? others.front() : others);
     const auto number = static_cast<std::size_t>(std::ranges::find(series, name) - series.begin());
     if (number == most_series) continue;
     if (number == series.size()) series.push_back(name);
-    const Figures mean = figures_of(group.at("mean"));
+    const results::Figures mean = results::figures_of(group.at("mean"));
     points.push_back({{"series", number},
                       {"x", axis.values[i]},
                       {"energy", mean["energy_j.total"]},
-                      {"energy_ci", group.value(Json::json_pointer("/ci95/energy_j/total"), 0.0)},
+                      {"energy_ci", group.value(results::Json::json_pointer("/ci95/energy_j/total"), 0.0)},
                       {"violating", mean["slo.violating_volumes"]},
-                      {"work_done", work_done(mean)},
+                      {"work_done", study::work_done(mean)},
                       {"p99_us", mean["io.latency_us.p99"]},
-                      {"suffices", shortcomings(mean).empty()}});
+                      {"suffices", study::shortcomings(mean).empty()}});
   }
   for (std::string& name : series) name.resize(std::min<std::size_t>(name.size(), 300));
   return {{"key", key}, {"unit", axis.unit}, {"series", series}, {"points", points}, {"count", groups.size()}};
@@ -83,8 +85,8 @@ Json sweep_data(const Json& groups, const std::string& key, const NumberAxis& ax
 
 }  // namespace
 
-Json numeric_sweeps(const Json& groups) {
-  Json sweeps = Json::array();
+results::Json numeric_sweeps(const results::Json& groups) {
+  results::Json sweeps = results::Json::array();
   if (groups.size() < 2) return sweeps;
   for (const auto& parameter : groups.front().at("parameters").items()) {
     const std::optional<NumberAxis> axis = axis_of(groups, parameter.key());
@@ -93,4 +95,4 @@ Json numeric_sweeps(const Json& groups) {
   return sweeps;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::report

@@ -6,10 +6,10 @@
 #include <cmath>
 #include <unordered_map>
 
-#include "sim/results/sheet_reader.h"
+#include "sim/results/tables/table_reader.h"
 #include "tools/report/data_text.h"
 
-namespace iowatt {
+namespace iowatt::report {
 namespace {
 
 /// Of guests on a host, and of volumes on a device.
@@ -17,7 +17,7 @@ constexpr std::size_t most_stays = 400;
 
 struct Stay {
   const std::string* guest = nullptr;
-  const VolumeRecord* volume = nullptr;  ///< Null for the guest itself, and for a mirror.
+  const results::VolumeRecord* volume = nullptr;  ///< Null for the guest itself, and for a mirror.
   double from_s = 0;
   double to_s = HUGE_VAL;
 };
@@ -46,20 +46,22 @@ std::string stretch_text(double from_s, double to_s) { return "[" + time_text(fr
 class MapMaker {
 public:
   explicit MapMaker(const std::string& folder) {
-    for (SheetReader rows(folder + "/hosts.csv", {"host", "kind", "model"}); rows.next();) {
+    for (results::TableReader rows(folder + "/hosts.csv", {"host", "kind", "model"}); rows.next();) {
       numbers_[rows.text(0)] = machines_.size();
       machines_.push_back({{rows.text(0), rows.text(2)}, {}, rows.text(1) == "store"});
     }
-    for (SheetReader rows(folder + "/drives.csv", {"host", "drive", "kind", "model"}); rows.next();) {
+    for (results::TableReader rows(folder + "/drives.csv", {"host", "drive", "kind", "model"}); rows.next();) {
       Machine* machine = machine_named(rows.text(0));
       if (machine != nullptr && !machine->is_store) machine->devices.push_back({rows.text(1), rows.text(3)});
     }
   }
 
-  void follow(const std::string& name, const GuestRecord& guest) {
-    const std::vector<EventRecord>& events = guest.events;
-    const auto arrives = [](const EventRecord& event) { return event.event == "placement" || event.event == "move"; };
-    const auto leaves = [&](const EventRecord& event) {
+  void follow(const std::string& name, const results::GuestRecord& guest) {
+    const std::vector<results::EventRecord>& events = guest.events;
+    const auto arrives = [](const results::EventRecord& event) {
+      return event.event == "placement" || event.event == "move";
+    };
+    const auto leaves = [&](const results::EventRecord& event) {
       return arrives(event) || event.event == "eviction" || event.event == "departure";
     };
     for (auto event = events.begin(); event != events.end(); ++event) {
@@ -74,12 +76,12 @@ public:
       }
       host->itself.stays.push_back(stay);
       std::string_view rest = event->device;
-      for (const VolumeRecord& volume : guest.volumes)
+      for (const results::VolumeRecord& volume : guest.volumes)
         add_volume(*host, take_device(rest, event->host), {&name, &volume, stay.from_s, stay.to_s});
     }
   }
 
-  void note(const EventRecord& event) {
+  void note(const results::EventRecord& event) {
     Machine* machine = machine_named(event.host);
     if (machine == nullptr || (event.event != "failure" && event.event != "repair")) return;
     const auto drive = std::ranges::find(machine->devices, event.device, &Spot::name);
@@ -135,7 +137,7 @@ private:
     Machine& machine = store != nullptr && store->is_store ? *store : host;
     (machine.is_store ? machine.itself : device_of(host, device)).stays.push_back(stay);
     if (stay.volume == nullptr) return;
-    for (const ViolationRecord& violation : stay.volume->violations)
+    for (const results::ViolationRecord& violation : stay.volume->violations)
       machine.violated_s +=
           std::max(0.0, std::min(stay.to_s, violation.end_s) - std::max(stay.from_s, violation.start_s));
   }
@@ -161,7 +163,7 @@ private:
     add_item(entry, time_text(stay.to_s));
     if (stay.volume == nullptr) return entry;
     add_item(entry, string_text(stay.volume->name.substr(std::min(stay.guest->size(), stay.volume->name.size()))));
-    for (const ViolationRecord& violation : stay.volume->violations) {
+    for (const results::ViolationRecord& violation : stay.volume->violations) {
       if (violation.end_s <= stay.from_s || violation.start_s >= stay.to_s) continue;
       std::string stretch = stretch_text(violation.start_s, violation.end_s);
       add_item(stretch, string_text(violation.cause));
@@ -191,13 +193,13 @@ private:
 
 }  // namespace
 
-std::string placement_map(const std::string& run_folder, const RunRecords& records, std::size_t most_bytes) {
+std::string placement_map(const std::string& run_folder, const results::RunRecords& records, std::size_t most_bytes) {
   MapMaker maker(run_folder);
   for (const auto& [name, guest] : records.guests) maker.follow(name, guest);
-  for (const EventRecord& event : records.of_hardware) maker.note(event);
+  for (const results::EventRecord& event : records.of_hardware) maker.note(event);
   std::string map = maker.text(most_bytes);
   add_member(map, "known_until_s", time_text(records.events_end_s.value_or(HUGE_VAL)));
   return map;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::report

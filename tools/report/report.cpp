@@ -5,15 +5,15 @@
 #include <algorithm>
 #include <filesystem>
 
-#include "core/embedded.h"
-#include "core/files.h"
+#include "core/config/embedded.h"
+#include "core/files/files.h"
 #include "core/version.h"
-#include "sim/results/run_sheets.h"
-#include "sim/study/manifest.h"
-#include "sim/study/one_run.h"
-#include "sim/study/statistics.h"
-#include "sim/study/study_folder.h"
-#include "sim/study/verdict.h"
+#include "sim/results/tables/run_tables.h"
+#include "sim/study/executors/one_run.h"
+#include "sim/study/folder/manifest.h"
+#include "sim/study/folder/study_folder.h"
+#include "sim/study/verdict/statistics.h"
+#include "sim/study/verdict/verdict.h"
 #include "tools/report/cost_table.h"
 #include "tools/report/data_text.h"
 #include "tools/report/markup.h"
@@ -22,8 +22,10 @@
 #include "tools/report/stories.h"
 
 namespace iowatt {
-
 std::span<const EmbeddedFile> embedded_report_files();
+}
+
+namespace iowatt::report {
 
 namespace {
 
@@ -41,34 +43,35 @@ std::string_view report_part(std::string_view name) {
 /// Finds the files of a group's first run.
 class Details {
 public:
-  Details(std::string folder, const Json& runs, std::size_t groups)
+  Details(std::string folder, const results::Json& runs, std::size_t groups)
       : folder_(std::move(folder)), each_bytes_(std::max<std::size_t>(30'000, most_detail_bytes / (groups + 1))) {
-    if (!std::filesystem::exists(folder_ + "/" + manifest_file)) return;
-    const Manifest manifest = read_manifest(folder_ + "/" + manifest_file);
+    if (!std::filesystem::exists(folder_ + "/" + study::manifest_file)) return;
+    const study::Manifest manifest = study::read_manifest(folder_ + "/" + study::manifest_file);
     std::map<std::string, std::string> fingerprints;
     for (std::size_t i = 0; i < manifest.names.size(); ++i) fingerprints[manifest.names[i]] = manifest.fingerprints[i];
-    for (const Json& run : runs) {
-      Json parameters = run.at("parameters");
+    for (const results::Json& run : runs) {
+      results::Json parameters = run.at("parameters");
       parameters.erase("seed");
-      first_runs_.try_emplace(label_of(parameters), fingerprints[run.at("name")]);
+      first_runs_.try_emplace(results::label_of(parameters), fingerprints[run.at("name")]);
     }
   }
 
   /// As JSON text, which is null when they are gone, or the page is full.
-  std::string of(const Json& group) {
+  std::string of(const results::Json& group) {
     const std::string folder = folder_ + "/runs/" + first_runs_[group.at("name")];
-    if (bytes_ > most_detail_bytes || !std::filesystem::exists(folder + "/" + result_file)) return "null";
-    Json result = load_json(folder + "/" + result_file);
-    Json detail = std::move(result["detail"]);
-    const bool has_records = detail.contains("violations") && std::filesystem::exists(folder + "/" + events_file);
+    if (bytes_ > most_detail_bytes || !std::filesystem::exists(folder + "/" + study::result_file)) return "null";
+    results::Json result = results::load_json(folder + "/" + study::result_file);
+    results::Json detail = std::move(result["detail"]);
+    const bool has_records =
+        detail.contains("violations") && std::filesystem::exists(folder + "/" + results::events_file);
     std::string text = has_records ? with_records(folder, result.at("run"), std::move(detail)) : data_text(detail);
     bytes_ += text.size();
     return bytes_ > most_detail_bytes ? "null" : std::move(text);
   }
 
 private:
-  std::string with_records(const std::string& folder, const Json& run, Json detail) const {
-    RunRecords records = read_run_records(folder, run.at("name"));
+  std::string with_records(const std::string& folder, const results::Json& run, results::Json detail) const {
+    results::RunRecords records = results::read_run_records(folder, run.at("name"));
     records.violations_left_out = run.at("rows_left_out").at("violations") > 0;
     detail["violations"]["left_out"] = run.at("rows_left_out").at("violations");
     std::string text = data_text(detail);
@@ -84,9 +87,11 @@ private:
   std::size_t bytes_ = 0;
 };
 
-Json group_data(const Json& group) {
-  const auto at = [&](const char* pointer) { return group.value(Json::json_pointer(pointer), Json()); };
-  return {{"name", short_name(group).substr(0, 300)},
+results::Json group_data(const results::Json& group) {
+  const auto at = [&](const char* pointer) {
+    return group.value(results::Json::json_pointer(pointer), results::Json());
+  };
+  return {{"name", study::short_name(group).substr(0, 300)},
           {"n", at("/n")},
           {"is_baseline", group.at("name") == group.at("baseline")},
           {"energy", at("/mean/energy_j")},
@@ -108,23 +113,23 @@ Json group_data(const Json& group) {
           {"write_amplification", at("/mean/io/write_amplification")}};
 }
 
-std::vector<std::string> notes_of(const Verdict& verdict) {
+std::vector<std::string> notes_of(const study::Verdict& verdict) {
   std::vector<std::string> notes = verdict.cheaper;
   notes.insert(notes.end(), verdict.notes.begin(), verdict.notes.end());
   return notes;
 }
 
-std::string settings_data(const std::vector<Verdict>& verdicts, const Json& groups, Details& details) {
+std::string settings_data(const std::vector<study::Verdict>& verdicts, const results::Json& groups, Details& details) {
   std::string settings = "[]";
   std::size_t shown = 0;
-  for (const Verdict& verdict : std::span(verdicts).first(std::min(verdicts.size(), most_settings))) {
+  for (const study::Verdict& verdict : std::span(verdicts).first(std::min(verdicts.size(), most_settings))) {
     if (shown >= most_groups) break;
     std::string members = "[]";
-    std::vector<std::pair<std::string, Figures>> means;
+    std::vector<std::pair<std::string, results::Figures>> means;
     for (const std::size_t index :
          std::span(verdict.ranking.groups).first(std::min(verdict.ranking.groups.size(), most_groups - shown))) {
-      Json member = group_data(groups.at(index));
-      means.emplace_back(member.at("name"), figures_of(groups.at(index).at("mean")));
+      results::Json member = group_data(groups.at(index));
+      means.emplace_back(member.at("name"), results::figures_of(groups.at(index).at("mean")));
       member["best"] = std::ranges::count(verdict.ranking.best, index) > 0;
       std::string text = data_text(member);
       if (means.size() <= most_detailed_groups || member.at("is_baseline"))
@@ -144,10 +149,10 @@ std::string settings_data(const std::vector<Verdict>& verdicts, const Json& grou
 }
 
 /// Over several settings: who won most of them.
-std::string overall_answer(const std::vector<Verdict>& verdicts) {
+std::string overall_answer(const std::vector<study::Verdict>& verdicts) {
   if (verdicts.size() < 2) return "";
   std::map<std::string, std::size_t> wins;
-  for (const Verdict& verdict : verdicts) {
+  for (const study::Verdict& verdict : verdicts) {
     for (const std::string& winner : verdict.winners) wins[winner] += verdict.ranking.groups.size() > 1 ? 1 : 0;
   }
   const auto& [winner, count] = *std::ranges::max_element(wins, {}, [](const auto& entry) { return entry.second; });
@@ -155,11 +160,12 @@ std::string overall_answer(const std::vector<Verdict>& verdicts) {
   return fmt::format("{} was the best, alone or in a tie, in {} of {} settings.", winner, count, verdicts.size());
 }
 
-std::string page_of(const std::string& folder, const Json& summary) {
-  const Json groups = summary.contains("groups") ? summary.at("groups") : group_runs(summary.at("runs"), "");
-  const std::vector<Verdict> verdicts = verdicts_of(summary.at("runs"), groups);
+std::string page_of(const std::string& folder, const results::Json& summary) {
+  const results::Json groups =
+      summary.contains("groups") ? summary.at("groups") : study::group_runs(summary.at("runs"), "");
+  const std::vector<study::Verdict> verdicts = study::verdicts_of(summary.at("runs"), groups);
   Details details(folder, summary.at("runs"), std::min(groups.size(), verdicts.size() * most_detailed_groups));
-  Json failed = summary.value("failed", Json::array());
+  results::Json failed = summary.value("failed", results::Json::array());
   const std::size_t failures = failed.size();
   if (failures > most_failures) failed.erase(failed.begin() + most_failures, failed.end());
   std::string data = data_text({{"setting_count", verdicts.size()},
@@ -185,14 +191,14 @@ std::string page_of(const std::string& folder, const Json& summary) {
 }  // namespace
 
 void write_report(const std::string& folder) {
-  const std::string path = folder + "/" + summary_file;
-  const Json summary = load_json(path);
-  check_version(summary, path, 1);
+  const std::string path = folder + "/" + study::summary_file;
+  const results::Json summary = results::load_json(path);
+  results::check_version(summary, path, 1);
   try {
-    write_atomically(folder + "/" + report_file, page_of(folder, summary));
-  } catch (const Json::exception& error) {
+    write_atomically(folder + "/" + study::report_file, page_of(folder, summary));
+  } catch (const results::Json::exception& error) {
     throw InputError({path}, std::string("this is not the summary of a study: ") + error.what());
   }
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::report

@@ -4,40 +4,40 @@
 #include <cmath>
 #include <set>
 
-#include "sim/results/story.h"
+#include "sim/results/explain/story.h"
 #include "tools/report/data_text.h"
 
-namespace iowatt {
+namespace iowatt::report {
 namespace {
 
 constexpr std::size_t most_stories = 500;
 
-using NamedGuest = std::pair<const std::string, GuestRecord>;
+using NamedGuest = std::pair<const std::string, results::GuestRecord>;
 
 /// Those that missed their objectives for longest come first, and then those that were let down in another way.
-std::vector<const NamedGuest*> by_trouble(const RunRecords& records) {
+std::vector<const NamedGuest*> by_trouble(const results::RunRecords& records) {
   std::vector<const NamedGuest*> guests;
   for (const NamedGuest& guest : records.guests) guests.push_back(&guest);
   std::ranges::stable_sort(guests, std::greater(), [](const NamedGuest* guest) {
     double violated_s = 0;
-    for (const VolumeRecord& volume : guest->second.volumes) violated_s += volume.violated_s;
+    for (const results::VolumeRecord& volume : guest->second.volumes) violated_s += volume.violated_s;
     const std::string& state = guest->second.state;
     return std::pair(violated_s, state != "running" && state != "left" && state != "finished");
   });
   return guests;
 }
 
-void put_those_led_to_first(std::vector<const NamedGuest*>& guests, const Json& detail) {
+void put_those_led_to_first(std::vector<const NamedGuest*>& guests, const results::Json& detail) {
   std::set<std::string> worst;
-  for (const Json& volume : detail.at("worst_volumes")) worst.insert(volume.at("name").get<std::string>());
+  for (const results::Json& volume : detail.at("worst_volumes")) worst.insert(volume.at("name").get<std::string>());
   const double origin_s = detail.at("times_s").front();
   const double interval_s = detail.at("violations").at("interval_s");
   std::set<std::pair<std::string, double>> bars;
   std::set<const NamedGuest*> first;
   for (const NamedGuest* guest : guests) {
-    for (const VolumeRecord& volume : guest->second.volumes) {
+    for (const results::VolumeRecord& volume : guest->second.volumes) {
       if (worst.contains(volume.name)) first.insert(guest);
-      for (const ViolationRecord& violation : volume.violations) {
+      for (const results::ViolationRecord& violation : volume.violations) {
         const double end = std::min((violation.end_s - origin_s) / interval_s, 1000.0);
         for (double bar = std::floor(std::max(0.0, violation.start_s - origin_s) / interval_s); bar < end; ++bar) {
           if (bars.emplace(violation.cause, bar).second) first.insert(guest);
@@ -48,16 +48,17 @@ void put_those_led_to_first(std::vector<const NamedGuest*>& guests, const Json& 
   std::stable_partition(guests.begin(), guests.end(), [&](const NamedGuest* guest) { return first.contains(guest); });
 }
 
-std::string story_text(const NamedGuest& guest, const RunRecords& records) {
-  const Story story = story_of(guest.second, records);
+std::string story_text(const NamedGuest& guest, const results::RunRecords& records) {
+  const results::Story story = results::story_of(guest.second, records);
   std::string lines = "[]";
-  for (const Story::Line& line : story.lines)
+  for (const results::Story::Line& line : story.lines)
     add_item(lines, "[" + string_text(line.time) + "," + string_text(line.text) + "," + string_text(line.cause) + "]");
-  Json volumes = Json::array();
-  Json stretches = Json::array();
-  for (const VolumeRecord& volume : guest.second.volumes) {
+  results::Json volumes = results::Json::array();
+  results::Json stretches = results::Json::array();
+  for (const results::VolumeRecord& volume : guest.second.volumes) {
     volumes.push_back(volume.name);
-    for (const ViolationRecord& each : volume.violations) stretches.push_back({each.start_s, each.end_s, each.cause});
+    for (const results::ViolationRecord& each : volume.violations)
+      stretches.push_back({each.start_s, each.end_s, each.cause});
   }
   std::string text = data_text({{"name", guest.first},
                                 {"volumes", std::move(volumes)},
@@ -69,7 +70,7 @@ std::string story_text(const NamedGuest& guest, const RunRecords& records) {
 
 }  // namespace
 
-std::string stories_data(const RunRecords& records, const Json& detail, std::size_t most_bytes) {
+std::string stories_data(const results::RunRecords& records, const results::Json& detail, std::size_t most_bytes) {
   std::vector<const NamedGuest*> guests = by_trouble(records);
   put_those_led_to_first(guests, detail);
   std::string stories = "[]";
@@ -80,4 +81,4 @@ std::string stories_data(const RunRecords& records, const Json& detail, std::siz
   return stories;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::report

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-namespace iowatt {
+namespace iowatt::analysis {
 namespace {
 
 double ratio_or_zero(double part, double whole) { return whole > 0 ? part / whole : 0; }
@@ -142,4 +142,4 @@ std::vector<WindowFeatures> window_features(std::span<const ContainerWindow> con
   return rows;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::analysis

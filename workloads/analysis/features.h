@@ -8,7 +8,7 @@
 #include "core/request.h"
 #include "workloads/analysis/windowed_amount.h"
 
-namespace iowatt {
+namespace iowatt::analysis {
 
 /// The gray-box features of Jaliminche et al. (their Table 9), of one workload or of several together.
 struct GrayBoxFeatures {
@@ -88,4 +88,4 @@ struct WindowFeatures {
 std::vector<WindowFeatures> window_features(std::span<const ContainerWindow> containers, Duration window,
                                             double written_before);
 
-}  // namespace iowatt
+}  // namespace iowatt::analysis

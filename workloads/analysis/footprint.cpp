@@ -4,7 +4,7 @@
 
 #include "core/random.h"
 
-namespace iowatt {
+namespace iowatt::analysis {
 
 TouchedBlocks::Bitmap* TouchedBlocks::add_region(std::uint64_t region) {
   if ((Random::mix(region) & sample_mask_) != 0) return nullptr;
@@ -44,4 +44,4 @@ Bytes TouchedBlocks::bytes() const {
   return Bytes(blocks * block_bytes * (sample_mask_ + 1));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::analysis

@@ -6,7 +6,7 @@
 
 #include "core/units.h"
 
-namespace iowatt {
+namespace iowatt::analysis {
 
 /// Counts the distinct 4 KiB blocks that are touched, in bounded memory. It keeps a bitmap for each 16 MiB region;
 /// past a limit of regions it keeps a sample of them, and the count is an estimate.
@@ -61,4 +61,4 @@ private:
   std::uint64_t sample_mask_ = 0;  ///< A region is kept when its hash has none of these bits.
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::analysis

@@ -5,11 +5,11 @@
 
 #include "core/strings.h"
 #include "workloads/analysis/footprint.h"
-#include "workloads/trace/interval_source.h"
 #include "workloads/trace/merged_source.h"
-#include "workloads/trace/store.h"
+#include "workloads/trace/replay/interval_source.h"
+#include "workloads/trace/replay/store.h"
 
-namespace iowatt {
+namespace iowatt::analysis {
 namespace {
 
 /// Regions that the footprints of one file keep together: 2 TiB are counted exactly.
@@ -81,11 +81,11 @@ void add_to_total(IoStats& total, const IoStats& volume) {
   total.footprint_exact &= volume.footprint_exact;
 }
 
-class MeasuringVisitor : public TraceVisitor {
+class MeasuringVisitor : public trace::TraceVisitor {
 public:
-  explicit MeasuringVisitor(const TraceSpec& spec) : selection_(spec.selection), playback_(spec.playback) {}
+  explicit MeasuringVisitor(const trace::TraceSpec& spec) : selection_(spec.selection), playback_(spec.playback) {}
 
-  bool requests(const TracePart& part, std::span<const Request> batch) override {
+  bool requests(const trace::TracePart& part, std::span<const Request> batch) override {
     const auto first = std::ranges::lower_bound(batch, selection_.from, {}, &Request::due);
     const auto end = std::ranges::lower_bound(batch, selection_.to.value_or(never), {}, &Request::due);
     std::span<const Request> rows(first, end);
@@ -98,8 +98,8 @@ public:
     return end == batch.end();
   }
 
-  void intervals(const TracePart& part, std::vector<VolumeRates> volumes) override {
-    const Timeline played = timeline(volumes.front().rows.back().end);
+  void intervals(const trace::TracePart& part, std::vector<trace::VolumeRates> volumes) override {
+    const trace::Timeline played = timeline(volumes.front().rows.back().end);
     if (played.period.value <= 0) return;
     measure(part, {});
     std::vector<std::unique_ptr<RequestSource>> sources;
@@ -109,11 +109,11 @@ public:
       if (volumes[tag].repeats && selection_.volumes.empty())
         warn(printable(part.file) +
              ": partitions and mapped devices repeat their disks' I/O, so a total counts it twice");
-      const auto rows = std::make_shared<const std::vector<RateInterval>>(std::move(volumes[tag].rows));
-      sources.push_back(open_interval_requests(rows, played, {.random = Random()}));
+      const auto rows = std::make_shared<const std::vector<trace::RateInterval>>(std::move(volumes[tag].rows));
+      sources.push_back(trace::open_interval_requests(rows, played, {.random = Random()}));
       tags.push_back(tag);
     }
-    MergedSource merged(std::move(sources));
+    trace::MergedSource merged(std::move(sources));
     std::vector<Request> batch(4096);
     while (const std::size_t count = merged.read(batch)) {
       for (Request& request : std::span(batch).first(count)) request.tag = tags[request.tag];
@@ -125,8 +125,8 @@ public:
     }
   }
 
-  void end(const TracePart& part) override {
-    std::ranges::sort(meters_, in_natural_order, [](const VolumeMeter& meter) { return meter.stats.name; });
+  void end(const trace::TracePart& part) override {
+    std::ranges::sort(meters_, trace::in_natural_order, [](const VolumeMeter& meter) { return meter.stats.name; });
     for (VolumeMeter& meter : meters_) {
       if (meter.stats.first == never) continue;
       meter.stats.footprint = meter.footprint.bytes();
@@ -153,14 +153,14 @@ public:
   }
 
 private:
-  Timeline timeline(Duration end) const {
+  trace::Timeline timeline(Duration end) const {
     return {.from = selection_.from,
             .period = std::min(end, selection_.to.value_or(never)) - selection_.from,
             .delay = playback_.shift,
             .speed = playback_.speed};
   }
 
-  void measure(const TracePart& part, std::span<const Request> rows) {
+  void measure(const trace::TracePart& part, std::span<const Request> rows) {
     for (std::size_t i = meters_.size(); i < part.volumes.size(); ++i) {
       meters_.push_back({{part.volumes[i], part.file}, selection_.takes(part.volumes[i])});
     }
@@ -176,8 +176,8 @@ private:
     }
   }
 
-  const TraceSelection& selection_;
-  const Playback& playback_;
+  const trace::TraceSelection& selection_;
+  const trace::Playback& playback_;
   TraceStats stats_;
   std::vector<std::string> names_;
   std::vector<VolumeMeter> meters_;
@@ -187,10 +187,10 @@ private:
 
 }  // namespace
 
-TraceStats measure_trace(const TraceSpec& spec) {
+TraceStats measure_trace(const trace::TraceSpec& spec) {
   MeasuringVisitor visitor(spec);
-  scan_trace(spec.files, spec.read, visitor);
+  trace::scan_trace(spec.files, spec.read, visitor);
   return visitor.take();
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::analysis

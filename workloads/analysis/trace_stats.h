@@ -8,7 +8,7 @@
 #include "workloads/analysis/windowed_amount.h"
 #include "workloads/trace/spec.h"
 
-namespace iowatt {
+namespace iowatt::analysis {
 
 /// What a volume's requests, or all of them, add up to.
 struct IoStats {
@@ -43,6 +43,6 @@ struct TraceStats {
 
 /// In one pass, and memory that does not grow with the rows. A trace of rates counts as the requests that it gives.
 /// Of `spec.playback`, speed and shift count.
-TraceStats measure_trace(const TraceSpec& spec);
+TraceStats measure_trace(const trace::TraceSpec& spec);
 
-}  // namespace iowatt
+}  // namespace iowatt::analysis

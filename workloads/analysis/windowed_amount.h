@@ -5,7 +5,7 @@
 
 #include "core/units.h"
 
-namespace iowatt {
+namespace iowatt::analysis {
 
 /// The mean, spread and peak of an amount per window of time, idle windows included.
 class WindowedAmount {
@@ -55,4 +55,4 @@ private:
   double peak_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::analysis

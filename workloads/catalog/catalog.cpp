@@ -7,14 +7,14 @@
 #include "workloads/generator/profiles.h"
 #include "workloads/generator/varied.h"
 #include "workloads/trace/formats.h"
-#include "workloads/trace/trace_workload.h"
+#include "workloads/trace/replay/trace_workload.h"
 
 namespace iowatt {
 namespace {
 
 struct AnyWorkload {
-  TraceSpec trace;
-  Job job;
+  trace::TraceSpec trace;
+  generator::Job job;
 };
 
 }  // namespace
@@ -25,40 +25,41 @@ std::shared_ptr<const Workload> load_workload(const Node& io) {
   const bool traced = io.find("trace") != nullptr;
   if (const Node* vary = io.find("vary")) {
     if (traced) vary->fail("'vary' is for generated I/O, and does not go with 'trace'");
-    return make_varied_generator(io);
+    return generator::make_varied_generator(io);
   }
   for (const Node& item : io.items) {
     const bool of_trace = trace_params().find(item.key) != nullptr;
-    const bool of_job = job_params().find(item.key) != nullptr;
+    const bool of_job = generator::job_params().find(item.key) != nullptr;
     if (traced && of_job && !equal_ignoring_case(item.key, "iodepth")) {
       item.fail(fmt::format("{} is for generated I/O, and does not go with 'trace'", quoted(item.key)));
     }
     if (!traced && of_trace) item.fail(fmt::format("{} needs a 'trace'", quoted(item.key)));
     if (traced || of_job) continue;
     std::vector<std::string> names = {"trace", "vary"};
-    for (const Param& param : job_params().params()) names.push_back(param.name);
+    for (const Param& param : generator::job_params().params()) names.push_back(param.name);
     item.fail(unknown_name("key", item.key, names));
   }
-  return traced ? make_trace_workload(read_trace_spec(io)) : make_generator(read_job(io));
+  return traced ? trace::make_trace_workload(trace::read_trace_spec(io))
+                : generator::make_generator(generator::read_job(io));
 }
 
 const ParamTable& workload_params() {
   static const auto params =
       Params<AnyWorkload>()
-          .include(&AnyWorkload::trace, trace_spec_params())
-          .include(&AnyWorkload::job, job_params())
+          .include(&AnyWorkload::trace, trace::trace_spec_params())
+          .include(&AnyWorkload::job, generator::job_params())
           .custom("vary", "map",
                   "Keys that each guest draws for itself, from a list or a range LOW..HIGH; and their 'seed'",
                   [](AnyWorkload&, const Node&) {});
   return params;
 }
 
-const ParamTable& trace_params() { return trace_spec_params(); }
-const ParamTable& generator_params() { return job_params(); }
+const ParamTable& trace_params() { return trace::trace_spec_params(); }
+const ParamTable& generator_params() { return generator::job_params(); }
 
 std::vector<Described> list_formats() {
   std::vector<Described> formats;
-  for (const TraceFormat& format : trace_formats())
+  for (const trace::TraceFormat& format : trace::trace_formats())
     formats.push_back({std::string(format.name), std::string(format.description)});
   formats.push_back({"planetlab", "PlanetLab, for 'cpu': a percentage a line, a line per 300 s"});
   formats.push_back({"entsoe", "ENTSO-E's day-ahead prices, for 'price': the old or the new CSV export"});
@@ -70,7 +71,7 @@ std::vector<Described> list_formats() {
 
 std::vector<Described> list_profiles() {
   std::vector<Described> profiles;
-  for (const Profile& profile : application_profiles) {
+  for (const generator::Profile& profile : generator::application_profiles) {
     profiles.push_back(
         {std::string(profile.name), fmt::format("{}: {}% reads, {}% sequential, sizes {}", profile.application,
                                                 profile.read_percent, profile.sequential_percent, profile.sizes)});

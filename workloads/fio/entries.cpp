@@ -9,7 +9,7 @@
 #include "core/strings.h"
 #include "workloads/fio/option_names.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 namespace {
 
 using FioJson = nlohmann::ordered_json;
@@ -177,4 +177,4 @@ std::vector<std::vector<FioEntry>> parse_fio_entries(std::string_view text, cons
   return runs;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

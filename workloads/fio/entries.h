@@ -7,7 +7,7 @@
 
 #include "workloads/fio/results.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 
 /// An entry of fio's JSON, as it stands there: a job, a clone of one, or under group_reporting a whole group.
 struct FioEntry {
@@ -34,4 +34,4 @@ struct FioEntry {
 /// The entries of each of fio's runs in a text. Of the reports that --status-interval gives of one run, the last.
 std::vector<std::vector<FioEntry>> parse_fio_entries(std::string_view text, const std::string& file);
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

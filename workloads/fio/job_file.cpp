@@ -3,13 +3,13 @@
 
 #include <cstdlib>
 
-#include "core/files.h"
+#include "core/files/files.h"
 #include "core/limits.h"
 #include "core/strings.h"
 #include "workloads/fio/jobs.h"
 #include "workloads/fio/option_names.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 namespace {
 
 /// As in fio, a variable that is not set is empty, and two keywords tell of this machine.
@@ -103,4 +103,4 @@ std::vector<Node> parse_fio_job_file(std::string_view text, const std::string& f
   return std::move(reader.jobs);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

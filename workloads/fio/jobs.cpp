@@ -12,7 +12,7 @@
 #include "workloads/fio/option_names.h"
 #include "workloads/fio/stream.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 namespace {
 
 constexpr std::pair<std::string_view, std::string_view> fio_aliases[] = {{"readwrite", "rw"},
@@ -46,7 +46,7 @@ void read_fio_bandwidth(FioExtras& extras, const Node& node) {
   const std::vector<std::string> parts = split(node.as_text(), ',');
   for (std::size_t side = 0; side < 2; ++side) {
     const std::string_view part = trim(parts[std::min(side, parts.size() - 1)]);
-    if (!part.empty()) extras.bandwidth[side] = static_cast<double>(parse_fio_size(part).value);
+    if (!part.empty()) extras.bandwidth[side] = static_cast<double>(generator::parse_fio_size(part).value);
   }
 }
 
@@ -58,7 +58,7 @@ void read_fio_sync(FioExtras& extras, const Node& node) {
 const Params<FioExtras>& fio_extra_params() {
   using X = FioExtras;
   const auto time = [](Duration FioJob::*member) {
-    return [member](X& x, const Node& node) { x.job.*member = parse_fio_time(node.as_text(), 1_s); };
+    return [member](X& x, const Node& node) { x.job.*member = generator::parse_fio_time(node.as_text(), 1_s); };
   };
   static const auto own = Params<FioJob>()
                               .add("name", &FioJob::name, "The job's name in the report")
@@ -72,9 +72,9 @@ const Params<FioExtras>& fio_extra_params() {
           .custom("startdelay", "duration", "Time before the job starts", time(&FioJob::start_delay))
           .custom("ramp_time", "duration", "Time before figures count, on top of runtime", time(&FioJob::ramp_time))
           .custom("offset_increment", "size", "Added to the offset for each further clone",
-                  [](X& x, const Node& node) { x.job.offset_increment = parse_volume_part(node); })
+                  [](X& x, const Node& node) { x.job.offset_increment = generator::parse_volume_part(node); })
           .custom("filesize", "size", "Span of the addresses, when it is not size",
-                  [](X& x, const Node& node) { x.file_size = parse_fio_size(node.as_text()); })
+                  [](X& x, const Node& node) { x.file_size = generator::parse_fio_size(node.as_text()); })
           .add("nrfiles", &X::files, "Files of that filesize, side by side", between(1, 1e6))
           .custom("rate", "size", "Cap on bytes a second; with a profile, requests a second", read_fio_bandwidth)
           .add("ioengine", &X::engine, "A synchronous engine, such as psync, keeps iodepth at 1")
@@ -86,7 +86,7 @@ const Params<FioExtras>& fio_extra_params() {
           .add("rate_ignore_thinktime", &X::rate_ignores_thinktime, "Do not catch up after a pause of thinktime_iotime")
           .add("thinktime_blocks", &X::think_blocks, "Requests between pauses", positive)
           .custom("thinktime_iotime", "duration", "Time between pauses; needs rate_iops",
-                  [](X& x, const Node& node) { x.io_time = parse_fio_time(node.as_text(), 1_s); });
+                  [](X& x, const Node& node) { x.io_time = generator::parse_fio_time(node.as_text(), 1_s); });
   return params;
 }
 
@@ -128,12 +128,12 @@ std::uint64_t take_fio_skip(Node& generated) {
   if (colon == std::string::npos) return 0;
   if (to_lower(rw->text).starts_with("rand"))
     rw->fail("a count after a random rw is not simulated: use percentage_random");
-  const Bytes skip = located(rw->where, [&] { return parse_fio_size(rw->text.substr(colon + 1)); });
+  const Bytes skip = located(rw->where, [&] { return generator::parse_fio_size(rw->text.substr(colon + 1)); });
   rw->text.resize(colon);
   return skip.value;
 }
 
-void apply_fio_engine(const FioExtras& extras, const Node& extra, Job& job) {
+void apply_fio_engine(const FioExtras& extras, const Node& extra, generator::Job& job) {
   constexpr std::string_view without_data =
       "filestat filecreate filedelete dirstat dircreate dirdelete cpuio net netsplice rdma exec falloc ftruncate "
       "e4defrag";
@@ -147,7 +147,7 @@ void apply_fio_engine(const FioExtras& extras, const Node& extra, Job& job) {
 }
 
 /// fio caps bytes, and a mixed job turns to the other direction whenever one is at its cap.
-void apply_fio_caps(const FioExtras& extras, bool measured, Job& job) {
+void apply_fio_caps(const FioExtras& extras, bool measured, generator::Job& job) {
   std::array<double, 2>& caps = job.rate_iops;
   for (std::size_t side = 0; side < 2; ++side) {
     if (extras.bandwidth[side] > 0 && caps[side] > 0)
@@ -164,7 +164,7 @@ void apply_fio_caps(const FioExtras& extras, bool measured, Job& job) {
                    100 * reads));
 }
 
-void apply_fio_pauses(const FioExtras& extras, Job& job, FioHabits& habits) {
+void apply_fio_pauses(const FioExtras& extras, generator::Job& job, FioHabits& habits) {
   if (job.thinktime == Duration()) return;
   if (extras.io_time > Duration()) {
     if (job.rate_iops[0] + job.rate_iops[1] == 0) throw InputError(job.where, "'thinktime_iotime' needs 'rate_iops'");
@@ -174,7 +174,7 @@ void apply_fio_pauses(const FioExtras& extras, Job& job, FioHabits& habits) {
       habits.pause = pause;
       return;
     }
-    job.arrivals = Arrivals::on_off;
+    job.arrivals = generator::Arrivals::on_off;
     job.on_time = extras.io_time;
     job.off_time = pause;
     for (double& rate : job.rate_iops) rate *= job.on_time / (job.on_time + job.off_time);
@@ -193,16 +193,16 @@ Bytes times(Bytes size, std::uint64_t factor) { return std::min(size, Bytes((1UL
 
 /// With `filesize`, an offset and a share are within each file. Returns the most bytes of one pass, if `size` sets
 /// that.
-std::optional<Bytes> apply_fio_file_size(FioExtras& extras, Job& job) {
+std::optional<Bytes> apply_fio_file_size(FioExtras& extras, generator::Job& job) {
   const Bytes file = *extras.file_size;
   if (extras.job.clones > 1 && extras.job.offset_increment.of(file) > Bytes())
     throw InputError(job.where, "'offset_increment' beside 'filesize' is not simulated: give 'size' in its place");
   job.offset = {job.offset.of(file)};
   if (job.offset.bytes >= file) throw InputError(job.where, "the 'offset' lies beyond the 'filesize'");
-  const std::optional<VolumePart> size = job.size;
+  const std::optional<generator::VolumePart> size = job.size;
   const Bytes each =
       size && size->share > 0 ? std::min(size->of(file), file - job.offset.bytes) : file - job.offset.bytes;
-  job.size = VolumePart{times(each, extras.files)};
+  job.size = generator::VolumePart{times(each, extras.files)};
   return size && size->share == 0 ? std::optional(size->bytes) : std::nullopt;
 }
 
@@ -215,7 +215,7 @@ Bytes bytes_of_a_pass(Bytes span, Bytes offset, std::uint64_t unit, std::uint64_
 }
 
 /// Sets the span of the addresses, and the bytes after which the job ends.
-void apply_fio_extent(FioExtras& extras, std::uint64_t skip, Job& job) {
+void apply_fio_extent(FioExtras& extras, std::uint64_t skip, generator::Job& job) {
   extras.files = std::max(extras.files, static_cast<std::uint32_t>(split(extras.job.filename, ':').size()));
   const std::optional<Bytes> most = extras.file_size ? apply_fio_file_size(extras, job) : std::nullopt;
   if (job.time_based && job.runtime < never) job.number_ios.reset();
@@ -227,21 +227,21 @@ void apply_fio_extent(FioExtras& extras, std::uint64_t skip, Job& job) {
     const Bytes span = job.size->bytes;
     const Bytes whole = bytes_of_a_pass(span / extras.files, job.offset.bytes, unit, skip) * extras.files;
     const Bytes asked = job.io_size ? job.io_size->of(span) : std::min(span, most.value_or(span));
-    job.io_size = VolumePart{job.io_size ? std::max(asked / unit, 1_B) * unit : std::min(asked, whole)};
+    job.io_size = generator::VolumePart{job.io_size ? std::max(asked / unit, 1_B) * unit : std::min(asked, whole)};
     if (asked > span && extras.loops > 1) {
       // The loops then count towards io_size, and only whole passes are made.
       const std::uint64_t passes = (job.io_size->bytes.value + whole.value - 1) / whole.value;
-      job.io_size = VolumePart{times(whole, std::max<std::uint64_t>(passes, extras.loops))};
+      job.io_size = generator::VolumePart{times(whole, std::max<std::uint64_t>(passes, extras.loops))};
       if (job.number_ios) job.number_ios = times(Bytes(*job.number_ios), extras.loops).value;
       extras.loops = 1;
     }
     if (job.offset.share == 0) extras.job.file_size = job.offset.bytes + span;
   }
   // In fio, number_ios can only end a job sooner.
-  if (job.size && job.number_ios && !job.io_size) job.io_size = VolumePart{.share = 1};
+  if (job.size && job.number_ios && !job.io_size) job.io_size = generator::VolumePart{.share = 1};
   if (extras.loops > 1) {
-    const VolumePart once = job.io_size.value_or(VolumePart{.share = 1});
-    job.io_size = VolumePart{times(once.bytes, extras.loops), once.share * extras.loops};
+    const generator::VolumePart once = job.io_size.value_or(generator::VolumePart{.share = 1});
+    job.io_size = generator::VolumePart{times(once.bytes, extras.loops), once.share * extras.loops};
     if (job.number_ios) job.number_ios = times(Bytes(*job.number_ios), extras.loops).value;
   }
 }
@@ -250,8 +250,8 @@ void apply_fio_extent(FioExtras& extras, std::uint64_t skip, Job& job) {
 
 std::vector<FioOption> fio_options() {
   std::vector<FioOption> options;
-  for (const ParamTable* table :
-       {static_cast<const ParamTable*>(&job_params()), static_cast<const ParamTable*>(&fio_extra_params())}) {
+  for (const ParamTable* table : {static_cast<const ParamTable*>(&generator::job_params()),
+                                  static_cast<const ParamTable*>(&fio_extra_params())}) {
     for (const Param& param : table->params()) {
       std::erase_if(options, [&](const FioOption& earlier) { return earlier.name == param.name; });
       options.push_back(
@@ -289,7 +289,7 @@ FioJob read_fio_job(const Node& options, bool quiet) {
   sort_fio_options(options, quiet, generated, extra);
   FioExtras extras = fio_extra_params().read(extra);
   FioHabits habits{take_fio_skip(generated), extras.sync ? 1 : extras.flush_every, extras.end_fsync};
-  Job job = read_job(generated);
+  generator::Job job = generator::read_job(generated);
   if (!quiet && extras.low_depth && extras.low_depth < job.iodepth)
     extra.find("iodepth_low")->fail("an 'iodepth_low' below 'iodepth' is not simulated: leave it out");
   apply_fio_engine(extras, extra, job);
@@ -298,11 +298,11 @@ FioJob read_fio_job(const Node& options, bool quiet) {
   apply_fio_extent(extras, habits.skip, job);
   extras.job.workload = make_fio_workload(job, habits);
   extras.job.lasting = [job, habits](Duration runtime) {
-    Job changed = job;
+    generator::Job changed = job;
     changed.runtime = runtime;
     return make_fio_workload(changed, habits);
   };
   return std::move(extras.job);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

@@ -10,7 +10,7 @@
 #include "workloads/generator/job.h"
 #include "workloads/workload.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 
 /// A job of fio, with its options read as fio reads them.
 struct FioJob {
@@ -21,7 +21,7 @@ struct FioJob {
   std::uint32_t clones = 1;
   std::string filename;  ///< Jobs that name the same file share their addresses; without one, each clone has its own.
   Bytes file_size;       ///< 0 for the whole drive.
-  VolumePart offset_increment;  ///< A share is of the drive.
+  generator::VolumePart offset_increment;  ///< A share is of the drive.
   Duration start_delay;
   Duration ramp_time;      ///< On top of the workload's runtime.
   bool stonewall = false;  ///< It starts when all the jobs before it have ended.
@@ -48,4 +48,4 @@ std::vector<FioOption> fio_options();
 /// The name by which `read_fio_job` goes for an option: "bs" for "blocksize".
 std::string canonical_fio_option(std::string_view name);
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

@@ -9,7 +9,7 @@
 #include "workloads/fio/jobs.h"
 #include "workloads/fio/option_names.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 namespace {
 
 /// Requests outstanding, by Little's law; 0 when fio kept no latencies.
@@ -193,4 +193,4 @@ private:
 
 void settle_options(FioEntry& entry, bool lone) { OptionCheck(entry).settle(lone); }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

@@ -7,7 +7,7 @@
 #include "core/error.h"
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 
 bool fio_list_holds(std::string_view list, const std::string& name) {
   const std::vector<std::string> words = split(list, ' ');
@@ -35,4 +35,4 @@ std::string as_fio_means_it(const std::string& option, const std::string& value)
   return text;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

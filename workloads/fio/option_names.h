@@ -3,7 +3,7 @@
 #include <string>
 #include <string_view>
 
-namespace iowatt {
+namespace iowatt::fio {
 
 /// About the host, the files or the report. A name that ends in ! takes no value on the command line.
 inline constexpr std::string_view inert_fio_options =
@@ -40,4 +40,4 @@ bool is_synchronous_engine(std::string_view name);
 /// The value of an option as fio means it. In a size, fio takes KiB for 1000 bytes and KB for 1024.
 std::string as_fio_means_it(const std::string& option, const std::string& value);
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/files.h"
+#include "core/files/files.h"
 #include "core/limits.h"
 #include "core/strings.h"
 #include "workloads/fio/measured_options.h"
 #include "workloads/generator/job.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 namespace {
 
 using FioGroup = std::vector<FioEntry>;
@@ -83,7 +83,7 @@ void check_ran_together(const FioGroup& group) {
   const auto delay_ms = [](const FioEntry& entry) {
     const Node* delay = entry.options.find("startdelay");
     const bool is_fixed = delay != nullptr && delay->text.find_first_of("-:") == std::string::npos;
-    return is_fixed ? 1000 * to_seconds(parse_fio_time(delay->text, 1_s)) : 0;
+    return is_fixed ? 1000 * to_seconds(generator::parse_fio_time(delay->text, 1_s)) : 0;
   };
   for (const FioEntry& entry : group) {
     if (entry.trims)
@@ -140,4 +140,4 @@ std::vector<FioResult> read_fio_results(const std::string& path) {
   return parse_fio_results(read_text(path, limits::fio_result_bytes), path);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

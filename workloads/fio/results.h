@@ -7,7 +7,7 @@
 #include "core/node.h"
 #include "core/units.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 
 /// What fio measured in one direction. A latency that the file lacks is 0.
 struct FioDirection {
@@ -39,4 +39,4 @@ bool is_fio_json(std::string_view text);
 std::vector<FioResult> parse_fio_results(std::string_view text, const std::string& file);
 std::vector<FioResult> read_fio_results(const std::string& path);
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

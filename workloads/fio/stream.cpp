@@ -4,7 +4,7 @@
 
 #include "workloads/generator/generator.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 namespace {
 
 class FioStream final : public RequestSource {
@@ -49,8 +49,8 @@ private:
 
 class FioWorkload final : public Workload {
 public:
-  FioWorkload(const Job& job, const FioHabits& habits)
-      : plain_(make_generator(job)), offset_(job.offset), habits_(habits) {}
+  FioWorkload(const generator::Job& job, const FioHabits& habits)
+      : plain_(generator::make_generator(job)), offset_(job.offset), habits_(habits) {}
 
   std::size_t instances() const override { return 1; }
   StreamFacts facts(const StreamContext& context) const override { return plain_->facts(context); }
@@ -66,14 +66,14 @@ public:
 
 private:
   std::shared_ptr<const Workload> plain_;
-  VolumePart offset_;
+  generator::VolumePart offset_;
   FioHabits habits_;
 };
 
 }  // namespace
 
-std::shared_ptr<const Workload> make_fio_workload(const Job& job, const FioHabits& habits) {
-  return habits == FioHabits() ? make_generator(job) : std::make_shared<FioWorkload>(job, habits);
+std::shared_ptr<const Workload> make_fio_workload(const generator::Job& job, const FioHabits& habits) {
+  return habits == FioHabits() ? generator::make_generator(job) : std::make_shared<FioWorkload>(job, habits);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

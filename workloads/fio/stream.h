@@ -5,7 +5,7 @@
 #include "workloads/generator/job.h"
 #include "workloads/workload.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 
 /// What fio does to a stream of requests that the generator does not.
 struct FioHabits {
@@ -19,6 +19,6 @@ struct FioHabits {
   bool operator==(const FioHabits&) const = default;
 };
 
-std::shared_ptr<const Workload> make_fio_workload(const Job& job, const FioHabits& habits);
+std::shared_ptr<const Workload> make_fio_workload(const generator::Job& job, const FioHabits& habits);
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

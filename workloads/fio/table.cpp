@@ -6,14 +6,14 @@
 #include <cmath>
 #include <filesystem>
 
-#include "core/files.h"
-#include "core/input.h"
+#include "core/files/files.h"
+#include "core/files/input.h"
 #include "core/limits.h"
-#include "core/line_reader.h"
 #include "core/strings.h"
+#include "core/text/line_reader.h"
 #include "workloads/fio/results.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 namespace {
 
 double fio_option_number(const Node& job, std::string_view key, double fallback) {
@@ -111,4 +111,4 @@ std::vector<std::string> fio_table_features(const Table& table) {
   return features;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

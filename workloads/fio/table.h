@@ -3,9 +3,9 @@
 #include <string>
 #include <vector>
 
-#include "core/table.h"
+#include "core/text/table.h"
 
-namespace iowatt {
+namespace iowatt::fio {
 
 /// Whether `path` is a folder, or a file of fio's JSON.
 bool names_fio_results(const std::string& path);
@@ -19,4 +19,4 @@ Table read_fio_table(const std::vector<std::string>& paths);
 /// from "ssd".
 std::vector<std::string> fio_table_features(const Table& table);
 
-}  // namespace iowatt
+}  // namespace iowatt::fio

@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numeric>
 
-namespace iowatt {
+namespace iowatt::generator {
 namespace {
 
 /// The integral of t^-theta from 1 to x, and its inverse.
@@ -61,4 +61,4 @@ std::uint64_t SlotPicker::zoned_slot(Random& random) const {
   return std::min(count_ - 1, static_cast<std::uint64_t>(place * static_cast<double>(count_)));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

@@ -5,7 +5,7 @@
 #include "core/random.h"
 #include "workloads/generator/job.h"
 
-namespace iowatt {
+namespace iowatt::generator {
 
 /// Draws slots from [0, count) by an AddressLaw, independently, in constant time and memory.
 class SlotPicker {
@@ -28,4 +28,4 @@ private:
   double area_high_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

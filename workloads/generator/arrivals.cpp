@@ -4,7 +4,7 @@
 #include <cmath>
 #include <numbers>
 
-namespace iowatt {
+namespace iowatt::generator {
 
 ArrivalClock::ArrivalClock(const Job& job, const Random& random) : job_(job), random_(random), rate_(job.mean_rate()) {
   const Duration cycle = job.arrivals == Arrivals::on_off ? job.on_time + job.off_time : job.period;
@@ -75,4 +75,4 @@ double ArrivalClock::mean_rate(Duration from, Duration to) const {
   return rate_ * std::max(0.0, even) / to_seconds(to - from);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

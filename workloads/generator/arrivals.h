@@ -3,7 +3,7 @@
 #include "core/random.h"
 #include "workloads/generator/job.h"
 
-namespace iowatt {
+namespace iowatt::generator {
 
 /// When the requests of a job with a rate are due. Its shape is a warp of time: requests are laid out at the mean rate
 /// in "even time", which runs faster than real time in a burst and stands still in a pause.
@@ -35,4 +35,4 @@ private:
   Duration last_;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

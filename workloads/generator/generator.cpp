@@ -8,7 +8,7 @@
 #include "workloads/generator/addresses.h"
 #include "workloads/generator/arrivals.h"
 
-namespace iowatt {
+namespace iowatt::generator {
 namespace {
 
 constexpr std::uint64_t no_job_limit = ~std::uint64_t{0};
@@ -198,4 +198,4 @@ private:
 
 std::shared_ptr<const Workload> make_generator(Job job) { return std::make_shared<Generator>(std::move(job)); }
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

@@ -9,7 +9,7 @@
 #include "core/strings.h"
 #include "workloads/generator/profiles.h"
 
-namespace iowatt {
+namespace iowatt::generator {
 namespace {
 
 bool is_bare_number(std::string_view text) {
@@ -322,4 +322,4 @@ Job read_job(const Node& map) {
   return job;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

@@ -8,7 +8,7 @@
 #include "core/params.h"
 #include "core/request.h"
 
-namespace iowatt {
+namespace iowatt::generator {
 
 /// A size as fio reads it: a bare number is bytes, and k, kb and KiB are all 1024.
 Bytes parse_fio_size(std::string_view text);
@@ -98,4 +98,4 @@ const Params<Job>& job_params();
 /// Reads the keys, and checks that they go together.
 Job read_job(const Node& map);
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

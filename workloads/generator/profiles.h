@@ -2,7 +2,7 @@
 
 #include <string_view>
 
-namespace iowatt {
+namespace iowatt::generator {
 
 /// An application's I/O, as Dartois et al. measured it (their Table V).
 struct Profile {
@@ -22,4 +22,4 @@ inline constexpr Profile application_profiles[] = {
     {"compile", "A build of the Linux kernel", 9, 65, "4k:8k"},
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

@@ -7,7 +7,7 @@
 #include "core/strings.h"
 #include "workloads/generator/generator.h"
 
-namespace iowatt {
+namespace iowatt::generator {
 namespace {
 
 /// "LOW..HIGH" with an optional unit after each, as a whole number at `place`, from 0 to 1: on a log scale unless LOW
@@ -97,4 +97,4 @@ private:
 
 std::shared_ptr<const Workload> make_varied_generator(const Node& io) { return std::make_shared<VariedGenerator>(io); }
 
-}  // namespace iowatt
+}  // namespace iowatt::generator

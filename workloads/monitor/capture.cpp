@@ -5,7 +5,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 /// sda for sda1, and nvme0n1 for nvme0n1p1. Empty for a name that no partition has.
@@ -53,4 +53,4 @@ std::vector<bool> repeating_devices(const std::vector<std::string>& names) {
   return repeats;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -5,11 +5,11 @@
 #include <string>
 #include <vector>
 
-#include "core/line_reader.h"
+#include "core/text/line_reader.h"
 #include "workloads/dating.h"
 #include "workloads/samples.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 
 /// A disk's mean rates over a stretch of time. Arrays hold the figure for reads, then for writes.
 struct DiskSample {
@@ -54,4 +54,4 @@ Capture read_sadf(LineReader& lines, const CaptureOptions& options);
 /// For each of a machine's devices, whether it only repeats the I/O of others among them.
 std::vector<bool> repeating_devices(const std::vector<std::string>& names);
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <set>
 
-#include "core/fields.h"
 #include "core/strings.h"
+#include "core/text/fields.h"
 #include "workloads/monitor/iostat_reports.h"
 #include "workloads/monitor/json_walk.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 /// Goes by the headers, and not by blank lines, which are easily lost.
@@ -170,4 +170,4 @@ Capture read_iostat(LineReader& lines, const CaptureOptions& options) {
   return std::move(reports).capture(lines.name(), options);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -8,7 +8,7 @@
 #include "core/limits.h"
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 
 void IostatReports::close() {
   const Open ended = std::exchange(open, {});
@@ -100,4 +100,4 @@ Capture IostatReports::capture(const std::string& file, const CaptureOptions& op
   return capture;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -7,7 +7,7 @@
 #include "workloads/monitor/report_times.h"
 #include "workloads/monitor/sysstat_figures.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 
 /// Gathers iostat's reports, whether they were text or JSON. Throws InputErrors that may lack a location.
 class IostatReports {
@@ -47,4 +47,4 @@ private:
   bool discards_ = false;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -8,7 +8,7 @@
 
 #include "core/limits.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 /// Feeds the text to the parser, and turns the parser's events into paths.
@@ -105,4 +105,4 @@ private:
 
 bool walk_json(LineReader& lines, JsonVisitor& visitor) { return JsonWalk(lines, visitor).walk(); }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

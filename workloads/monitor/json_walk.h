@@ -4,9 +4,9 @@
 #include <string>
 #include <string_view>
 
-#include "core/line_reader.h"
+#include "core/text/line_reader.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 
 /// The keys that lead to a value. An item of a list has an empty key.
 using JsonPath = std::span<const std::string>;
@@ -25,4 +25,4 @@ public:
 /// Reads one object after another, in memory that does not grow with them. False when the last is cut short.
 bool walk_json(LineReader& lines, JsonVisitor& visitor);
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -7,7 +7,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 using Labels = PrometheusAnswers::Labels;
@@ -272,4 +272,4 @@ std::vector<Samples> prometheus_values(const PrometheusAnswers& answers) {
   return all;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -6,12 +6,12 @@
 #include <cmath>
 #include <utility>
 
-#include "core/fields.h"
 #include "core/limits.h"
 #include "core/strings.h"
+#include "core/text/fields.h"
 #include "workloads/monitor/json_walk.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 /// data.result[] are the series, each with its `metric` and its `values`: pairs of a time and a string.
@@ -88,4 +88,4 @@ void PrometheusAnswers::read(LineReader& lines) {
   if (visitor.series_found == 0) throw InputError({lines.name()}, "the answer is empty: the query matched no series");
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -4,10 +4,10 @@
 #include <string>
 #include <vector>
 
-#include "core/line_reader.h"
+#include "core/text/line_reader.h"
 #include "core/units.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 
 /// The series of some answers to Prometheus' query_range. One series may be spread over several answers.
 struct PrometheusAnswers {
@@ -24,4 +24,4 @@ struct PrometheusAnswers {
   void read(LineReader& lines);
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -6,10 +6,10 @@
 #include <charconv>
 #include <cmath>
 
-#include "core/fields.h"
 #include "core/strings.h"
+#include "core/text/fields.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 constexpr Duration one_day = 86'400_s;
@@ -94,4 +94,4 @@ std::vector<Duration> dates_of_reports(const std::string& file, std::span<const 
   return dates;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -8,7 +8,7 @@
 
 #include "workloads/dating.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 
 /// The time of one of iostat's reports, as its locale wrote it.
 struct ReportTime {
@@ -26,4 +26,4 @@ std::optional<ReportTime> parse_report_time(std::string_view text);
 std::vector<Duration> dates_of_reports(const std::string& file, std::span<const ReportTime> times,
                                        const Dating& dating);
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -3,12 +3,12 @@
 #include <algorithm>
 #include <map>
 
-#include "core/fields.h"
 #include "core/limits.h"
 #include "core/strings.h"
+#include "core/text/fields.h"
 #include "workloads/monitor/sysstat_figures.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 /// hostname;interval;timestamp;DEV or CPU;figures...
@@ -142,4 +142,4 @@ Capture read_sadf(LineReader& lines, const CaptureOptions& options) {
   return std::move(reader).capture();
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

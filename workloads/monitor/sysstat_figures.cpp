@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "core/fields.h"
 #include "core/strings.h"
+#include "core/text/fields.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 namespace {
 
 /// The slot for writes follows the one for reads.
@@ -121,4 +121,4 @@ std::optional<double> SysstatFigures::cpu_load() const {
   return std::max(0.0, 100 - resting) / 100;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -6,7 +6,7 @@
 
 #include "workloads/monitor/capture.h"
 
-namespace iowatt {
+namespace iowatt::monitor {
 
 /// A row of iostat or of sadf, for one device or for the CPU. Its columns differ with the version and the options.
 class SysstatFigures {
@@ -33,4 +33,4 @@ private:
   bool in_megabytes_ = false;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::monitor

@@ -2,7 +2,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 std::optional<CloudTable> cloud_table_of(const Table& head) {
   const std::vector<std::string>& cells = head.rows[0].cells;
@@ -28,4 +28,4 @@ std::optional<CloudTable> cloud_table_of(const Table& head) {
   return std::nullopt;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

@@ -2,9 +2,9 @@
 
 #include <optional>
 
-#include "core/table.h"
+#include "core/text/table.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 /// The tables that cloud providers have published. None has a header.
 enum class CloudTable {
@@ -19,4 +19,4 @@ enum class CloudTable {
 /// From the width of a table and the form of its first row.
 std::optional<CloudTable> cloud_table_of(const Table& head);
 
-}  // namespace iowatt
+}  // namespace iowatt::series

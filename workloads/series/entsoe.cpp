@@ -6,10 +6,10 @@
 #include <map>
 
 #include "core/strings.h"
-#include "core/table.h"
+#include "core/text/table.h"
 #include "workloads/series/table_samples.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 bool is_entsoe_header(std::string_view line) {
@@ -119,4 +119,4 @@ Samples read_entsoe(LineReader& lines, const SeriesSpec& spec) {
   return samples;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

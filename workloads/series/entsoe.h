@@ -1,9 +1,9 @@
 #pragma once
 
-#include "core/line_reader.h"
+#include "core/text/line_reader.h"
 #include "workloads/series/series_spec.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 /// From the start of a file.
 bool is_entsoe(std::string_view head);
@@ -11,4 +11,4 @@ bool is_entsoe(std::string_view head);
 /// The old or the new CSV export of the day-ahead prices on ENTSO-E's Transparency Platform.
 Samples read_entsoe(LineReader& lines, const SeriesSpec& spec);
 
-}  // namespace iowatt
+}  // namespace iowatt::series

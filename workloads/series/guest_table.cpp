@@ -14,7 +14,7 @@
 #include "workloads/series/time_column.h"
 #include "workloads/series/timed_table.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 enum GuestRole : std::size_t { its_id, its_start, its_end, its_lifetime, its_cores, its_memory, its_load, guest_roles };
@@ -272,4 +272,4 @@ GuestTable load_guest_table(const Node& node) {
 
 const ParamTable& guest_table_params() { return guest_table_spec_params(); }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

@@ -8,8 +8,10 @@
 #include "core/units.h"
 
 namespace iowatt {
-
 class ParamTable;
+}
+
+namespace iowatt::series {
 
 /// A row of a table of guests.
 struct Arrival {
@@ -34,4 +36,4 @@ GuestTable load_guest_table(const Node& node);
 /// The keys of that map.
 const ParamTable& guest_table_params();
 
-}  // namespace iowatt
+}  // namespace iowatt::series

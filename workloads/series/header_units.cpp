@@ -7,7 +7,7 @@
 #include "core/error.h"
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 /// In lower case, cut at punctuation.
@@ -87,4 +87,4 @@ std::optional<Bytes> memory_unit_of(std::string_view name) {
   return std::nullopt;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

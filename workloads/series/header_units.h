@@ -6,7 +6,7 @@
 #include "core/units.h"
 #include "workloads/samples.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 // What the name of a column says of its unit.
 
@@ -19,4 +19,4 @@ CpuUnit cpu_unit_of(std::string_view name);
 /// 1 GiB for "ram_gib" or "Memory [GiB]".
 std::optional<Bytes> memory_unit_of(std::string_view name);
 
-}  // namespace iowatt
+}  // namespace iowatt::series

@@ -11,7 +11,7 @@
 #include "workloads/series/table_samples.h"
 #include "workloads/series/time_column.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 struct LoadColumns {
@@ -179,4 +179,4 @@ std::vector<Samples> LongTables::finish() && {
   return all;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

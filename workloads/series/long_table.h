@@ -3,10 +3,10 @@
 #include <deque>
 
 #include "core/name_index.h"
-#include "core/rows.h"
+#include "core/text/rows.h"
 #include "workloads/series/series_spec.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 /// Gathers the series of tables that have a row for each id and time, in any order and over any number of files. It
 /// holds 20 bytes for each row that it keeps.
@@ -53,4 +53,4 @@ private:
   std::uint64_t unmeasured_rows_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::series

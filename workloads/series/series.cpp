@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 std::size_t sample_at(const Series& series, Duration time) {
@@ -76,4 +76,4 @@ double Series::mean(Duration from, Duration to) const {
   return area / static_cast<double>(span.value);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

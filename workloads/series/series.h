@@ -8,8 +8,11 @@
 #include "core/units.h"
 
 namespace iowatt {
-
 class ParamTable;
+}
+
+namespace iowatt::series {
+
 struct GuestTable;
 
 /// Samples in order of time, the first at time 0.
@@ -64,4 +67,4 @@ std::shared_ptr<const SeriesSet> mean_loads_of(const GuestTable& guests);
 /// The keys of that map.
 const ParamTable& series_params();
 
-}  // namespace iowatt
+}  // namespace iowatt::series

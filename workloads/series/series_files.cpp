@@ -7,15 +7,15 @@
 #include "workloads/series/long_table.h"
 #include "workloads/series/table_samples.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
-MonitorFormat monitor_format_for(SeriesFormat format, const LineReader& lines) {
-  return format == SeriesFormat::detect       ? monitor_format_of(lines.head())
-         : format == SeriesFormat::iostat     ? MonitorFormat::iostat
-         : format == SeriesFormat::sadf       ? MonitorFormat::sadf
-         : format == SeriesFormat::prometheus ? MonitorFormat::prometheus
-                                              : MonitorFormat::none;
+monitor::MonitorFormat monitor_format_for(SeriesFormat format, const LineReader& lines) {
+  return format == SeriesFormat::detect       ? monitor::monitor_format_of(lines.head())
+         : format == SeriesFormat::iostat     ? monitor::MonitorFormat::iostat
+         : format == SeriesFormat::sadf       ? monitor::MonitorFormat::sadf
+         : format == SeriesFormat::prometheus ? monitor::MonitorFormat::prometheus
+                                              : monitor::MonitorFormat::none;
 }
 
 void keep_chosen_ids(std::vector<Samples>& series, const SeriesSpec& spec) {
@@ -37,17 +37,18 @@ SeriesFiles read_series_files(const SeriesSpec& spec, bool of_cpu, std::span<con
   std::vector<Samples>& series = result.series;
   // In these two, one series may be spread over many files.
   LongTables long_tables(spec, of_cpu, wanted);
-  PrometheusAnswers answers;
+  monitor::PrometheusAnswers answers;
   const auto read = [&](const std::string& name, ByteSource& bytes) {
     LineReader lines(name, bytes);
     if (std::optional<Samples> bare = read_bare_numbers(lines, spec)) return series.push_back(std::move(*bare));
-    const MonitorFormat format = monitor_format_for(spec.format, lines);
-    if (format == MonitorFormat::prometheus) return answers.read(lines);
-    if (format == MonitorFormat::none)
+    const monitor::MonitorFormat format = monitor_format_for(spec.format, lines);
+    if (format == monitor::MonitorFormat::prometheus) return answers.read(lines);
+    if (format == monitor::MonitorFormat::none)
       return long_tables.takes(lines) ? long_tables.read(lines)
                                       : series.push_back(read_table_samples(lines, spec, of_cpu));
-    const CaptureOptions options{spec.interval, spec.keep_first_report, spec.dating};
-    Capture capture = format == MonitorFormat::iostat ? read_iostat(lines, options) : read_sadf(lines, options);
+    const monitor::CaptureOptions options{spec.interval, spec.keep_first_report, spec.dating};
+    monitor::Capture capture = format == monitor::MonitorFormat::iostat ? monitor::read_iostat(lines, options)
+                                                                        : monitor::read_sadf(lines, options);
     if (capture.loads.empty() || !of_cpu)
       throw InputError({name}, of_cpu ? "it has no figures of the CPU: record without -d, or export with -u"
                                       : "it holds CPU loads and I/O, and no price or carbon intensity");
@@ -60,7 +61,7 @@ SeriesFiles read_series_files(const SeriesSpec& spec, bool of_cpu, std::span<con
     std::ranges::stable_sort(series.begin() + first, series.end(), {}, &Samples::file);
   }
   if (!answers.series.empty()) {
-    for (Samples& samples : prometheus_values(answers)) {
+    for (Samples& samples : monitor::prometheus_values(answers)) {
       if (of_cpu && samples.unit == CpuUnit::detect && spec.unit == CpuUnit::detect)
         throw InputError({samples.file},
                          "nothing says what these values are: give 'unit: cores', 'share' or 'percent'");
@@ -73,4 +74,4 @@ SeriesFiles read_series_files(const SeriesSpec& spec, bool of_cpu, std::span<con
   return result;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

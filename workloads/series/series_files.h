@@ -4,7 +4,7 @@
 
 #include "workloads/series/series_spec.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 /// The series that some files hold, whatever their formats.
 struct SeriesFiles {
@@ -15,4 +15,4 @@ struct SeriesFiles {
 /// `wanted` are the ids to keep of a long table; all when it is empty.
 SeriesFiles read_series_files(const SeriesSpec& spec, bool of_cpu, std::span<const std::string_view> wanted);
 
-}  // namespace iowatt
+}  // namespace iowatt::series

@@ -11,7 +11,7 @@
 #include "workloads/series/series.h"
 #include "workloads/series/series_files.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 /// Percentages unless that is in doubt, as it is when no value is above 1.
@@ -227,4 +227,4 @@ std::shared_ptr<const SeriesSet> mean_loads_of(const GuestTable& guests) {
 
 const ParamTable& series_params() { return series_spec_params(); }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

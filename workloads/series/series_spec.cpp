@@ -1,9 +1,9 @@
 #include "workloads/series/series_spec.h"
 
-#include "core/input.h"
+#include "core/files/input.h"
 #include "workloads/series/timed_table.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 const Params<SeriesSpec>& series_spec_params() {
   static const auto params =
@@ -42,4 +42,4 @@ const Params<SeriesSpec>& series_spec_params() {
   return params;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

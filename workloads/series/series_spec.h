@@ -7,7 +7,7 @@
 #include "workloads/dating.h"
 #include "workloads/samples.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 enum class SeriesFormat { detect, planetlab, bitbrains, table, iostat, sadf, prometheus, entsoe, azure, alibaba };
 
@@ -36,4 +36,4 @@ struct SeriesSpec {
 
 const Params<SeriesSpec>& series_spec_params();
 
-}  // namespace iowatt
+}  // namespace iowatt::series

@@ -12,7 +12,7 @@
 #include "workloads/series/entsoe.h"
 #include "workloads/series/timed_table.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 /// Whether "97,5" on each line is one number with a decimal comma, and not a time and a value.
@@ -227,4 +227,4 @@ Samples read_table_samples(LineReader& lines, const SeriesSpec& spec, bool of_cp
   return samples;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

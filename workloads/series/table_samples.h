@@ -1,10 +1,10 @@
 #pragma once
 
-#include "core/line_reader.h"
-#include "core/table.h"
+#include "core/text/line_reader.h"
+#include "core/text/table.h"
 #include "workloads/series/series_spec.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 /// The one series of a table: a value a line, a Bitbrains file, an export of ENTSO-E, or any times and values. Fails on
 /// a table that holds several.
@@ -17,4 +17,4 @@ std::optional<Samples> read_bare_numbers(const LineReader& lines, const SeriesSp
 std::size_t find_time_column(const Table& table, const SeriesSpec& spec);
 std::size_t find_value_column(const Table& table, const SeriesSpec& spec, std::initializer_list<std::size_t> taken);
 
-}  // namespace iowatt
+}  // namespace iowatt::series

@@ -8,7 +8,7 @@
 #include "core/strings.h"
 #include "workloads/series/timed_table.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 TimeColumn::TimeColumn(const Table& head, std::size_t column, std::optional<Duration> unit, const Dating& dating)
     : column_(column) {
@@ -53,4 +53,4 @@ Duration TimeColumn::read(const RowReader& row, std::optional<Duration> previous
   return from_seconds(seconds);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

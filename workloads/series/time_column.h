@@ -2,10 +2,10 @@
 
 #include <optional>
 
-#include "core/rows.h"
+#include "core/text/rows.h"
 #include "workloads/dating.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 /// A column of times in a table that is read a row at a time. They stay on the file's own clock, so that two tables
 /// can be joined.
@@ -35,4 +35,4 @@ private:
   bool dated_ = false;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::series

@@ -7,7 +7,7 @@
 
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::series {
 namespace {
 
 Duration implied_time_unit(const Table& table, std::size_t column) {
@@ -131,4 +131,4 @@ TimedRows bitbrains_rows(const Table& table, const BitbrainsColumns& columns, st
   return timed_rows(table, columns.time, unit, 300_s);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::series

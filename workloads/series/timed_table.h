@@ -4,11 +4,11 @@
 #include <string_view>
 #include <vector>
 
-#include "core/table.h"
+#include "core/text/table.h"
 #include "core/units.h"
 #include "workloads/dating.h"
 
-namespace iowatt {
+namespace iowatt::series {
 
 /// A unit of time as users name it: "ms", or "100ns".
 Duration parse_time_unit(std::string_view text);
@@ -49,4 +49,4 @@ std::optional<BitbrainsColumns> find_bitbrains_columns(const Table& table);
 /// The header of these files says milliseconds, and the values are seconds.
 TimedRows bitbrains_rows(const Table& table, const BitbrainsColumns& columns, std::optional<Duration> unit);
 
-}  // namespace iowatt
+}  // namespace iowatt::series

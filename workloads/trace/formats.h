@@ -6,7 +6,7 @@
 
 #include "workloads/trace/scan.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 struct ColumnFormat;
 struct ColumnSample;
@@ -52,4 +52,4 @@ TraceFormat bitbrains_format();
 TraceFormat iostat_format();
 TraceFormat sadf_format();
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

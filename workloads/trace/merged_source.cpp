@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-namespace iowatt {
+namespace iowatt::trace {
 
 MergedSource::MergedSource(std::vector<std::unique_ptr<RequestSource>> sources) {
   for (auto& source : sources) feeds_.push_back({std::move(source)});
@@ -33,4 +33,4 @@ std::size_t MergedSource::read(std::span<Request> batch) {
   return count;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

@@ -6,7 +6,7 @@
 
 #include "core/request.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 /// Several streams as one, in order of `due`. A request's tag is the index of its stream.
 class MergedSource : public RequestSource {
@@ -38,4 +38,4 @@ void for_each_request(RequestSource& source, Visit&& visit) {
   }
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

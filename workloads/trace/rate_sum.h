@@ -5,7 +5,7 @@
 
 #include "core/request.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 /// Adds up reads and writes, or stretches of steady rates, into their mean rates.
 class RateSum {
@@ -50,4 +50,4 @@ private:
   std::array<std::uint64_t, 2> ends_{~std::uint64_t{0}, ~std::uint64_t{0}};
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

@@ -7,7 +7,7 @@
 #include "core/limits.h"
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 namespace {
 
 constexpr std::size_t reorder_rows = 100;
@@ -167,4 +167,4 @@ void TraceScan::report() const {
   for (const auto& [what, count] : part_.other_rows) warn(fmt::format("{}: left out {}: {}", file, what, count));
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

@@ -6,11 +6,11 @@
 #include <unordered_map>
 #include <vector>
 
-#include "core/line_reader.h"
 #include "core/request.h"
+#include "core/text/line_reader.h"
 #include "workloads/trace/spec.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 /// Steady rates over a stretch of time.
 struct RateInterval {
@@ -128,4 +128,4 @@ private:
   Duration released_;              ///< Of the latest row handed on.
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

@@ -4,12 +4,12 @@
 
 #include <algorithm>
 
-#include "core/input.h"
+#include "core/files/input.h"
 #include "core/strings.h"
 #include "workloads/series/timed_table.h"
 #include "workloads/trace/formats.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 namespace {
 
 void read_trace_format(ReadOptions& options, const Node& node) {
@@ -66,8 +66,9 @@ const Params<ReadOptions>& read_option_params() {
           .custom("columns", "text or list or map",
                   "The columns of any table, by name or number: time=ts,op=2,offset=lba,size=len,volume=disk",
                   read_trace_columns)
-          .custom("time_unit", "text", "The unit of times, in place of the format's: s, ms, us, ns, 100ns",
-                  [](Options& options, const Node& node) { options.time_unit = parse_time_unit(node.as_text()); })
+          .custom(
+              "time_unit", "text", "The unit of times, in place of the format's: s, ms, us, ns, 100ns",
+              [](Options& options, const Node& node) { options.time_unit = series::parse_time_unit(node.as_text()); })
           .custom("offset_unit", "integer or text",
                   "The unit of addresses, in place of the format's: bytes, sectors, 4KiB",
                   [](Options& options, const Node& node) { options.offset_unit = parse_size_unit(node); })
@@ -175,4 +176,4 @@ TraceSpec read_trace_spec(const Node& map) {
   return spec;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

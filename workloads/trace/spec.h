@@ -8,7 +8,7 @@
 #include "core/params.h"
 #include "workloads/dating.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 /// What a column of a block trace holds.
 enum class Role { time, op, offset, size, volume, other };
@@ -77,4 +77,4 @@ const Params<TraceSpec>& trace_spec_params();
 /// Reads the keys, and checks that they go together.
 TraceSpec read_trace_spec(const Node& map);
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

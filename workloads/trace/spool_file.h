@@ -12,7 +12,7 @@
 #include "core/error.h"
 #include "core/strings.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 /// An unlinked temporary file.
 class SpoolFile {
@@ -64,4 +64,4 @@ private:
   std::atomic<std::uint64_t> end_ = 0;
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

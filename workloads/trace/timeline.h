@@ -5,7 +5,7 @@
 
 #include "core/units.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 /// Where the times of a trace fall in one stream: a window of the trace, played once or in passes.
 struct Timeline {
@@ -32,4 +32,4 @@ struct Timeline {
   }
 };
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

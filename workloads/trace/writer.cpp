@@ -6,12 +6,12 @@
 #include <algorithm>
 #include <set>
 
-#include "core/fields.h"
 #include "core/limits.h"
+#include "core/text/fields.h"
 #include "workloads/trace/merged_source.h"
 #include "workloads/trace/rate_sum.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 namespace {
 
 /// 22 February 2007, when the MSR traces start, in their ticks.
@@ -117,4 +117,4 @@ void write_intervals(const StreamSet& streams, Duration interval, OutputFile& ou
   write_row();
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

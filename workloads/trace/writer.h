@@ -3,10 +3,10 @@
 #include <string>
 #include <vector>
 
-#include "core/output_file.h"
+#include "core/files/output_file.h"
 #include "workloads/workload.h"
 
-namespace iowatt {
+namespace iowatt::trace {
 
 /// Streams of a workload that ends.
 struct StreamSet {
@@ -33,4 +33,4 @@ void write_iolog(const StreamSet& streams, const std::string& target, OutputFile
 /// A row for each `interval`, of all the streams together.
 void write_intervals(const StreamSet& streams, Duration interval, OutputFile& output);
 
-}  // namespace iowatt
+}  // namespace iowatt::trace

@@ -6,11 +6,11 @@
 #include <array>
 
 #include "core/limits.h"
-#include "sim/io/plane.h"
+#include "sim/io/io_model.h"
 #include "sim/profiling/profiling.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 namespace {
 
 constexpr Bytes backend_request = 1_MiB;
@@ -93,9 +93,9 @@ public:
         capacity_(drive->sheet().capacity) {
     const Duration latency = options.latency * (pooled_ && point.remote ? 2 : 1);
     for (std::uint32_t host = 0; host < options.hosts; ++host) network_.add_site(link(), latency);
-    const Site pool = network_.add_site(Bandwidth(Cap::unlimited), latency);
+    const Site pool = network_.add_site(Bandwidth(io::Cap::unlimited), latency);
     for (std::uint32_t i = 0; i < free_from_.size(); ++i)
-      plane_->set_power(plane_->add_drive(drive, random_.fork(i), pooled_ ? pool : i), true);
+      io_model_->set_power(io_model_->add_drive(drive, random_.fork(i), pooled_ ? pool : i), true);
   }
 
   /// MB/s of a VM, until the last one is done.
@@ -110,7 +110,7 @@ public:
     for (std::uint32_t i = 0; i < point_.vms * streams; ++i) {
       const std::uint32_t host = i / streams % options_.hosts;
       const StreamContext context{i, size, random_.fork("streams").fork(i)};
-      streams_.push_back(plane_->start(
+      streams_.push_back(io_model_->start(
           {.workload = workload.get(),
            .context = context,
            .facts = workload->facts(context),
@@ -120,9 +120,9 @@ public:
                Bytes(cached ? static_cast<std::uint64_t>(shrink * static_cast<double>(options_.page_cache.value)) : 0),
            .watched = true}));
     }
-    for (std::size_t ended = 0; ended < streams_.size() && plane_->advance(never) != never;)
-      ended += plane_->take_ended().size();
-    const Duration end = plane_->now();
+    for (std::size_t ended = 0; ended < streams_.size() && io_model_->advance(never) != never;)
+      ended += io_model_->take_ended().size();
+    const Duration end = io_model_->now();
     if (end == never) throw RunError("the run has stalled: requests wait, and nothing will serve them");
     return static_cast<double>(size.value) * streams / 1e6 / to_seconds(end);
   }
@@ -172,9 +172,9 @@ private:
   Random random_{options_.seed};
   std::shared_ptr<const StripeTable> table_ =
       std::make_shared<StripeTable>(StripeTable::spread(options_.nodes, 1, backend_replicas));
-  StarNetwork network_;
-  std::unique_ptr<IoPlane> plane_ = make_request_plane(&network_);
-  std::vector<std::shared_ptr<IoStream>> streams_;
+  io::StarNetwork network_;
+  std::unique_ptr<io::IoModel> io_model_ = io::make_request_model(&network_);
+  std::vector<std::shared_ptr<io::IoStream>> streams_;
 };
 
 Table run_backends(const BackEndOptions& options) {
@@ -203,4 +203,4 @@ Experiment backends_experiment() {
                        backend_params(), run_backends);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

@@ -9,7 +9,7 @@
 #include "workloads/catalog/catalog.h"
 #include "workloads/generator/profiles.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 namespace {
 
 /// Containers that run together. An empty name is a micro-benchmark.
@@ -22,7 +22,7 @@ std::vector<ContainerGroup> container_groups(const ContainerOptions& options) {
   std::vector<ContainerGroup> groups;
   for (std::uint32_t repeat = 0; repeat < options.repeats; ++repeat) {
     ContainerGroup all{"all"};
-    for (const Profile& profile : application_profiles) {
+    for (const generator::Profile& profile : generator::application_profiles) {
       for (std::size_t count = 1; count <= 5; ++count)
         groups.push_back({count == 1 ? "alone" : "same", std::vector(count, profile.name)});
       for (const std::string_view earlier : all.applications) groups.push_back({"pair", {earlier, profile.name}});
@@ -62,8 +62,9 @@ std::shared_ptr<const DriveModel> shrunk_drive(const ContainerOptions& options) 
 
 std::vector<std::string> container_columns() {
   std::vector<std::string> columns = {"scenario", "group", "application", "state"};
-  for (const std::string& name : WindowFeatures::names()) columns.push_back(name);
-  for (const std::string& name : Neighbours::names(Neighbours::View::predictive)) columns.push_back(name);
+  for (const std::string& name : analysis::WindowFeatures::names()) columns.push_back(name);
+  for (const std::string& name : learned::Neighbours::names(learned::Neighbours::View::predictive))
+    columns.push_back(name);
   columns.insert(columns.end(), {"capacities_written", "alone_throughput", "throughput", "throughput_share"});
   return columns;
 }
@@ -73,21 +74,21 @@ class ContainerBench {
 public:
   ContainerBench(std::shared_ptr<const DriveModel> drive, const ContainerOptions& options, Random random)
       : drive_(std::move(drive)), options_(options), random_(random) {
-    plane_->set_power(plane_->add_drive(drive_, random_.fork("drive")), true);
+    io_model_->set_power(io_model_->add_drive(drive_, random_.fork("drive")), true);
   }
 
   void run(const ContainerGroup& group, std::size_t number, Table& rows) {
     std::vector<Tenant> tenants;
     for (const std::string_view application : group.applications) tenants.push_back(start(application));
     for (std::uint32_t window = 0; window < options_.windows; ++window) {
-      const double written = plane_->counters(0).host_bytes_written;
-      now_ = plane_->advance(now_ + options_.window);
-      std::vector<ContainerWindow> seen;
+      const double written = io_model_->counters(0).host_bytes_written;
+      now_ = io_model_->advance(now_ + options_.window);
+      std::vector<analysis::ContainerWindow> seen;
       for (Tenant& tenant : tenants) seen.push_back(close_window(tenant));
-      const std::vector<WindowFeatures> features = window_features(seen, options_.window, written);
+      const std::vector<analysis::WindowFeatures> features = analysis::window_features(seen, options_.window, written);
       for (std::size_t i = 0; i < tenants.size(); ++i) {
         const std::string_view name = group.applications[i].empty() ? "micro" : group.applications[i];
-        add_row(rows, {group.scenario, fmt::format("g{}", number), std::string(name), plane_->counters(0).state},
+        add_row(rows, {group.scenario, fmt::format("g{}", number), std::string(name), io_model_->counters(0).state},
                 row_of(tenants, i, features[i], written));
       }
     }
@@ -96,9 +97,9 @@ public:
 
 private:
   struct Tenant {
-    Fingerprint alone;
-    std::shared_ptr<IoStream> stream;
-    IoTally before;
+    learned::Fingerprint alone;
+    std::shared_ptr<io::IoStream> stream;
+    io::IoTally before;
   };
 
   Tenant start(std::string_view application) {
@@ -106,17 +107,17 @@ private:
     const auto& workload = workloads_.emplace_back(container_workload(application));
     const StreamContext context{random_(), size, random_.fork(workloads_.size())};
     const SoloRun solo = run_alone(drive_, {"container", workload, context}, options_.window * 2);
-    return {fingerprint_of(solo, drive_->sheet()),
-            plane_->start({.workload = workload.get(),
-                           .context = context,
-                           .facts = workload->facts(context),
-                           .start = now_,
-                           .layout = {.targets = {{0, size.value * (workloads_.size() % 6)}}},
-                           .counted = false})};
+    return {learned::fingerprint_of(solo, drive_->sheet()),
+            io_model_->start({.workload = workload.get(),
+                              .context = context,
+                              .facts = workload->facts(context),
+                              .start = now_,
+                              .layout = {.targets = {{0, size.value * (workloads_.size() % 6)}}},
+                              .counted = false})};
   }
 
-  static ContainerWindow close_window(Tenant& tenant) {
-    const IoTally got = tenant.stream->tally().since(tenant.before);
+  static analysis::ContainerWindow close_window(Tenant& tenant) {
+    const io::IoTally got = tenant.stream->tally().since(tenant.before);
     tenant.before = tenant.stream->tally();
     return {.requests = {got.reads, got.writes},
             .bytes = {got.bytes_read, got.bytes_written},
@@ -124,14 +125,14 @@ private:
                        std::max(0.0, got.writes - got.sequential + got.sequential_reads)}};
   }
 
-  std::vector<double> row_of(const std::vector<Tenant>& tenants, std::size_t own, const WindowFeatures& window,
-                             double written) const {
-    Neighbours others;
+  std::vector<double> row_of(const std::vector<Tenant>& tenants, std::size_t own,
+                             const analysis::WindowFeatures& window, double written) const {
+    learned::Neighbours others;
     for (std::size_t i = 0; i < tenants.size(); ++i) {
       if (i != own) others.add(tenants[i].alone);
     }
     std::vector<double> row(window.values.begin(), window.values.end());
-    others.describe(Neighbours::View::predictive, tenants[own].alone, row);
+    others.describe(learned::Neighbours::View::predictive, tenants[own].alone, row);
     const double alone = tenants[own].alone.bandwidth() / 1e6;
     row.insert(row.end(), {written / static_cast<double>(drive_->sheet().capacity.value), alone, window.throughput,
                            alone > 0 ? window.throughput / alone : 1});
@@ -142,7 +143,7 @@ private:
   const ContainerOptions& options_;
   Random random_;
   std::vector<std::shared_ptr<const Workload>> workloads_;
-  std::unique_ptr<IoPlane> plane_ = make_request_plane();
+  std::unique_ptr<io::IoModel> io_model_ = io::make_request_model();
   Duration now_;
 };
 
@@ -166,4 +167,4 @@ Experiment containers_experiment() {
                        container_experiment_params(), run_containers);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

@@ -12,7 +12,7 @@
 #include "sim/profiling/solo_run.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 namespace {
 
 /// Jobs that each take from about 1% to 30% of the drive, with bursts of a fraction of `length`.
@@ -41,27 +41,27 @@ std::shared_ptr<const Workload> usual_population(const DriveSheet& sheet, Durati
 }
 
 struct PoolEntry {
-  DriveJob job;
-  Fingerprint alone;
+  io::DriveJob job;
+  learned::Fingerprint alone;
 };
 
-constexpr std::array mix_views = {Neighbours::View::gray_box, Neighbours::View::weighted_mean};
+constexpr std::array mix_views = {learned::Neighbours::View::gray_box, learned::Neighbours::View::weighted_mean};
 constexpr std::array mix_statistics = {std::pair("mean", 0.0), std::pair("p90", 0.9), std::pair("p95", 0.95),
                                        std::pair("p99", 0.99)};
 
 std::vector<std::string> mix_columns() {
   std::vector<std::string> columns = {"mix", "workload"};
-  for (const auto view : mix_views) std::ranges::copy(Neighbours::names(view), std::back_inserter(columns));
+  for (const auto view : mix_views) std::ranges::copy(learned::Neighbours::names(view), std::back_inserter(columns));
   columns.insert(columns.end(), {"alone_mb_per_s", "mb_per_s", "bandwidth_share"});
   for (const auto& [name, share] : mix_statistics) {
     columns.push_back(fmt::format("{}_us", name));
-    for (const auto view : mix_views) columns.push_back(Neighbours::latency_target(view, name));
+    for (const auto view : mix_views) columns.push_back(learned::Neighbours::latency_target(view, name));
   }
   return columns;
 }
 
-std::vector<double> mix_row(const JobOutcome& job, const Fingerprint& alone, const Neighbours& others,
-                            Duration length) {
+std::vector<double> mix_row(const io::JobOutcome& job, const learned::Fingerprint& alone,
+                            const learned::Neighbours& others, Duration length) {
   std::vector<double> row;
   for (const auto view : mix_views) others.describe(view, alone, row);
   const double bandwidth = job.tally.bytes() / to_seconds(length);
@@ -72,7 +72,7 @@ std::vector<double> mix_row(const JobOutcome& job, const Fingerprint& alone, con
     const double microseconds = to_microseconds(job.tally.completed > 0 ? std::max(latency, 1_ns) : length);
     row.push_back(microseconds);
     for (const auto view : mix_views)
-      row.push_back(std::log(microseconds / Neighbours::reference_latency_us(view, alone, row)));
+      row.push_back(std::log(microseconds / learned::Neighbours::reference_latency_us(view, alone, row)));
   }
   return row;
 }
@@ -88,7 +88,7 @@ std::vector<PoolEntry> draw_pool(MixOptions options, const std::shared_ptr<const
                    .workload = options.workloads[i % options.workloads.size()],
                    .context = {instance, drive->sheet().capacity / options.most, random},
                    .fit = Fit::wrap};
-    pool[i].alone = fingerprint_of(run_alone(drive, pool[i].job, options.length), drive->sheet());
+    pool[i].alone = learned::fingerprint_of(run_alone(drive, pool[i].job, options.length), drive->sheet());
   });
   std::erase_if(pool, [](const PoolEntry& entry) { return entry.alone.bandwidth() == 0; });
   if (pool.size() < options.fewest)
@@ -101,18 +101,18 @@ Table run_mix(std::size_t number, const std::vector<PoolEntry>& pool, const MixO
   Random random = Random(options.seed).fork("mixes").fork(number);
   RowIndices members = shuffled_indices(pool.size(), random());
   members.resize(std::min<std::size_t>(pool.size(), options.fewest + random.below(options.most - options.fewest + 1)));
-  DriveRun run{.drive = drive, .random = random.fork("drive"), .duration = options.length};
+  io::DriveRun run{.drive = drive, .random = random.fork("drive"), .duration = options.length};
   for (const std::uint32_t member : members) {
-    DriveJob job = pool[member].job;
+    io::DriveJob job = pool[member].job;
     job.base = job.context.volume_size / 4096 * 4096 * run.jobs.size();
     run.jobs.push_back(std::move(job));
   }
-  const DriveOutcome outcome = run_on_drive(run);
+  const io::DriveOutcome outcome = io::run_on_drive(run);
 
   Table rows;
   for (std::size_t i = 0; i < members.size(); ++i) {
     const PoolEntry& own = pool[members[i]];
-    Neighbours others;
+    learned::Neighbours others;
     for (const std::uint32_t member : members) {
       if (member != members[i]) others.add(pool[member].alone);
     }
@@ -143,4 +143,4 @@ Experiment mixes_experiment() {
   return experiment;
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

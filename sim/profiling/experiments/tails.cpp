@@ -4,13 +4,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "placement/io_aware/contention.h"
+#include "placement/io_aware/cost/contention.h"
 #include "placement/io_aware/tail_options.h"
 #include "sim/io/single_drive.h"
 #include "sim/profiling/profiling.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::profiling {
 namespace {
 
 /// A tenant with fewer requests has no 99th percentile to speak of.
@@ -24,7 +24,7 @@ auto one_of(Random& random, const Choices& choices) {
 }
 
 /// One in eight is a closed loop. The others take `load` of the drive, by its data sheet.
-Tenant draw_tenant(Random& random, const Device& device, Bytes size, double load) {
+io_aware::Tenant draw_tenant(Random& random, const Device& device, Bytes size, double load) {
   IoRates rates{.iops = 1,
                 .read_share = one_of(random, std::array{0.0, 0.1, 0.3, 0.5, 0.7, 0.85, 1.0}),
                 .sequential_share = one_of(random, std::array{0.0, 0.0, 0.1, 0.3, 0.65, 0.9, 1.0})};
@@ -46,7 +46,8 @@ std::shared_ptr<const Workload> tenant_workload(const IoRates& rates) {
                  "the mix"));
 }
 
-Table tails_of_mix(const std::shared_ptr<const DriveModel>& drive, const TailOptions& options, std::size_t mix) {
+Table tails_of_mix(const std::shared_ptr<const DriveModel>& drive, const io_aware::TailOptions& options,
+                   std::size_t mix) {
   Random random = Random(options.seed).fork(mix);
   const Device device{.capacity = drive->sheet().capacity, .sheet = &drive->sheet()};
   const std::size_t count = one_of(random, std::array{1U, 1U, 2U, 2U, 3U, 4U, 6U});
@@ -54,12 +55,12 @@ Table tails_of_mix(const std::shared_ptr<const DriveModel>& drive, const TailOpt
   const Bytes size = device.sheet->capacity / (1_MiB).value /
                      static_cast<std::uint64_t>(static_cast<double>(count) * log_uniform(random, 1, 30)) *
                      (1_MiB).value;
-  DriveRun run{.drive = drive, .random = random.fork("drive")};
-  std::vector<Tenant> tenants;
-  Contention contention;
+  io::DriveRun run{.drive = drive, .random = random.fork("drive")};
+  std::vector<io_aware::Tenant> tenants;
+  io_aware::Contention contention;
   double iops = 0;
   for (std::size_t i = 0; i < count; ++i) {
-    const Tenant& tenant = tenants.emplace_back(
+    const io_aware::Tenant& tenant = tenants.emplace_back(
         draw_tenant(random, device, size, load / static_cast<double>(count) * log_uniform(random, 0.3, 2)));
     contention.add(tenant);
     // Large requests cost more to simulate.
@@ -69,12 +70,12 @@ Table tails_of_mix(const std::shared_ptr<const DriveModel>& drive, const TailOpt
   // io-aware needs no model to know that a backlog grows.
   if (contention.open_load() >= 1) return {};
   run.duration = from_seconds(options.requests / iops);
-  const DriveOutcome outcome = run_on_drive(run);
+  const io::DriveOutcome outcome = io::run_on_drive(run);
   Table rows;
   for (std::size_t i = 0; i < count; ++i) {
-    const JobOutcome& job = outcome.jobs[i];
+    const io::JobOutcome& job = outcome.jobs[i];
     if (job.tally.completed < least_tail_requests) continue;
-    const Contention::Features features = contention.features(tenants[i]);
+    const io_aware::Contention::Features features = contention.features(tenants[i]);
     std::vector<double> numbers(features.begin(), features.end());
     const double estimated = contention.latency_s(tenants[i]);
     for (const Duration latency : {job.latencies.mean(), job.latencies.quantile(0.99)}) {
@@ -86,10 +87,10 @@ Table tails_of_mix(const std::shared_ptr<const DriveModel>& drive, const TailOpt
   return rows;
 }
 
-Table run_tails(const TailOptions& options) {
+Table run_tails(const io_aware::TailOptions& options) {
   const std::shared_ptr<const DriveModel> drive = load_drive(options.device);
   std::vector<std::string> columns = {"mix"};
-  columns.insert(columns.end(), Contention::feature_names.begin(), Contention::feature_names.end());
+  columns.insert(columns.end(), io_aware::Contention::feature_names.begin(), io_aware::Contention::feature_names.end());
   columns.insert(columns.end(), {"mean_us", "log_mean_ratio", "p99_us", "log_p99_ratio"});
   return table_of_parts(std::move(columns), options.mixes,
                         [&](std::size_t mix) { return tails_of_mix(drive, options, mix); });
@@ -99,7 +100,7 @@ Table run_tails(const TailOptions& options) {
 
 Experiment tails_experiment() {
   return experiment_of("tails", "The mean and p99 latency of tenants that share a drive, against a queueing estimate",
-                       tail_params(), run_tails);
+                       io_aware::tail_params(), run_tails);
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::profiling

@@ -1,4 +1,4 @@
-#include "sim/engine/capacity.h"
+#include "sim/engine/state/capacity.h"
 
 #include <doctest/doctest.h>
 #include <rapidcheck.h>
@@ -39,7 +39,7 @@ std::tuple<double, Bytes, Bytes> reserved_on(HostId host, const ClusterView& vie
 TEST_CASE("the ledger grants exactly what fits, through any reserves, commits, aborts and releases") {
   CHECK(rc::check([](const std::vector<std::uint32_t>& steps) {
     ClusterView view = small_cluster();
-    CapacityLedger ledger(view);
+    engine::CapacityLedger ledger(view);
     std::map<GuestId, Placement> moving;
     for (const std::uint32_t step : steps) {
       Random random(step);

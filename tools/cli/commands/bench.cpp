@@ -2,32 +2,32 @@
 
 #include <fmt/core.h>
 
-#include "core/files.h"
+#include "core/files/files.h"
 #include "core/limits.h"
 #include "core/strings.h"
-#include "core/text_table.h"
-#include "sim/results/drive_figures.h"
-#include "sim/results/json.h"
+#include "core/text/text_table.h"
+#include "sim/results/figures/drive_figures.h"
+#include "sim/results/figures/json.h"
 #include "tools/cli/drive_options.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 /// The jobs of the file, or one job; options on the command line go over those of every job.
-std::vector<FioJob> jobs_to_bench(const Arguments& arguments) {
+std::vector<fio::FioJob> jobs_to_bench(const Arguments& arguments) {
   if (arguments.has("name") && arguments.all("name").size() > 1)
     throw InputError({"--name"}, "the command line describes one job: put several in a job file");
   std::vector<Node> sections = {Node::map()};
   sections[0].set("name", Node::scalar("job"));
   if (!arguments.positional.empty()) {
     const std::string& path = arguments.positional.front();
-    sections = parse_fio_job_file(read_text(path, limits::yaml_bytes), path);
+    sections = fio::parse_fio_job_file(read_text(path, limits::yaml_bytes), path);
   }
-  std::vector<FioJob> jobs;
+  std::vector<fio::FioJob> jobs;
   for (Node& section : sections) {
-    for (const FioOption& option : fio_options()) {
+    for (const fio::FioOption& option : fio::fio_options()) {
       if (!arguments.has(option.name)) continue;
-      const std::string key = canonical_fio_option(option.name);
+      const std::string key = fio::canonical_fio_option(option.name);
       section = section.without(key);
       section.set(key, arguments.node(option.name));
     }
@@ -36,11 +36,11 @@ std::vector<FioJob> jobs_to_bench(const Arguments& arguments) {
       warn("time_based needs a runtime, and has no effect without one, as in fio");
       section = section.without("time_based");
     }
-    FioJob job = read_fio_job(section);
+    fio::FioJob job = fio::read_fio_job(section);
     if (!job.workload->facts({.volume_size = Bytes(1ULL << 47), .random = Random()}).finite) {
       warn("a job has no size or runtime that ends it: running it for 10 s");
       section.set("runtime", Node::scalar("10"));
-      job = read_fio_job(section);
+      job = fio::read_fio_job(section);
     }
     jobs.push_back(std::move(job));
   }
@@ -54,13 +54,13 @@ std::string series_cell(const std::string& text) {
   return cell + '"';
 }
 
-void add_to_series(std::string& csv, const DriveRun& run, const DriveWindow& window) {
+void add_to_series(std::string& csv, const io::DriveRun& run, const io::DriveWindow& window) {
   if (csv.size() > limits::model_bytes / 8) throw InputError({"--interval"}, "the series is over the limit of 128MiB");
   const double seconds = to_seconds(window.to - window.from);
   const DriveCounters& drive = window.drive;
   for (std::size_t i = 0; i < window.jobs.size(); ++i) {
-    if (is_ramp(run.jobs[i])) continue;
-    const IoTally& job = window.jobs[i];
+    if (calibration::is_ramp(run.jobs[i])) continue;
+    const io::IoTally& job = window.jobs[i];
     csv += fmt::format("{},{},{:.6g},{:.6g},{:.6g},{:.6g},{:.6g},{:.5g},{:.5g},{}\n", to_seconds(window.to),
                        series_cell(run.jobs[i].name), job.completed / seconds, job.reads / seconds,
                        job.writes / seconds, job.bytes() / seconds, to_microseconds(job.mean_latency()),
@@ -70,13 +70,13 @@ void add_to_series(std::string& csv, const DriveRun& run, const DriveWindow& win
 }
 
 /// At this run's pace; 0 when nothing wore.
-double projected_life_years(const DriveOutcome& outcome) {
+double projected_life_years(const io::DriveOutcome& outcome) {
   return ratio(to_seconds(outcome.duration) / 31'557'600, outcome.drive.life_used);
 }
 
-Json bench_json(const DriveRun& run, const DriveOutcome& outcome) {
-  Json json = run_json(run.drive->sheet().name, figures_of(outcome));
-  Json& device = json["device"];
+results::Json bench_json(const io::DriveRun& run, const io::DriveOutcome& outcome) {
+  results::Json json = results::run_json(run.drive->sheet().name, results::figures_of(outcome));
+  results::Json& device = json["device"];
   device = {{"name", run.drive->sheet().name}, {"wake_ups", outcome.drive.wake_ups}};
   if (run.drive->sheet().kind == DriveKind::ssd) {
     device["state"] = outcome.drive.state;
@@ -84,18 +84,18 @@ Json bench_json(const DriveRun& run, const DriveOutcome& outcome) {
     if (outcome.drive.life_used > 0) device["projected_life_years"] = projected_life_years(outcome);
   }
   for (std::size_t i = 0; i < run.jobs.size(); ++i) {
-    Json job = {{"name", run.jobs[i].name}};
-    add_figures(job, figures_of(outcome.jobs[i]));
+    results::Json job = {{"name", run.jobs[i].name}};
+    results::add_figures(job, calibration::figures_of(outcome.jobs[i]));
     json["jobs"].push_back(std::move(job));
   }
   return json;
 }
 
-void print_bench(const DriveRun& run, const DriveOutcome& outcome) {
+void print_bench(const io::DriveRun& run, const io::DriveOutcome& outcome) {
   TextTable table({"job", "I/O", "IOPS", "MB/s", "mean us", "p50 us", "p99 us", "p99.9 us"});
   for (std::size_t i = 0; i < run.jobs.size(); ++i) {
-    const Figures job = figures_of(outcome.jobs[i]);
-    const bool split = run.fidelity == Fidelity::request && job["io.reads"] + job["io.writes"] > 0;
+    const results::Figures job = calibration::figures_of(outcome.jobs[i]);
+    const bool split = run.fidelity == scenario::Fidelity::request && job["io.reads"] + job["io.writes"] > 0;
     for (const std::string side : {"read", "write", "all"}) {
       const std::string prefix = side == "all" ? "io." : "io." + side + ".";
       if (split == (side == "all") || (split && job[prefix + "iops"] == 0)) continue;
@@ -107,7 +107,7 @@ void print_bench(const DriveRun& run, const DriveOutcome& outcome) {
       table.add(std::move(row));
     }
   }
-  const Figures all = figures_of(outcome);
+  const results::Figures all = results::figures_of(outcome);
   fmt::print("{}\n{}: {:.0f} IOPS for {}, {} at {:.2f} W\n", table.text(), printable(run.drive->sheet().name),
              all["io.iops"], rounded(outcome.duration), rounded(Joules(all["energy_j.total"])),
              ratio(all["energy_j.total"], all["duration_s"]));
@@ -118,7 +118,7 @@ void print_bench(const DriveRun& run, const DriveOutcome& outcome) {
 }
 
 struct BenchSettings {
-  Fidelity fidelity = Fidelity::request;
+  scenario::Fidelity fidelity = scenario::Fidelity::request;
   std::uint64_t seed = 1;
   Duration interval = 1_s;
 };
@@ -136,16 +136,17 @@ const Params<BenchSettings>& bench_settings() {
 int run_bench(const Arguments& arguments) {
   const BenchSettings settings = bench_settings().read(arguments.map_for(bench_settings()));
   const std::shared_ptr<const DriveModel> drive = load_drive(drive_reference(arguments, "device"));
-  DriveRun run = plan_bench(drive, jobs_to_bench(arguments), Random(settings.seed), settings.fidelity);
+  io::DriveRun run = calibration::plan_bench(drive, jobs_to_bench(arguments), Random(settings.seed), settings.fidelity);
   std::string series =
       "time_s,job,iops,read_iops,write_iops,bytes_per_s,latency_us,power_w,write_amplification,state\n";
   run.window = settings.interval;
-  if (arguments.has("series")) run.on_window = [&](const DriveWindow& window) { add_to_series(series, run, window); };
-  DriveOutcome outcome = run_on_drive(run);
-  leave_out_ramps(run, outcome);
+  if (arguments.has("series"))
+    run.on_window = [&](const io::DriveWindow& window) { add_to_series(series, run, window); };
+  io::DriveOutcome outcome = io::run_on_drive(run);
+  calibration::leave_out_ramps(run, outcome);
   if (arguments.has("series")) write_atomically(arguments.node("series").as_path(), series);
   if (arguments.has("json")) {
-    fmt::print("{}", json_text(bench_json(run, outcome)));
+    fmt::print("{}", results::json_text(bench_json(run, outcome)));
   } else {
     print_bench(run, outcome);
   }
@@ -159,10 +160,10 @@ Command bench_command() {
       bench_settings(), with_drive_overrides({{"device", "DRIVE", "A preset's name or a YAML file"},
                                               {"json", "", "Print the run, and its jobs, as JSON"},
                                               {"series", "FILE", "Write a CSV row for each job and interval"}}));
-  for (const FioOption& option : fio_options())
+  for (const fio::FioOption& option : fio::fio_options())
     options.push_back({option.name, option.is_flag ? "" : "VALUE", option.help});
   return {"bench", "[JOBFILE]", "Run fio's options, or its job file, on a simulated drive", std::move(options),
           run_bench};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

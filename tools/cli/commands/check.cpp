@@ -5,15 +5,15 @@
 #include <filesystem>
 #include <set>
 
-#include "core/files.h"
+#include "core/files/files.h"
 #include "core/strings.h"
 #include "core/version.h"
-#include "sim/study/regression.h"
+#include "sim/study/verdict/regression.h"
 #include "tools/cli/study_running.h"
 #include "tools/report/markup.h"
 #include "tools/report/report.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 class TemporaryFolder {
@@ -31,12 +31,12 @@ public:
   std::string path = (std::filesystem::temp_directory_path() / "iowatt-check-XXXXXX").string();
 };
 
-Expectations expectations_of(const Arguments& arguments) {
+study::Expectations expectations_of(const Arguments& arguments) {
   const std::string path = arguments.node("against").text;
   if (!arguments.has("update") && !std::filesystem::exists(path))
     throw InputError({path}, "there is no such file; --update records the figures");
   const bool fresh = arguments.has("update") && (!std::filesystem::exists(path) || std::filesystem::is_empty(path));
-  Expectations expected = fresh ? Expectations() : Expectations::load(path);
+  study::Expectations expected = fresh ? study::Expectations() : study::Expectations::load(path);
   for (const std::string& option : arguments.all("tolerance")) {
     const std::size_t equals = option.find('=');
     const std::string figure = equals == std::string::npos ? "default" : option.substr(0, equals);
@@ -44,9 +44,9 @@ Expectations expectations_of(const Arguments& arguments) {
     expected.tolerances[figure] = Value<Share>::read(Node::scalar(share, {"--tolerance"}));
     expected.file["tolerances"][figure] = share;
   }
-  const Json written = expected.file.value("tolerances", Json::object());
+  const results::Json written = expected.file.value("tolerances", results::Json::object());
   for (const auto& [figure, value] : written.items()) {
-    const std::string text = label_of(value);
+    const std::string text = results::label_of(value);
     if (const double share = expected.tolerances.at(figure).value; share >= 1 && text.find('%') == std::string::npos)
       warn(fmt::format("a tolerance of {0} is {1:g}%, and lets almost any figure pass; write {0}% for percent",
                        printable(text), 100 * share));
@@ -55,11 +55,11 @@ Expectations expectations_of(const Arguments& arguments) {
 }
 
 /// A misspelt name would leave its figure at the default.
-void check_tolerance_names(const Expectations& expected, const Json& summary, const std::string& path) {
+void check_tolerance_names(const study::Expectations& expected, const results::Json& summary, const std::string& path) {
   if (summary.at("runs").empty()) return;
   std::set<std::string> names = {"default"};
-  const Figures figures = figures_of(summary.at("runs").front());
-  for (const Figures::Figure& figure : figures.all()) {
+  const results::Figures figures = results::figures_of(summary.at("runs").front());
+  for (const results::Figures::Figure& figure : figures.all()) {
     for (std::size_t end = 0; end != std::string::npos;)
       names.insert(figure.path.substr(0, end = figure.path.find('.', end + 1)));
   }
@@ -70,17 +70,18 @@ void check_tolerance_names(const Expectations& expected, const Json& summary, co
   }
 }
 
-Json summary_of(Study& study, const Arguments& arguments) {
-  if (!arguments.has("output")) return conduct_study(study, TemporaryFolder().path, Earlier::refuse, arguments);
+results::Json summary_of(study::Study& study, const Arguments& arguments) {
+  if (!arguments.has("output")) return conduct_study(study, TemporaryFolder().path, study::Earlier::refuse, arguments);
   const std::string folder = arguments.node("output").text;
-  Json summary = conduct_study(study, folder, arguments.has("force") ? Earlier::replace : Earlier::refuse, arguments);
-  write_report(folder);
+  results::Json summary = conduct_study(
+      study, folder, arguments.has("force") ? study::Earlier::replace : study::Earlier::refuse, arguments);
+  report::write_report(folder);
   return summary;
 }
 
-std::string lines_of(const Finding& finding) {
+std::string lines_of(const study::Finding& finding) {
   std::string lines = finding.problem.empty() ? "" : "  " + printable(finding.problem) + "\n";
-  for (const Drift& drift : finding.drifts) {
+  for (const study::Drift& drift : finding.drifts) {
     const std::string change =
         !drift.got || drift.expected == 0
             ? ""
@@ -92,31 +93,32 @@ std::string lines_of(const Finding& finding) {
   return lines;
 }
 
-std::string junit_text(const std::string& suite, const std::vector<Finding>& findings, std::size_t failures) {
+std::string junit_text(const std::string& suite, const std::vector<study::Finding>& findings, std::size_t failures) {
   std::string xml = fmt::format(
       "<?xml version=\"1.0\" encoding=\"UTF-8\"?>\n<testsuites>\n<testsuite name=\"{}\" tests=\"{}\" failures=\"{}\" "
       "errors=\"0\">\n",
-      xml_text(suite), findings.size(), failures);
-  for (const Finding& finding : findings) {
-    xml += fmt::format(R"(<testcase classname="{}" name="{}">)", xml_text(suite), xml_text(finding.run));
+      report::xml_text(suite), findings.size(), failures);
+  for (const study::Finding& finding : findings) {
+    xml +=
+        fmt::format(R"(<testcase classname="{}" name="{}">)", report::xml_text(suite), report::xml_text(finding.run));
     if (!finding.passed()) {
       xml += fmt::format(R"(<failure message="{}">{}</failure>)",
-                         xml_text(finding.problem.empty() ? "figures have drifted" : finding.problem),
-                         xml_text(lines_of(finding)));
+                         report::xml_text(finding.problem.empty() ? "figures have drifted" : finding.problem),
+                         report::xml_text(lines_of(finding)));
     }
     xml += "</testcase>\n";
   }
   return xml + "</testsuite>\n</testsuites>\n";
 }
 
-Json findings_json(const std::vector<Finding>& findings) {
-  Json runs = Json::array();
-  for (const Finding& finding : findings) {
-    Json drifts = Json::array();
-    for (const Drift& drift : finding.drifts) {
+results::Json findings_json(const std::vector<study::Finding>& findings) {
+  results::Json runs = results::Json::array();
+  for (const study::Finding& finding : findings) {
+    results::Json drifts = results::Json::array();
+    for (const study::Drift& drift : finding.drifts) {
       drifts.push_back({{"figure", drift.figure},
                         {"expected", drift.expected},
-                        {"got", drift.got ? Json(*drift.got) : Json()},
+                        {"got", drift.got ? results::Json(*drift.got) : results::Json()},
                         {"tolerance", drift.tolerance.value}});
     }
     runs.push_back(
@@ -125,44 +127,44 @@ Json findings_json(const std::vector<Finding>& findings) {
   return {{"version", 1}, {"runs", runs}};
 }
 
-int record(const Expectations& expected, const Json& summary, const Arguments& arguments) {
+int record(const study::Expectations& expected, const results::Json& summary, const Arguments& arguments) {
   const std::string path = arguments.node("against").text;
   if (!summary.at("failed").empty()) throw RunError("runs failed, so " + printable(path) + " is left as it was");
-  Json file = updated(expected, summary);
+  results::Json file = study::updated(expected, summary);
   file["release"] = version();
   file["set"] = arguments.all("set");
   if (!folder_of(path).empty()) std::filesystem::create_directories(folder_of(path));
-  write_atomically(path, json_text(file));
+  write_atomically(path, results::json_text(file));
   fmt::print("Recorded {} runs in {}\n", summary.at("runs").size(), printable(path));
   return 0;
 }
 
 int run_check(const Arguments& arguments) {
-  const Expectations expected = expectations_of(arguments);
-  Study study = load_study(arguments);
-  const Json summary = summary_of(study, arguments);
+  const study::Expectations expected = expectations_of(arguments);
+  study::Study study = load_study(arguments);
+  const results::Json summary = summary_of(study, arguments);
   check_tolerance_names(expected, summary, arguments.node("against").text);
   if (arguments.has("update")) return record(expected, summary, arguments);
-  const std::vector<Finding> findings = compare_with(expected, summary);
-  const auto failures = static_cast<std::size_t>(std::ranges::count(findings, false, &Finding::passed));
+  const std::vector<study::Finding> findings = study::compare_with(expected, summary);
+  const auto failures = static_cast<std::size_t>(std::ranges::count(findings, false, &study::Finding::passed));
   if (arguments.has("junit"))
     write_atomically(arguments.node("junit").text, junit_text(study.sweep.title(), findings, failures));
   std::string text;
   std::size_t figures = 0;
-  for (const Finding& finding : findings) {
+  for (const study::Finding& finding : findings) {
     if (!finding.passed()) text += "FAIL " + printable(finding.run) + "\n" + lines_of(finding);
     figures += finding.figures;
   }
   text += failures > 0 ? fmt::format("{} of {} runs differ. If that is meant, --update records the new figures.\n",
                                      failures, findings.size())
                        : fmt::format("{} figures of {} runs are as expected.\n", figures, findings.size());
-  fmt::print("{}", arguments.has("json") ? json_text(findings_json(findings)) : text);
-  if (const Json settings = expected.file.value("set", Json::array());
-      failures > 0 && !settings.empty() && settings != Json(arguments.all("set"))) {
-    warn("the figures were recorded with --set " + printable(label_of(settings)));
+  fmt::print("{}", arguments.has("json") ? results::json_text(findings_json(findings)) : text);
+  if (const results::Json settings = expected.file.value("set", results::Json::array());
+      failures > 0 && !settings.empty() && settings != results::Json(arguments.all("set"))) {
+    warn("the figures were recorded with --set " + printable(results::label_of(settings)));
   }
   // The first release did not record itself.
-  if (const std::string release = label_of(expected.file.value("release", Json("1.0.0")));
+  if (const std::string release = results::label_of(expected.file.value("release", results::Json("1.0.0")));
       failures > 0 && release != version()) {
     warn(
         fmt::format("the figures were recorded with release {}, and this is {}; the manual's page "
@@ -187,4 +189,4 @@ Command check_command() {
           run_check};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -5,14 +5,14 @@
 #include <set>
 
 #include "core/strings.h"
-#include "sim/results/run_sheets.h"
-#include "sim/results/sheet_reader.h"
-#include "sim/results/story.h"
-#include "sim/study/study_folder.h"
-#include "sim/study/verdict.h"
+#include "sim/results/explain/story.h"
+#include "sim/results/tables/run_tables.h"
+#include "sim/results/tables/table_reader.h"
+#include "sim/study/folder/study_folder.h"
+#include "sim/study/verdict/verdict.h"
 #include "tools/cli/command.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 std::string near_names(const std::string& name, std::vector<std::string> names) {
@@ -35,11 +35,11 @@ struct Sought {
 Sought find_guest(const std::string& folder, const std::string& name) {
   Sought found{name};
   std::set<std::string> names;
-  for (SheetReader rows(folder + "/guests.csv", {"run", "guest"}); rows.next();) {
+  for (results::TableReader rows(folder + "/guests.csv", {"run", "guest"}); rows.next();) {
     names.insert(rows.text(1));
     if (rows.text(1) == name) found.violated_s[rows.text(0)] = 0;
   }
-  for (SheetReader rows(folder + "/volumes.csv", {"run", "guest", "volume", "violated_s"}); rows.next();) {
+  for (results::TableReader rows(folder + "/volumes.csv", {"run", "guest", "volume", "violated_s"}); rows.next();) {
     if (rows.text(1) == name) found.violated_s[rows.text(0)] += rows.number(3);
     if (rows.text(2) == name && !names.contains(name) && names.contains(rows.text(1)))
       return find_guest(folder, rows.text(1));
@@ -51,19 +51,20 @@ Sought find_guest(const std::string& folder, const std::string& name) {
 }
 
 /// The one that was asked for, or else the first of those in which the guest missed its objectives for longest.
-const Json& choose_run(const Json& runs, const Sought& sought, const Arguments& arguments) {
-  const auto name_of = [](const Json& run) { return run.at("name").get<std::string>(); };
-  const auto violated_s = [&](const Json& run) {
+const results::Json& choose_run(const results::Json& runs, const Sought& sought, const Arguments& arguments) {
+  const auto name_of = [](const results::Json& run) { return run.at("name").get<std::string>(); };
+  const auto violated_s = [&](const results::Json& run) {
     const auto found = sought.violated_s.find(name_of(run));
     return found != sought.violated_s.end() ? found->second : -1;
   };
   if (runs.empty()) throw InputError({arguments.positional.front()}, "no run of this study finished");
   if (!arguments.has("run"))
-    return *std::max_element(runs.begin(), runs.end(),
-                             [&](const Json& a, const Json& b) { return violated_s(a) < violated_s(b); });
+    return *std::max_element(runs.begin(), runs.end(), [&](const results::Json& a, const results::Json& b) {
+      return violated_s(a) < violated_s(b);
+    });
   const Node wanted = arguments.node("run");
   std::vector<std::string> names;
-  for (const Json& run : runs) {
+  for (const results::Json& run : runs) {
     if (names.emplace_back(name_of(run)) != wanted.text) continue;
     if (violated_s(run) < 0) wanted.fail(fmt::format("{} did not arrive in this run", quoted(sought.guest)));
     return run;
@@ -71,11 +72,11 @@ const Json& choose_run(const Json& runs, const Sought& sought, const Arguments& 
   wanted.fail(unknown_name("run", wanted.text, names));
 }
 
-std::string story_text(const Story& story) {
+std::string story_text(const results::Story& story) {
   std::size_t width = 0;
-  for (const Story::Line& line : story.lines) width = std::max(width, line.time.size());
+  for (const results::Story::Line& line : story.lines) width = std::max(width, line.time.size());
   std::string text;
-  for (const Story::Line& line : story.lines) {
+  for (const results::Story::Line& line : story.lines) {
     text += fmt::format("  {:>{}}  {}\n", line.time, width, printable(line.text));
     if (!line.cause.empty()) text += fmt::format("  {:{}}  {}\n", "", width, printable(line.cause));
   }
@@ -83,20 +84,20 @@ std::string story_text(const Story& story) {
   return text;
 }
 
-Json story_json(const GuestRecord& guest, const Story& story) {
-  Json events = Json::array();
-  for (const EventRecord& event : guest.events) {
+results::Json story_json(const results::GuestRecord& guest, const results::Story& story) {
+  results::Json events = results::Json::array();
+  for (const results::EventRecord& event : guest.events) {
     events.push_back({{"time_s", event.time_s},
                       {"event", event.event},
                       {"host", event.host},
                       {"device", event.device},
                       {"reason", event.reason}});
   }
-  Json volumes = Json::array();
-  Json violations = Json::array();
-  for (const VolumeRecord& volume : guest.volumes) {
+  results::Json volumes = results::Json::array();
+  results::Json violations = results::Json::array();
+  for (const results::VolumeRecord& volume : guest.volumes) {
     volumes.push_back({{"volume", volume.name}, {"judged_s", volume.judged_s}, {"violated_s", volume.violated_s}});
-    for (const ViolationRecord& each : volume.violations) {
+    for (const results::ViolationRecord& each : volume.violations) {
       violations.push_back({{"volume", volume.name},
                             {"start_s", each.start_s},
                             {"end_s", each.end_s},
@@ -114,21 +115,21 @@ Json story_json(const GuestRecord& guest, const Story& story) {
           {"story", story_text(story)}};
 }
 
-void explain_guest(const std::string& folder, const Json& runs, const Arguments& arguments) {
+void explain_guest(const std::string& folder, const results::Json& runs, const Arguments& arguments) {
   const Sought sought = find_guest(folder, arguments.positional[1]);
-  const Json& run = choose_run(runs, sought, arguments);
+  const results::Json& run = choose_run(runs, sought, arguments);
   const std::string name = run.at("name");
-  const Json left_out = run.value("rows_left_out", Json::object());
-  RunRecords records = read_run_records(folder, name, sought.guest);
+  const results::Json left_out = run.value("rows_left_out", results::Json::object());
+  results::RunRecords records = results::read_run_records(folder, name, sought.guest);
   records.violations_left_out = left_out.value("violations", 0.0) > 0;
   if (records.guests.empty()) throw InputError({folder}, "its tables are of other runs than its summary");
-  if (figures_of(run)["slo.p99_by_mean"] > 0) warn(percentiles_by_mean);
-  const GuestRecord& guest = records.guests.begin()->second;
-  const Story story = story_of(guest, records);
+  if (results::figures_of(run)["slo.p99_by_mean"] > 0) warn(study::percentiles_by_mean);
+  const results::GuestRecord& guest = records.guests.begin()->second;
+  const results::Story story = results::story_of(guest, records);
   if (arguments.has("json")) {
-    Json json = {{"version", 1}, {"run", name}, {"guest", sought.guest}, {"rows_left_out", left_out}};
+    results::Json json = {{"version", 1}, {"run", name}, {"guest", sought.guest}, {"rows_left_out", left_out}};
     json.update(story_json(guest, story));
-    return fmt::print("{}", json_text(json));
+    return fmt::print("{}", results::json_text(json));
   }
   fmt::print("{}{}\n{}", printable(sought.guest), runs.size() > 1 ? ", in the run " + printable(name) : "",
              story_text(story));
@@ -140,15 +141,15 @@ void explain_guest(const std::string& folder, const Json& runs, const Arguments&
 
 int run_explain(const Arguments& arguments) {
   const std::string& folder = arguments.positional.front();
-  const std::string path = folder + "/" + summary_file;
-  const Json summary = load_json(path);
-  check_version(summary, path, 1);
-  if (!std::filesystem::exists(folder + "/" + events_file))
-    throw InputError({folder},
-                     fmt::format("it has no {}, which older releases did not write: run the study again", events_file));
+  const std::string path = folder + "/" + study::summary_file;
+  const results::Json summary = results::load_json(path);
+  results::check_version(summary, path, 1);
+  if (!std::filesystem::exists(folder + "/" + results::events_file))
+    throw InputError({folder}, fmt::format("it has no {}, which older releases did not write: run the study again",
+                                           results::events_file));
   try {
     explain_guest(folder, summary.at("runs"), arguments);
-  } catch (const Json::exception& error) {
+  } catch (const results::Json::exception& error) {
     throw InputError({path}, std::string("this is not the summary of a study: ") + error.what());
   }
   return 0;
@@ -166,4 +167,4 @@ Command explain_command() {
           run_explain};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

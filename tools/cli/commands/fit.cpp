@@ -4,16 +4,16 @@
 #include <array>
 
 #include "core/strings.h"
-#include "core/text_table.h"
+#include "core/text/text_table.h"
 #include "learn/evaluation.h"
 #include "learn/parallel.h"
 #include "learn/tables.h"
-#include "sim/results/json.h"
+#include "sim/results/figures/json.h"
 #include "tools/cli/learning_arguments.h"
 #include "tools/cli/trace_arguments.h"
 #include "workloads/fio/table.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 constexpr std::array curve_shares = {0.025, 0.05, 0.1, 0.2, 0.4, 0.7, 1.0};
@@ -52,7 +52,7 @@ TableColumns columns_to_fit(const Arguments& arguments, const LearningTable& inp
   columns.categories = listed_names(arguments, "categories");
   columns.group = arguments.get<std::string>("group", "");
   if (input.from_fio && columns.features.empty()) {
-    columns.features = fio_table_features(input.table);
+    columns.features = fio::fio_table_features(input.table);
     if (std::erase(columns.features, columns.target) > 0) columns.features.emplace_back("iodepth");
   }
   return columns;
@@ -96,7 +96,7 @@ Scores score_on_table(const Model& model, const Table& table, bool impute) {
   return score_predictions(truth, predict_table(model, table, impute));
 }
 
-Json scores_json(const Scores& scores) {
+results::Json scores_json(const Scores& scores) {
   return {{"r2", scores.r2}, {"mae", scores.mae}, {"rmse", scores.rmse}, {"nrmse", scores.nrmse}};
 }
 
@@ -108,11 +108,12 @@ Node settings_of(const Model& model) {
   return settings;
 }
 
-Json fit_outcome_json(const FitOutcome& outcome, bool with_time) {
-  Json json = {
-      {"model", outcome.model.kind}, {"settings", Json::object()}, {"training", scores_json(outcome.on_training)}};
+results::Json fit_outcome_json(const FitOutcome& outcome, bool with_time) {
+  results::Json json = {{"model", outcome.model.kind},
+                        {"settings", results::Json::object()},
+                        {"training", scores_json(outcome.on_training)}};
   for (const Node& setting : settings_of(outcome.model).items)
-    json["settings"][setting.key] = Json::parse(setting.text);
+    json["settings"][setting.key] = results::Json::parse(setting.text);
   if (with_time) json["fit_s"] = outcome.seconds;
   if (outcome.on_test) json["test"] = scores_json(*outcome.on_test);
   if (outcome.held_out) {
@@ -231,10 +232,10 @@ int run_fit(const Arguments& arguments) {
     print_fit(outcomes, validation, arguments);
     return 0;
   }
-  Json json = {{"target", data.target}, {"rows", data.rows()}, {"validation", validation.method}};
+  results::Json json = {{"target", data.target}, {"rows", data.rows()}, {"validation", validation.method}};
   for (const Feature& feature : data.features) json["features"].push_back(feature.name);
   for (const FitOutcome& outcome : outcomes) json["models"].push_back(fit_outcome_json(outcome, arguments.has("time")));
-  fmt::print("{}", json_text(json));
+  fmt::print("{}", results::json_text(json));
   return 0;
 }
 
@@ -263,4 +264,4 @@ Command fit_command() {
           run_fit};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

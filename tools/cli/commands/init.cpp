@@ -2,14 +2,16 @@
 
 #include <filesystem>
 
-#include "core/embedded.h"
-#include "core/files.h"
+#include "core/config/embedded.h"
+#include "core/files/files.h"
 #include "core/strings.h"
 #include "tools/cli/command.h"
 
 namespace iowatt {
-
 std::span<const EmbeddedFile> embedded_starter();
+}
+
+namespace iowatt::cli {
 
 namespace {
 
@@ -35,4 +37,4 @@ Command init_command() {
           run_init};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

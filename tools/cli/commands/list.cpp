@@ -1,14 +1,14 @@
 #include <fmt/core.h>
 
 #include "core/strings.h"
-#include "core/text_table.h"
+#include "core/text/text_table.h"
 #include "placement/catalog.h"
-#include "sim/results/json.h"
+#include "sim/results/figures/json.h"
 #include "tools/cli/command.h"
 #include "workloads/catalog/catalog.h"
 #include "workloads/workload.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 /// Rows of text under a header. The first column is the name.
@@ -68,13 +68,13 @@ Listing listing_of(const std::string& what) {
 int run_list(const Arguments& arguments) {
   const Listing rows = listing_of(arguments.positional.front());
   TextTable table(rows.front());
-  Json entries = Json::array();
+  results::Json entries = results::Json::array();
   for (std::size_t i = 1; i < rows.size(); ++i) {
     table.add(rows[i]);
-    Json& entry = entries.emplace_back();
+    results::Json& entry = entries.emplace_back();
     for (std::size_t column = 0; column < rows[i].size(); ++column) entry[rows.front()[column]] = rows[i][column];
   }
-  fmt::print("{}", arguments.has("json") ? json_text(entries) : table.text());
+  fmt::print("{}", arguments.has("json") ? results::json_text(entries) : table.text());
   return 0;
 }
 
@@ -88,4 +88,4 @@ Command list_command() {
           run_list};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "core/files.h"
+#include "core/files/files.h"
 #include "tools/cli/command.h"
 #include "tools/cli/command_pages.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 int put_page(const Arguments& arguments, const std::string& text) {
@@ -16,7 +16,7 @@ int put_page(const Arguments& arguments, const std::string& text) {
 
 int run_manual(const Arguments& arguments) {
   const std::vector<std::string> names = {"keys", "commands", "results", "man", "bash"};
-  const std::vector writers = {keys_page, commands_page, results_page, man_page, bash_completion};
+  const std::vector writers = {manual::keys_page, commands_page, manual::results_page, man_page, bash_completion};
   for (std::size_t i = 0; i < names.size(); ++i) {
     if (names[i] == arguments.positional.front()) return put_page(arguments, writers[i]());
   }
@@ -38,8 +38,8 @@ Command manual_command() {
 Command schema_command() {
   return {
       "schema", "", "Print the JSON Schema of scenarios, for editors", {page_output}, [](const Arguments& arguments) {
-        return put_page(arguments, scenario_schema());
+        return put_page(arguments, manual::scenario_schema());
       }};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

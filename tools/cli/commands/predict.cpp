@@ -5,7 +5,7 @@
 #include "tools/cli/command.h"
 #include "tools/cli/learning_arguments.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 /// Times the model alone, a row at a time.
@@ -47,4 +47,4 @@ Command predict_command() {
       run_predict};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

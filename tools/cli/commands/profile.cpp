@@ -2,13 +2,13 @@
 
 #include <algorithm>
 
-#include "core/output_file.h"
+#include "core/files/output_file.h"
 #include "core/strings.h"
 #include "learn/parallel.h"
 #include "sim/profiling/profiling.h"
 #include "tools/cli/drive_options.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 std::vector<Option> own_profile_options() {
@@ -17,7 +17,7 @@ std::vector<Option> own_profile_options() {
 }
 
 /// The experiment's keys, from the command line.
-Node profile_options(const Arguments& arguments, const Experiment& experiment) {
+Node profile_options(const Arguments& arguments, const profiling::Experiment& experiment) {
   const bool has_drive = experiment.params->find("device") != nullptr;
   for (const auto& [name, values] : arguments.options) {
     const bool general = name == "output" || name == "jobs" || (has_drive && (name == "state" || name == "set"));
@@ -33,12 +33,12 @@ Node profile_options(const Arguments& arguments, const Experiment& experiment) {
 
 int run_profile(const Arguments& arguments) {
   const Node name = Node::scalar(arguments.positional.front());
-  const Experiment& experiment = find_experiment(name);
+  const profiling::Experiment& experiment = profiling::find_experiment(name);
   const Node options = profile_options(arguments, experiment);
   std::shared_ptr<void> threads;
   if (arguments.has("jobs")) threads = limit_threads(arguments.get<std::uint32_t>("jobs", 1, between(1, 4096)));
   OutputFile output(arguments.get<std::string>("output", "-"));
-  output.write(csv_text(experiment.run(options)));
+  output.write(profiling::csv_text(experiment.run(options)));
   output.commit();
   return 0;
 }
@@ -48,7 +48,7 @@ int run_profile(const Arguments& arguments) {
 Command profile_command() {
   std::vector<Option> options = own_profile_options();
   std::vector<std::string> names;
-  for (const Experiment& experiment : experiments()) {
+  for (const profiling::Experiment& experiment : profiling::experiments()) {
     names.push_back(experiment.name);
     for (const Option& option : options_for(*experiment.params)) {
       const auto known = std::ranges::find(options, option.name, &Option::name);
@@ -64,4 +64,4 @@ Command profile_command() {
           run_profile};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

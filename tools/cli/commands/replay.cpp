@@ -1,19 +1,19 @@
 #include <fmt/core.h>
 
 #include "core/strings.h"
-#include "core/text_table.h"
+#include "core/text/text_table.h"
 #include "sim/io/single_drive.h"
-#include "sim/results/drive_figures.h"
-#include "sim/results/json.h"
+#include "sim/results/figures/drive_figures.h"
+#include "sim/results/figures/json.h"
 #include "tools/cli/drive_options.h"
 #include "tools/cli/trace_arguments.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 struct ReplaySettings {
-  Fidelity fidelity = Fidelity::request;
+  scenario::Fidelity fidelity = scenario::Fidelity::request;
   Fit fit = Fit::error;
   std::optional<Duration> duration;
   Duration warm_up;
@@ -35,11 +35,11 @@ const Params<ReplaySettings>& replay_settings() {
 }
 
 /// The volumes lie side by side. Where they are too large for that, each shrinks by the same factor.
-void lay_out_volumes(DriveRun& run, Fit fit) {
+void lay_out_volumes(io::DriveRun& run, Fit fit) {
   constexpr std::uint64_t grain = 1 << 20;
   const DriveSheet& sheet = run.drive->sheet();
   double needed = 0;
-  for (DriveJob& job : run.jobs) {
+  for (io::DriveJob& job : run.jobs) {
     const Bytes extent = job.workload->facts(job.context).extent;
     const Bytes adapting = std::min(10_GiB, sheet.capacity / run.jobs.size());
     job.context.volume_size = extent > Bytes() ? extent : adapting;
@@ -55,7 +55,7 @@ void lay_out_volumes(DriveRun& run, Fit fit) {
                     quoted(sheet.name), rounded(sheet.capacity)));
   }
   Bytes base;
-  for (DriveJob& job : run.jobs) {
+  for (io::DriveJob& job : run.jobs) {
     std::uint64_t& size = job.context.volume_size.value;
     if (room < 1)
       size = std::max<std::uint64_t>(1, static_cast<std::uint64_t>(static_cast<double>(size) * room) / grain) * grain;
@@ -65,23 +65,24 @@ void lay_out_volumes(DriveRun& run, Fit fit) {
   }
 }
 
-void print_replay(const DriveRun& run, const DriveOutcome& outcome) {
+void print_replay(const io::DriveRun& run, const io::DriveOutcome& outcome) {
   TextTable table({"volume", "requests", "read", "written", "mean us", "p50 us", "p99 us", "p99.9 us"});
-  const auto add = [&](const std::string& name, const IoTally& tally, const Histogram& latencies) {
+  const auto add = [&](const std::string& name, const io::IoTally& tally, const Histogram& latencies) {
     const auto size = [](double bytes) { return rounded(Bytes(static_cast<std::uint64_t>(bytes))); };
     std::vector<std::string> row = {name, fmt::format("{:.0f}", tally.completed), size(tally.bytes_read),
                                     size(tally.bytes_written),
                                     fmt::format("{:.1f}", to_microseconds(tally.mean_latency()))};
     for (const double share : {0.5, 0.99, 0.999}) {
-      row.push_back(
-          run.fidelity == Fidelity::request ? fmt::format("{:.1f}", to_microseconds(latencies.quantile(share))) : "-");
+      row.push_back(run.fidelity == scenario::Fidelity::request
+                        ? fmt::format("{:.1f}", to_microseconds(latencies.quantile(share)))
+                        : "-");
     }
     table.add(std::move(row));
   };
   for (std::size_t i = 0; i < run.jobs.size(); ++i)
     add(run.jobs[i].name, outcome.jobs[i].tally, outcome.jobs[i].latencies);
   if (run.jobs.size() > 1) add("all", outcome.total, outcome.latencies);
-  const Figures all = figures_of(outcome);
+  const results::Figures all = results::figures_of(outcome);
   fmt::print("{}\n{}: {} in {}, of which {} active. Busy {:.1f}% of the time, write amplification {:.2f}\n",
              table.text(), printable(run.drive->sheet().name), rounded(Joules(all["energy_j.total"])),
              rounded(outcome.duration), rounded(outcome.drive.active_energy), 100 * all["io.busy_share"],
@@ -89,13 +90,13 @@ void print_replay(const DriveRun& run, const DriveOutcome& outcome) {
   if (all["io.pending"] > 0) fmt::print("{:.0f} requests were still pending at the end\n", all["io.pending"]);
 }
 
-Json replay_json(const DriveRun& run, const DriveOutcome& outcome) {
-  Json json = run_json(run.drive->sheet().name, figures_of(outcome));
+results::Json replay_json(const io::DriveRun& run, const io::DriveOutcome& outcome) {
+  results::Json json = results::run_json(run.drive->sheet().name, results::figures_of(outcome));
   for (std::size_t i = 0; i < run.jobs.size(); ++i) {
-    Figures figures;
-    set_io(figures, outcome.jobs[i].tally, outcome.jobs[i].latencies, outcome.jobs[i].elapsed);
-    Json volume = {{"name", run.jobs[i].name}};
-    add_figures(volume, figures);
+    results::Figures figures;
+    results::set_io(figures, outcome.jobs[i].tally, outcome.jobs[i].latencies, outcome.jobs[i].elapsed);
+    results::Json volume = {{"name", run.jobs[i].name}};
+    results::add_figures(volume, figures);
     json["volumes"].push_back(std::move(volume));
   }
   return json;
@@ -103,21 +104,21 @@ Json replay_json(const DriveRun& run, const DriveOutcome& outcome) {
 
 int run_replay(const Arguments& arguments) {
   const ReplaySettings settings = replay_settings().read(arguments.map_for(replay_settings()));
-  DriveRun run{.drive = load_drive(drive_reference(arguments, "device")),
-               .fidelity = settings.fidelity,
-               .random = Random(settings.seed),
-               .warm_up = settings.warm_up,
-               .duration = settings.duration.value_or(never),
-               .window = settings.step};
+  io::DriveRun run{.drive = load_drive(drive_reference(arguments, "device")),
+                   .fidelity = settings.fidelity,
+                   .random = Random(settings.seed),
+                   .warm_up = settings.warm_up,
+                   .duration = settings.duration.value_or(never),
+                   .window = settings.step};
   const std::shared_ptr<const Workload> workload = load_workload(trace_map(arguments));
   for (std::size_t i = 0; i < workload->instances(); ++i) {
     run.jobs.push_back({workload->name(i), workload, {.instance = i, .random = run.random.fork(i)}});
   }
   lay_out_volumes(run, settings.fit);
-  const DriveOutcome outcome = run_on_drive(run);
+  const io::DriveOutcome outcome = io::run_on_drive(run);
   if (outcome.saturated) warn("the drive was saturated, so latencies include the wait in front of it");
   if (arguments.has("json")) {
-    fmt::print("{}", json_text(replay_json(run, outcome)));
+    fmt::print("{}", results::json_text(replay_json(run, outcome)));
   } else {
     print_replay(run, outcome);
   }
@@ -133,4 +134,4 @@ Command replay_command() {
           trace_options(options_for(replay_settings(), own), {"stagger"}), run_replay};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

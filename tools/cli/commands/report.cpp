@@ -5,11 +5,11 @@
 #include "core/strings.h"
 #include "tools/cli/command.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 int run_report(const Arguments& arguments) {
-  write_report(arguments.positional.front());
+  report::write_report(arguments.positional.front());
   fmt::print("{}/report.html\n", printable(arguments.positional.front()));
   return 0;
 }
@@ -20,4 +20,4 @@ Command report_command() {
   return {"report", "DIR", "Write DIR/report.html again, from the study's results", {}, run_report};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -1,29 +1,29 @@
 #include <fmt/core.h>
 
 #include "core/strings.h"
-#include "sim/study/interruption.h"
+#include "sim/study/executors/interruption.h"
 #include "tools/cli/comparison.h"
 #include "tools/cli/study_running.h"
 #include "tools/report/report.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 int run_study(const Arguments& arguments) {
-  const Earlier earlier = earlier_of(arguments);
-  Study study = load_study(arguments);
+  const study::Earlier earlier = earlier_of(arguments);
+  study::Study study = load_study(arguments);
   const std::string folder = arguments.get<std::string>("output", default_folder(study.source.file, earlier));
-  Json summary;
+  results::Json summary;
   try {
     summary = conduct_study(study, folder, earlier, arguments);
-  } catch (const Interrupted&) {
+  } catch (const study::Interrupted&) {
     throw RunError(fmt::format("interrupted; the finished runs are kept in {}, and --resume performs the others",
                                printable(folder)));
   }
-  write_report(folder);
+  report::write_report(folder);
   warn_of_trouble(summary);
   const bool any_result = !summary.at("runs").empty();
-  fmt::print("{}", arguments.has("json") ? json_text(summary) : any_result ? comparison_table(summary) : "");
+  fmt::print("{}", arguments.has("json") ? results::json_text(summary) : any_result ? comparison_table(summary) : "");
   std::fflush(stdout);
   if (any_result) fmt::print(stderr, "Results and report.html are in {}\n", printable(folder));
   if (summary.at("failed").empty()) return 0;
@@ -42,4 +42,4 @@ Command run_command() {
           run_study};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -1,26 +1,26 @@
 #include <algorithm>
 
-#include "sim/study/manifest.h"
-#include "sim/study/study_folder.h"
+#include "sim/study/folder/manifest.h"
+#include "sim/study/folder/study_folder.h"
 #include "tools/cli/command.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 int run_task(const Arguments& arguments) {
   const std::string& folder = arguments.positional[0];
   const std::string& fingerprint = arguments.positional[1];
-  const Manifest manifest = read_manifest(folder + "/" + manifest_file);
-  const Sweep sweep(manifest.source);
+  const study::Manifest manifest = study::read_manifest(folder + "/" + study::manifest_file);
+  const study::Sweep sweep(manifest.source);
   const auto run =
       static_cast<std::size_t>(std::ranges::find(manifest.fingerprints, fingerprint) - manifest.fingerprints.begin());
   if (run >= std::min(sweep.size(), manifest.fingerprints.size()))
     throw RunError("the study has changed since this task was submitted");
-  if (fingerprint_of(sweep, run) != fingerprint)
+  if (study::fingerprint_of(sweep, run) != fingerprint)
     throw RunError("the program or an input differs from the one that was submitted");
   const std::size_t threads = arguments.get<std::uint32_t>("threads", 0);
-  const RunFailures failures =
-      execute_locally(sweep, {{run, folder + "/runs/" + fingerprint}}, 1, threads > 0 ? threads : usable_cores(), {});
+  const study::RunFailures failures = study::execute_locally(sweep, {{run, folder + "/runs/" + fingerprint}}, 1,
+                                                             threads > 0 ? threads : study::usable_cores(), {});
   if (!failures.empty()) throw RunError(failures.begin()->second);
   return 0;
 }
@@ -36,4 +36,4 @@ Command run_task_command() {
           true};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

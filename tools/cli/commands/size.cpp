@@ -4,15 +4,15 @@
 #include <filesystem>
 
 #include "core/strings.h"
-#include "core/text_table.h"
-#include "sim/study/interruption.h"
-#include "sim/study/manifest.h"
-#include "sim/study/sizing.h"
-#include "sim/study/verdict.h"
+#include "core/text/text_table.h"
+#include "sim/study/executors/interruption.h"
+#include "sim/study/folder/manifest.h"
+#include "sim/study/verdict/sizing.h"
+#include "sim/study/verdict/verdict.h"
 #include "tools/cli/study_running.h"
 #include "tools/report/report.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 /// What became of one value.
@@ -26,8 +26,8 @@ class Sizing {
 public:
   explicit Sizing(const Arguments& arguments)
       : arguments_(arguments),
-        range_(located({"--vary"}, [&] { return SizeRange(arguments.node("vary").text); })),
-        source_(StudySource::load(arguments.positional.front(), arguments.all("set"))),
+        range_(located({"--vary"}, [&] { return study::SizeRange(arguments.node("vary").text); })),
+        source_(study::StudySource::load(arguments.positional.front(), arguments.all("set"))),
         earlier_(earlier_of(arguments)),
         folder_(arguments.get<std::string>("output", default_folder(source_.file, earlier_, "-size"))),
         search_(range_.size()) {
@@ -36,26 +36,26 @@ public:
 
   void search() {
     std::vector<std::int64_t> places = search_.next();
-    if (earlier_ == Earlier::resume) std::ranges::copy(places_tried_before(), std::back_inserter(places));
+    if (earlier_ == study::Earlier::resume) std::ranges::copy(places_tried_before(), std::back_inserter(places));
     for (; !places.empty(); places = search_.next()) try_places(places);
-    write_report(folder_);
+    report::write_report(folder_);
   }
 
   const std::string& folder() const { return folder_; }
   bool found() const { return search_.answer().has_value(); }
 
-  Json json() const {
+  results::Json json() const {
     const auto value = [&](std::int64_t place) { return json_of(Node::scalar(range_.value(place))); };
-    Json tried = Json::array();
+    results::Json tried = results::Json::array();
     for (const auto& [place, trial] : trials_) {
       tried.push_back({{"value", value(place)},
                        {"suffices", trial.fault.empty()},
                        {"fault", trial.fault},
-                       {"energy_j", trial.energy ? Json(trial.energy->value) : Json()}});
+                       {"energy_j", trial.energy ? results::Json(trial.energy->value) : results::Json()}});
     }
     return {{"version", 1},
             {"key", range_.key()},
-            {"value", found() ? value(*search_.answer()) : Json()},
+            {"value", found() ? value(*search_.answer()) : results::Json()},
             {"more_is_better", search_.more_is_better()},
             {"exhaustive", search_.exhaustive()},
             {"tried", tried}};
@@ -65,8 +65,8 @@ public:
     TextTable table({range_.key(), "energy", "suffices"});
     std::string faults;
     for (const auto& [place, trial] : trials_) {
-      table.add(
-          {range_.value(place), trial.energy ? watt_hours(*trial.energy) : "-", trial.fault.empty() ? "yes" : "no"});
+      table.add({range_.value(place), trial.energy ? study::watt_hours(*trial.energy) : "-",
+                 trial.fault.empty() ? "yes" : "no"});
       // The last that fails below the answer, and all above it.
       if (!trial.fault.empty() && place >= search_.answer().value_or(range_.size()) - 1)
         faults += fmt::format("With {}, {}.\n", range_.value(place), printable(trial.fault));
@@ -90,16 +90,16 @@ private:
 
   std::string sweep_setting() const { return "sweep." + range_.key() + "="; }
 
-  StudySource source_for(const std::vector<std::int64_t>& places) const {
+  study::StudySource source_for(const std::vector<std::int64_t>& places) const {
     std::vector<std::string> values;
     for (const std::int64_t place : places) values.push_back(range_.value(place));
-    StudySource source = source_;
+    study::StudySource source = source_;
     source.settings.push_back(sweep_setting() + "[" + join(values, ",") + "]");
     return source;
   }
 
   void check_nothing_else_is_swept() const {
-    const Sweep sweep(source_for({0}));
+    const study::Sweep sweep(source_for({0}));
     const Node study = sweep.resolved();
     for (const Node& axis : study.find("sweep")->items) {
       if (axis.items.size() < 2 || axis.key == "seed") continue;
@@ -110,9 +110,9 @@ private:
   }
 
   std::vector<std::int64_t> places_tried_before() const {
-    const std::string path = folder_ + "/" + manifest_file;
+    const std::string path = folder_ + "/" + study::manifest_file;
     if (!std::filesystem::exists(path)) return {};
-    const std::vector<std::string> settings = read_manifest(path).source.settings;
+    const std::vector<std::string> settings = study::read_manifest(path).source.settings;
     if (settings.empty() || !settings.back().starts_with(sweep_setting())) return {};
     std::vector<std::int64_t> places;
     for (const Node& value : parse_yaml(settings.back().substr(sweep_setting().size()), path).items) {
@@ -125,7 +125,7 @@ private:
   /// user's.
   std::optional<std::string> refusal_of(std::int64_t place) const {
     try {
-      const Study checked(source_for({place}));
+      const study::Study checked(source_for({place}));
       return std::nullopt;
     } catch (const InputError& error) {
       if (place == range_.size() - 1) throw;
@@ -147,8 +147,9 @@ private:
 
   void run_study() {
     std::ranges::sort(running_);
-    Study study(source_for(running_));
-    const Json summary = conduct_study(study, folder_, std::exchange(earlier_, Earlier::resume), arguments_);
+    study::Study study(source_for(running_));
+    const results::Json summary =
+        conduct_study(study, folder_, std::exchange(earlier_, study::Earlier::resume), arguments_);
     if (!summary.at("failed").empty())
       throw RunError("runs failed, so the search cannot go on; --resume tries them again");
     const double seeds = static_cast<double>(study.sweep.size()) / static_cast<double>(running_.size());
@@ -156,10 +157,10 @@ private:
     for (std::size_t run = 0; run < study.sweep.size(); ++run) {
       const Node parameters = study.sweep.parameters(run);
       SizeTrial& trial = trials_[range_.place_of(parameters.find(range_.key())->text).value()];
-      const Figures figures = figures_of(summary.at("runs").at(run));
+      const results::Figures figures = results::figures_of(summary.at("runs").at(run));
       *trial.energy += Joules(figures["energy_j.total"] / seeds);
-      if (figures["slo.p99_by_mean"] > 0) warn(percentiles_by_mean);
-      const std::vector<std::string> faults = shortcomings(figures);
+      if (figures["slo.p99_by_mean"] > 0) warn(study::percentiles_by_mean);
+      const std::vector<std::string> faults = study::shortcomings(figures);
       if (faults.empty() || !trial.fault.empty()) continue;
       const Node* seed = parameters.find("seed");
       trial.fault = (seed != nullptr ? "the run of seed " + seed->text : "the run") + " " + join(faults, ", and ");
@@ -167,11 +168,11 @@ private:
   }
 
   const Arguments& arguments_;
-  SizeRange range_;
-  StudySource source_;
-  Earlier earlier_;
+  study::SizeRange range_;
+  study::StudySource source_;
+  study::Earlier earlier_;
   std::string folder_;
-  SizeSearch search_;
+  study::SizeSearch search_;
   std::map<std::int64_t, SizeTrial> trials_;
   std::vector<std::int64_t> running_;  ///< The places that the study sweeps.
 };
@@ -180,11 +181,11 @@ int run_sizing(const Arguments& arguments) {
   Sizing sizing(arguments);
   try {
     sizing.search();
-  } catch (const Interrupted&) {
+  } catch (const study::Interrupted&) {
     throw RunError(fmt::format("interrupted; the finished runs are kept in {}, and --resume goes on with the search",
                                printable(sizing.folder())));
   }
-  fmt::print("{}", arguments.has("json") ? json_text(sizing.json()) : sizing.text());
+  fmt::print("{}", arguments.has("json") ? results::json_text(sizing.json()) : sizing.text());
   std::fflush(stdout);
   fmt::print(stderr, "Results and report.html are in {}\n", printable(sizing.folder()));
   return sizing.found() ? 0 : 1;
@@ -202,4 +203,4 @@ Command size_command() {
           run_sizing};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -3,7 +3,7 @@
 #include "tools/cli/trace_arguments.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 int run_trace_convert(const Arguments& given) {
@@ -20,7 +20,8 @@ int run_trace_convert(const Arguments& given) {
   }
   const auto workload = load_workload(trace_map(arguments));
   check_output_is_no_input(arguments, workload->files());
-  write_trace(StreamSet(*workload, workload->instances(), arguments.get<std::uint64_t>("seed", 1)), arguments, format);
+  write_trace(trace::StreamSet(*workload, workload->instances(), arguments.get<std::uint64_t>("seed", 1)), arguments,
+              format);
   return 0;
 }
 
@@ -35,4 +36,4 @@ Command trace_convert_command() {
           trace_options(options, {"loop", "stagger"}), run_trace_convert};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

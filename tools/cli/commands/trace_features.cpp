@@ -1,14 +1,14 @@
 #include <fmt/format.h>
 
-#include "core/fields.h"
 #include "core/strings.h"
-#include "sim/results/json.h"
+#include "core/text/fields.h"
+#include "sim/results/figures/json.h"
 #include "tools/cli/trace_arguments.h"
 #include "workloads/analysis/features.h"
 #include "workloads/catalog/catalog.h"
 #include "workloads/trace/merged_source.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 /// Rows of a volume's name and numbers, as CSV or as a JSON array, written as they come.
@@ -21,9 +21,9 @@ public:
 
   void add(const std::string& volume, std::span<const double> values) {
     if (!json_) return output_.write(fmt::format("{},{}\n", csv_field(volume), fmt::join(values, ",")));
-    Json row = {{"volume", volume}};
+    results::Json row = {{"volume", volume}};
     for (std::size_t i = 0; i < values.size(); ++i) row[columns_[i]] = values[i];
-    output_.write(fmt::format("{}\n{}", std::exchange(first_, false) ? "" : ",", trim(json_text(row, -1))));
+    output_.write(fmt::format("{}\n{}", std::exchange(first_, false) ? "" : ",", trim(results::json_text(row, -1))));
   }
 
   void commit() {
@@ -38,20 +38,21 @@ private:
   bool first_ = true;
 };
 
-void write_gray_box_features(const StreamSet& streams, const Arguments& arguments) {
+void write_gray_box_features(const trace::StreamSet& streams, const Arguments& arguments) {
   const Duration window = arguments.get("window", 1_s, at_least(1e3));
   const double depth = arguments.get("iodepth", 1.0, positive);
-  std::vector<GrayBoxMeter> meters(streams.names.size(), GrayBoxMeter(window, arguments.get("page", 4_KiB, positive)));
+  std::vector<analysis::GrayBoxMeter> meters(streams.names.size(),
+                                             analysis::GrayBoxMeter(window, arguments.get("page", 4_KiB, positive)));
   Duration last;
-  for_each_request(*streams.open(), [&](const Request& request) {
+  trace::for_each_request(*streams.open(), [&](const Request& request) {
     meters[request.tag].add(request);
     last = request.due;
   });
-  FeatureRows rows(arguments, GrayBoxFeatures::names());
-  GrayBoxFeatures all;
+  FeatureRows rows(arguments, analysis::GrayBoxFeatures::names());
+  analysis::GrayBoxFeatures all;
   for (std::size_t i = 0; i < meters.size(); ++i) {
     const Duration length = std::min(last, streams.workload->facts(streams.contexts[i]).length);
-    const GrayBoxFeatures features = meters[i].features(window * (length.value / window.value + 1), depth);
+    const analysis::GrayBoxFeatures features = meters[i].features(window * (length.value / window.value + 1), depth);
     rows.add(streams.names[i], features.values());
     all += features;
   }
@@ -59,21 +60,21 @@ void write_gray_box_features(const StreamSet& streams, const Arguments& argument
   rows.commit();
 }
 
-void write_window_features(const StreamSet& streams, const Arguments& arguments) {
+void write_window_features(const trace::StreamSet& streams, const Arguments& arguments) {
   for (const char* option : {"iodepth", "page"}) {
     if (arguments.has(option)) throw InputError(fmt::format("--{} is for '--set gray-box'", option));
   }
   const Duration window = arguments.get("window", 10_s, at_least(1e3));
-  std::vector<std::string> columns = WindowFeatures::names();
+  std::vector<std::string> columns = analysis::WindowFeatures::names();
   columns.insert(columns.begin(), "start_s");
   columns.emplace_back("throughput");
   FeatureRows rows(arguments, columns);
 
-  std::vector<ContainerWindow> containers(streams.names.size());
+  std::vector<analysis::ContainerWindow> containers(streams.names.size());
   Duration start;
   double written = 0;
   const auto close_window = [&] {
-    const std::vector<WindowFeatures> features = window_features(containers, window, written);
+    const std::vector<analysis::WindowFeatures> features = analysis::window_features(containers, window, written);
     for (std::size_t i = 0; i < containers.size(); ++i) {
       if (containers[i].requests[0] + containers[i].requests[1] == 0) continue;
       std::vector<double> values = {to_seconds(start)};
@@ -84,7 +85,7 @@ void write_window_features(const StreamSet& streams, const Arguments& arguments)
       containers[i].clear();
     }
   };
-  for_each_request(*streams.open(), [&](const Request& request) {
+  trace::for_each_request(*streams.open(), [&](const Request& request) {
     if (request.due >= start + window) {
       close_window();
       start = window * (request.due.value / window.value);
@@ -101,7 +102,7 @@ int run_trace_features(const Arguments& arguments) {
   if (set != sets[0] && set != sets[1]) throw InputError(unknown_name("set of features", set, sets));
   const auto workload = load_workload(trace_map(arguments));
   check_output_is_no_input(arguments, workload->files());
-  const StreamSet streams(*workload, workload->instances(), 1);
+  const trace::StreamSet streams(*workload, workload->instances(), 1);
   if (!streams.timed()) throw InputError("features are rates, and this trace has no times");
   (set == sets[0] ? write_gray_box_features : write_window_features)(streams, arguments);
   return 0;
@@ -123,4 +124,4 @@ Command trace_features_command() {
           run_trace_features};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -2,7 +2,7 @@
 #include "tools/cli/trace_arguments.h"
 #include "workloads/catalog/catalog.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 int run_trace_generate(const Arguments& arguments) {
@@ -12,8 +12,9 @@ int run_trace_generate(const Arguments& arguments) {
     keys.set("time_based", Node::scalar("true"));
   }
   const auto workload = load_workload(keys);
-  const StreamSet streams(*workload, arguments.get<std::uint32_t>("volumes", 1, between(1, limits::trace_volumes)),
-                          arguments.get<std::uint64_t>("seed", 1));
+  const trace::StreamSet streams(*workload,
+                                 arguments.get<std::uint32_t>("volumes", 1, between(1, limits::trace_volumes)),
+                                 arguments.get<std::uint64_t>("seed", 1));
   const StreamFacts facts = workload->facts(streams.contexts[0]);
   if (facts.total_bytes.value == 0 && !(facts.finite && streams.timed())) {
     throw InputError("the trace would have no end: give --rate and --duration, or --number-ios, --size or --io-size");
@@ -33,4 +34,4 @@ Command trace_generate_command() {
           options_for(generator_params(), options), run_trace_generate};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -2,26 +2,26 @@
 
 #include <fmt/core.h>
 
-#include "core/fields.h"
 #include "core/strings.h"
-#include "core/text_table.h"
-#include "sim/results/json.h"
+#include "core/text/fields.h"
+#include "core/text/text_table.h"
+#include "sim/results/figures/json.h"
 #include "tools/cli/trace_arguments.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 double quotient(std::uint64_t part, std::uint64_t whole) {
   return whole == 0 ? 0 : static_cast<double>(part) / static_cast<double>(whole);
 }
 
-std::uint64_t transfers_of(const IoStats& stats) { return stats.requests[0] + stats.requests[1]; }
+std::uint64_t transfers_of(const analysis::IoStats& stats) { return stats.requests[0] + stats.requests[1]; }
 
-double mean_iops_of(const IoStats& stats) {
+double mean_iops_of(const analysis::IoStats& stats) {
   return stats.duration().value == 0 ? 0 : static_cast<double>(stats.count()) / to_seconds(stats.duration());
 }
 
-void add_io_stats(Json& json, const IoStats& stats) {
+void add_io_stats(results::Json& json, const analysis::IoStats& stats) {
   const std::uint64_t transfers = transfers_of(stats);
   json["requests"] = stats.count();
   json["reads"] = stats.requests[0];
@@ -40,7 +40,7 @@ void add_io_stats(Json& json, const IoStats& stats) {
   json["mean_size_bytes"] = quotient(stats.bytes[0] + stats.bytes[1], transfers);
   json["mean_read_bytes"] = quotient(stats.bytes[0], stats.requests[0]);
   json["mean_write_bytes"] = quotient(stats.bytes[1], stats.requests[1]);
-  Json& sizes = json["requests_by_size_up_to"] = Json::object();
+  results::Json& sizes = json["requests_by_size_up_to"] = results::Json::object();
   for (std::size_t i = 0; i < stats.sizes.size(); ++i) {
     if (stats.sizes[i] > 0) sizes[std::to_string(std::uint64_t{1} << i)] = stats.sizes[i];
   }
@@ -53,21 +53,21 @@ void add_io_stats(Json& json, const IoStats& stats) {
                         {"variation", stats.per_second->deviation / stats.per_second->mean}};
 }
 
-Json trace_stats_json(const TraceStats& stats) {
-  Json json = {{"format", join(stats.formats, ",")}, {"volumes", stats.volumes.size()}};
+results::Json trace_stats_json(const analysis::TraceStats& stats) {
+  results::Json json = {{"format", join(stats.formats, ",")}, {"volumes", stats.volumes.size()}};
   add_io_stats(json, stats.total);
   json["bad_rows"] = stats.bad_rows;
   json["reordered_rows"] = stats.reordered_rows;
   json["other_rows"] = stats.other_rows;
-  for (const IoStats& volume : stats.volumes) {
-    Json entry = {{"name", volume.name}, {"file", volume.file}};
+  for (const analysis::IoStats& volume : stats.volumes) {
+    results::Json entry = {{"name", volume.name}, {"file", volume.file}};
     add_io_stats(entry, volume);
     json["per_volume"].push_back(std::move(entry));
   }
   return json;
 }
 
-std::vector<std::string> trace_stats_row(const std::string& name, const IoStats& stats) {
+std::vector<std::string> trace_stats_row(const std::string& name, const analysis::IoStats& stats) {
   const std::uint64_t transfers = transfers_of(stats);
   const auto percent = [&](std::uint64_t part) { return fmt::format("{:.1f}%", 100 * quotient(part, transfers)); };
   return {name,
@@ -84,10 +84,10 @@ std::vector<std::string> trace_stats_row(const std::string& name, const IoStats&
           stats.per_second ? fmt::format("{:.0f}", stats.per_second->peak) : "-"};
 }
 
-void print_trace_stats(const TraceStats& stats) {
+void print_trace_stats(const analysis::TraceStats& stats) {
   TextTable table({"volume", "requests", "reads", "read", "written", "mean size", "sequential", "footprint", "extent",
                    "duration", "IOPS", "peak IOPS"});
-  for (const IoStats& volume : stats.volumes) {
+  for (const analysis::IoStats& volume : stats.volumes) {
     const bool needs_file = stats.volumes.front().file != stats.volumes.back().file && looks_numeric(volume.name);
     table.add(trace_stats_row(
         needs_file ? volume.file.substr(volume.file.rfind('/') + 1) + ":" + volume.name : volume.name, volume));
@@ -104,9 +104,9 @@ void print_trace_stats(const TraceStats& stats) {
 }
 
 int run_trace_stats(const Arguments& arguments) {
-  const TraceStats stats = measure_trace(read_trace_spec(trace_map(arguments)));
+  const analysis::TraceStats stats = analysis::measure_trace(trace::read_trace_spec(trace_map(arguments)));
   if (arguments.has("json")) {
-    fmt::print("{}", json_text(trace_stats_json(stats)));
+    fmt::print("{}", results::json_text(trace_stats_json(stats)));
   } else {
     print_trace_stats(stats);
   }
@@ -120,4 +120,4 @@ Command trace_stats_command() {
           trace_options({{"json", "", "Print JSON"}}, {"loop", "repeat", "stagger", "depth"}), run_trace_stats};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

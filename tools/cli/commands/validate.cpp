@@ -5,17 +5,18 @@
 #include "core/strings.h"
 #include "tools/cli/study_running.h"
 
-namespace iowatt {
+namespace iowatt::cli {
 namespace {
 
 int validate(const Arguments& arguments) {
-  const Study study = load_study(arguments);
+  const study::Study study = load_study(arguments);
   std::set<std::string> files;
   for (const std::vector<std::string>& inputs : study.input_sets) files.insert(inputs.begin(), inputs.end());
-  const Json counts = {{"runs", study.sweep.size()}, {"hosts", study.hosts},     {"drives", study.drives},
-                       {"guests", study.guests},     {"volumes", study.volumes}, {"input_files", files.size()}};
+  const results::Json counts = {{"runs", study.sweep.size()}, {"hosts", study.hosts},
+                                {"drives", study.drives},     {"guests", study.guests},
+                                {"volumes", study.volumes},   {"input_files", files.size()}};
   if (arguments.has("json")) {
-    fmt::print("{}", json_text(counts));
+    fmt::print("{}", results::json_text(counts));
     return 0;
   }
   fmt::print("{} is valid\n", printable(arguments.positional.front()));
@@ -33,4 +34,4 @@ Command validate_command() {
           validate};
 }
 
-}  // namespace iowatt
+}  // namespace iowatt::cli

@@ -1,0 +1,54 @@
+#pragma once
+
+#include "placement/io_aware/cost/prices.h"
+#include "placement/io_aware/forecast/member.h"
+
+namespace iowatt::io_aware {
+
+/// How a move would go.
+struct MigrationEstimate {
+  Duration time;  ///< `never` if its copies would not catch up with the guest's writes.
+  Joules energy;
+  std::optional<Bandwidth> copy_rate;
+  int disturbed = 0;  ///< Devices and volumes whose objectives would suffer beyond their tolerance.
+};
+
+/// Works out moves from the state of the cluster at one turn.
+class MigrationCosts {
+public:
+  MigrationCosts(const ClusterView& cluster, Forecast& forecast, Predictor& predictor, const Prices& prices,
+                 Duration window)
+      : cluster_(cluster), forecast_(forecast), predictor_(predictor), prices_(prices), window_(window) {}
+
+  void start_turn() { devices_.clear(); }
+
+  /// `sharers` moves, this one included, divide the drives' and the link's spare rates among them.
+  MigrationEstimate of(const Member& member, const Spot& to, double sharers = 1);
+  /// Its energy, and the time for which it puts off any saving, spread over the time in which it can pay.
+  double price(const Member& member, const Spot& to);
+
+  /// The pieces that it copies, each with the device that it reads from. A copy that is already there needs none.
+  std::vector<std::pair<std::size_t, DeviceId>> copies(const Member& member, const Spot& to) const;
+
+private:
+  struct OfDevice {
+    Mix mix;                  ///< As it is now.
+    Duration leeway = never;  ///< The least of its volumes'.
+  };
+
+  const OfDevice& present(DeviceId device);
+  CopyPace pace(DeviceId device, Op direction, Bytes size, double least_rate, MigrationEstimate& migration);
+  double add_copies(MigrationEstimate& migration, const Member& member, const Spot& to, Bandwidth link, double sharers);
+  double add_memory(MigrationEstimate& migration, const Guest& guest, HostId from, HostId to, Bandwidth link) const;
+  double last_round_s(double first_s, double change_over_rate) const;
+  bool bears_pause(const Stream& stream, double pause_s) const;
+
+  const ClusterView& cluster_;
+  Forecast& forecast_;
+  Predictor& predictor_;
+  const Prices& prices_;
+  Duration window_;
+  std::unordered_map<DeviceId, OfDevice> devices_;
+};
+
+}  // namespace iowatt::io_aware

@@ -1,0 +1,96 @@
+#pragma once
+
+#include "sim/engine/slo/misses.h"
+#include "sim/engine/slo/solo_bench.h"
+
+namespace iowatt::engine {
+
+/// Judges volumes' objectives, a window at a time.
+class SloMonitor {
+public:
+  /// What a volume's guest is doing.
+  enum class Service : std::uint8_t {
+    down,     ///< It should run and does not, so the volume misses its objectives.
+    excused,  ///< Its image is being written.
+    up,
+  };
+
+  explicit SloMonitor(RunState& run);
+
+  /// The first call opens the volume's case.
+  void set_service(const Volume& volume, Service service);
+  /// The volume's own I/O has started.
+  void watch(const Volume& volume, const std::shared_ptr<io::IoStream>& stream);
+  void moved(const Volume& volume, const Layout& layout);
+  /// Its I/O has ended, or is about to be stopped.
+  void close(const Volume& volume);
+  /// Judges the volume's last probe, which stands for `interval` from its start.
+  void observe_probe(const Volume& volume, io::IoStream& probe, Duration interval);
+
+  bool any_open() const { return !open_.empty() || resting_count_ > 0; }
+  void close_window();
+  /// Call it before a window after which the accounts are read or emptied.
+  void wake_all();
+  /// How many volumes have missed an objective in the windows that were closed since the last call.
+  std::size_t take_violating();
+  /// Once the last window is closed.
+  Violations finish() { return log_.finish(run_.now()); }
+
+private:
+  struct Interval {
+    Duration from;
+    Duration to;
+    Service service;
+  };
+  struct TrackedVolume {
+    VolumeId volume = 0;
+    Service service = Service::excused;
+    bool over = false;
+    std::uint64_t last_miss = 0;  ///< The count in which it last was among the violating.
+    Duration since;
+    std::vector<Interval> intervals;  ///< Of this window, before that.
+    Duration final_lag;
+    Duration last_lag;  ///< At the end of the last window in which it missed an objective.
+    std::shared_ptr<io::IoStream> stream;
+    io::IoTally before;
+    std::shared_ptr<io::IoStream> alone;
+    io::IoTally alone_before;
+    std::uint32_t alone_model = 0;
+  };
+
+  /// Calls `visit(from, to)` for each time of this window in which it had that service.
+  template <class Visit>
+  void each_interval(const TrackedVolume& tracked, Service service, const Visit& visit) const {
+    for (const Interval& interval : tracked.intervals) {
+      if (interval.service == service) visit(interval.from, interval.to);
+    }
+    if (tracked.service == service) visit(tracked.since, run_.now());
+  }
+  /// Returns whether it has kept its objectives throughout.
+  bool close_window(TrackedVolume& tracked);
+  /// A volume that has kept its objectives at a steady pace will do so until that changes, so its case rests until
+  /// then.
+  bool may_rest(TrackedVolume& tracked);
+  void wake(VolumeId volume);
+  void wake(VolumeId volume, Duration now, const io::IoTally& tally);
+  /// Returns whether it missed any.
+  bool judge_io(TrackedVolume& tracked, Duration up);
+  void log_misses(TrackedVolume& tracked, const WindowOfVolume& window);
+  void record(VolumeId volume, Duration judged, Duration violated);
+
+  RunState& run_;
+  SoloBench bench_;
+  Random random_;                          ///< Of the window that is being closed.
+  std::vector<TrackedVolume*> of_volume_;  ///< Null for one that is not being judged.
+  std::vector<bool> closed_;
+  std::vector<std::unique_ptr<TrackedVolume>> open_;
+  std::vector<std::unique_ptr<TrackedVolume>> resting_;  ///< By volume.
+  std::size_t resting_count_ = 0;
+  Duration window_start_;
+  std::uint64_t count_number_ = 1;
+  std::size_t violating_ = 0;
+  ViolationLog log_;
+  std::vector<Miss> misses_;
+};
+
+}  // namespace iowatt::engine

@@ -1,0 +1,83 @@
+#pragma once
+
+#include <list>
+#include <map>
+#include <set>
+
+#include "sim/engine/storage/volume_io.h"
+
+namespace iowatt::engine {
+
+/// Keeps track of which copies a failure has cost, and makes them again in the background. A RAID set is rebuilt onto
+/// the drive that replaces the broken one, and a mirror likewise. A pool rebuilds at once onto its other drives, and
+/// moves the data back when the drive returns.
+class Repairs {
+public:
+  Repairs(RunState& run, io::IoModel& io_model, const DrivePower& power, Channels& channels, VolumeIo& volumes,
+          VolumeMap& map)
+      : run_(run), io_model_(io_model), power_(power), channels_(channels), volumes_(volumes), map_(map) {}
+
+  /// What was on the drive is gone.
+  void wipe(DriveIndex drive);
+  /// A drive or a node of the device has failed or come back. Returns whether volumes can still lie on it.
+  bool review(DeviceId device);
+  /// The copy of a mirrored volume on a device that has failed is of no use until it is made again.
+  void lose_copy(const Volume& volume, DeviceId device);
+
+  /// Starts and ends repairs, as drives have come and gone. Call it before time moves on.
+  void flush();
+  /// Counts the time at risk up to now.
+  void settle();
+
+private:
+  /// The making of one member of one group of stripes.
+  struct Step {
+    std::size_t group = 0;
+    std::uint32_t place = 0;
+    std::uint32_t target = 0;
+    std::vector<DriveIndex> drives;  ///< That it reads and writes.
+    Channel* channel = nullptr;
+  };
+  /// A RAID set or a pool that is not as it should be.
+  struct Damaged {
+    StripeTable home;  ///< Where everything belongs.
+    std::set<std::size_t> lost_groups;
+    std::list<Step> steps;
+    double owed_bytes = 0;  ///< Steps are whole requests, and this is what they have left out.
+    std::uint64_t next_offset = 0;
+    bool at_risk = false;
+    bool changed = true;
+    bool host_on = false;
+  };
+  struct Resync {
+    Channel* channel = nullptr;
+    DeviceId from = 0;
+    DeviceId to = 0;
+  };
+
+  Damaged& damage_of(DeviceId device);
+  bool usable(DeviceId device, std::uint32_t target) const;
+  std::uint32_t working_members(DeviceId device, std::size_t group);
+  void set_member(DeviceId device, std::size_t group, std::uint32_t place, StripeTable::Member member);
+  /// Returns whether anything is left to do, now or later.
+  bool mend(DeviceId device, Damaged& damage);
+  void mend_group(DeviceId device, Damaged& damage, std::size_t group);
+  std::optional<std::uint32_t> new_target(DeviceId device, const Damaged& damage, std::size_t group,
+                                          std::uint32_t place);
+  void start_step(DeviceId device, Damaged& damage, Step step);
+  void pace_steps(DeviceId device, Damaged& damage);
+  bool resync(const Volume& volume, Resync& state);
+
+  RunState& run_;
+  io::IoModel& io_model_;
+  const DrivePower& power_;
+  Channels& channels_;
+  VolumeIo& volumes_;
+  VolumeMap& map_;
+  std::map<DeviceId, Damaged> damaged_;
+  std::map<VolumeId, Resync> stale_;
+  bool at_risk_ = false;
+  Duration since_;
+};
+
+}  // namespace iowatt::engine
