@@ -8,24 +8,6 @@
 
 namespace iowatt::io {
 
-/// What a site's cores offer to I/O, in work a second: MIPS on a host, and cores on a store's node.
-struct CpuOffer {
-  static constexpr double unlimited = std::numeric_limits<double>::infinity();
-  double all = unlimited;   ///< To all streams together.
-  double each = unlimited;  ///< To any one.
-  double core = unlimited;  ///< The speed of a core.
-
-  bool operator==(const CpuOffer&) const = default;
-};
-
-/// CPU work that a stream did, evenly over a stretch of time.
-struct CpuUse {
-  std::uint32_t payer = 0;  ///< As in its plan.
-  Duration from;
-  Duration to;
-  double work = 0;
-};
-
 /// Cores that serve requests in order of arrival. A request waits for its turn, but not for its own work: the drives'
 /// latencies were measured through a host, and so hold that already.
 class CpuStation {

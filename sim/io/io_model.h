@@ -58,6 +58,11 @@ public:
   virtual void disturb(Site site) = 0;
   void set_host_model(Site site, const HostModel* model) { state_of(site).model = model; }
   void set_cpu(Site site, const CpuOffer& offer);
+  /// Tells who computes on a host whose guests leave less than a core for I/O, so that a wait for its cores can be put
+  /// down to them. Nothing while they leave more.
+  void set_computing(Site site, std::optional<Occupancy> users) {
+    state_of(site).computing = users ? std::make_unique<Occupancy>(*users) : nullptr;
+  }
   /// Replaces `uses` by the CPU work that streams have done on the host since the last call.
   void take_cpu_uses(Site site, std::vector<CpuUse>& uses);
 

@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/ratio.h"
+#include "devices/drive_counters.h"
 #include "sim/io/io_model.h"
 
 namespace iowatt::io {
@@ -61,10 +62,5 @@ struct DriveOutcome {
 
 /// Fails when a job does not fit its volume or the drive, or when nothing would end the run.
 DriveOutcome run_on_drive(const DriveRun& run);
-
-/// What a drive did after `earlier`.
-DriveCounters since(const DriveCounters& later, const DriveCounters& earlier);
-/// The sum of two such stretches, with the states of the second.
-DriveCounters followed_by(const DriveCounters& first, DriveCounters second);
 
 }  // namespace iowatt::io

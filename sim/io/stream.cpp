@@ -38,7 +38,7 @@ Occupancy IoStream::users_of_cores() const {
   Occupancy users = host.computing ? *host.computing : Occupancy();
   for (const IoStream* stream : host.streams) {
     if (stream->plan_.payer)
-      users.add({*stream->plan_.payer / 2, Owner::Kind::guest, stream->plan_.owner.cause}, stream->cpu_rate());
+      users.add({stream->plan_.payer->guest, Owner::Kind::guest, stream->plan_.owner.cause}, stream->cpu_rate());
   }
   return users;
 }

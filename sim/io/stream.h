@@ -7,6 +7,7 @@
 
 #include "core/histogram.h"
 #include "devices/layout/layout.h"
+#include "sim/io/cpu_use.h"
 #include "sim/io/slow_requests.h"
 #include "sim/io/tally.h"
 #include "workloads/fit.h"
@@ -36,14 +37,14 @@ struct StreamPlan {
   Cap cap;
   double weight = 1;  ///< Its share of a contended drive.
   Bytes page_cache;
-  std::optional<std::uint32_t> payer;  ///< Names it in CpuUse. Without one, it costs its host no CPU.
-  Duration latency_limit = never;      ///< For IoTally::over_limit, and the tail of IoStream::slow_requests.
-  Duration explained_above = never;    ///< The limit for the bulk of it.
-  Owner owner;                         ///< What others who wait behind it are told.
-  bool counted = true;                 ///< A tenant's own I/O, whose latencies are results.
-  bool by_direction = false;           ///< Keeps the latencies of reads and of writes apart too.
-  bool watched = false;                ///< IoModel::advance stops when it finishes.
-  std::size_t recent_requests = 0;     ///< How many IoStream::recent keeps.
+  std::optional<CpuPayer> payer;     ///< Names it in CpuUse. Without one, it costs its host no CPU.
+  Duration latency_limit = never;    ///< For IoTally::over_limit, and the tail of IoStream::slow_requests.
+  Duration explained_above = never;  ///< The limit for the bulk of it.
+  Owner owner;                       ///< What others who wait behind it are told.
+  bool counted = true;               ///< A tenant's own I/O, whose latencies are results.
+  bool by_direction = false;         ///< Keeps the latencies of reads and of writes apart too.
+  bool watched = false;              ///< IoModel::advance stops when it finishes.
+  std::size_t recent_requests = 0;   ///< How many IoStream::recent keeps.
 };
 
 /// A running stream. What it tells and what it is told are as of its I/O model's time.

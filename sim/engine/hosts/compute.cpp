@@ -79,14 +79,9 @@ void Compute::plan_ahead(const Host& host) {
   list_parties(host, run_.now(), next == never ? run_.now() : next, false);
   if (with_io > 0) {
     load.io_limit = shares_.left_for_greedy(static_cast<double>(with_io));
-    io_model_.set_cpu(host.id,
-                      {load.io_limit, with_io > 1 ? shares_.left_for_greedy(1) : load.io_limit, host.model->mips});
-    io::SiteState& site = io_model_.state_of(host.id);
-    if (site.offer.each < host.model->mips) {
-      site.computing = std::make_unique<io::Occupancy>(shares_.users());
-    } else {
-      site.computing.reset();
-    }
+    const io::CpuOffer offer{load.io_limit, with_io > 1 ? shares_.left_for_greedy(1) : load.io_limit, host.model->mips};
+    io_model_.set_cpu(host.id, offer);
+    io_model_.set_computing(host.id, offer.each < host.model->mips ? std::optional(shares_.users()) : std::nullopt);
   }
   if (any_job) next = std::min(next, earliest_finish(host, next));
   load.review = run_.schedule.completions.add(next, [this, id = host.id] { review(id); });

@@ -31,8 +31,6 @@ public:
   void set_migration_load(HostId host, GuestId guest, double mips);
   /// A stream of the guest's starts or ends.
   void count_stream(GuestId guest, int change);
-  /// What the plan of a stream calls the guest that pays for its CPU.
-  static std::uint32_t payer(GuestId guest, bool for_a_move) { return 2 * guest + (for_a_move ? 1 : 0); }
 
   /// CPU time that jobs have had.
   double work_done() const { return work_done_; }

@@ -44,7 +44,7 @@ void Compute::bill_running(const Host& host, Duration from, Duration to) {
     if (end == to) begun = uses_.end();
     for (io::CpuUse& use : std::span(first, begun)) {
       const double work = use.to <= end ? use.work : use.work * ((end - from) / (use.to - from));
-      guests_[use.payer / 2].io_owed[use.payer % 2] += work;
+      guests_[use.payer.guest].io_owed[use.payer.for_migration ? 1 : 0] += work;
       use.work -= work;
     }
     first = std::partition(first, begun, [&](const io::CpuUse& use) { return use.to <= end; });

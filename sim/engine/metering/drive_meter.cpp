@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "sim/io/single_drive.h"
+#include "devices/drive_counters.h"
 
 namespace iowatt::engine {
 
@@ -58,13 +58,13 @@ void DriveMeter::read_drive(DriveIndex drive) {
   if (counters.idle_energy == billed.idle_energy && counters.active_energy == billed.active_energy &&
       counters.busy == billed.busy && !power_.on(drive))
     return;
-  DriveCounters change = io::since(counters, std::exchange(billed, counters));
+  DriveCounters change = since(counters, std::exchange(billed, counters));
   const DeviceId device = run_.inventory.drives[drive].device;
   Load& load = devices_[device];
   // On a drive that no guest has used yet, all is the cost of standing by.
   if (!load.last_user) change.idle_energy += std::exchange(change.active_energy, {});
   run_.accounts.charge(payer(device), Part::storage_idle, change.idle_energy);
-  run_.accounts.drives[drive] = io::followed_by(run_.accounts.drives[drive], change);
+  run_.accounts.drives[drive] = followed_by(run_.accounts.drives[drive], change);
   load.active += change.active_energy;
   load.busy += change.busy;
 }

@@ -17,7 +17,7 @@ Channel& Channels::open(Channel channel, io::StreamPlan plan) {
   if (channel.purpose >= Channel::Purpose::copy)
     plan.owner.cause = channel.purpose >= Channel::Purpose::rebuild ? io::Cause::rebuild : io::Cause::migration;
   if (uses_cpu(channel)) {
-    plan.payer = Compute::payer(*channel.guest, channel.purpose == Channel::Purpose::copy);
+    plan.payer = {*channel.guest, channel.purpose == Channel::Purpose::copy};
     compute_.count_stream(*channel.guest, 1);
   }
   channel.stream = io_model_.start(std::move(plan));

@@ -106,7 +106,7 @@ void RequestStream::list_drives(std::vector<DriveIndex>& drives) {
 }
 
 void RequestStream::halt(Duration now) {
-  cpu_.open(nullptr, 0, DriveKind::ssd, now);
+  cpu_.open(nullptr, {}, DriveKind::ssd, now);
   while (turns_.empty() && !ended_ && plan_.start + batch_[head_].due < now) {
     ++tally_.issued;
     ++head_;
@@ -133,7 +133,7 @@ void RequestStream::join(EventQueue& event_queue, std::uint32_t seat, Duration n
 
   SiteState& host = io_model_.state_of(plan_.host);
   const bool pays = plan_.payer && host.model != nullptr && !layout.targets.empty();
-  cpu_.open(pays ? &host : nullptr, plan_.payer.value_or(0),
+  cpu_.open(pays ? &host : nullptr, plan_.payer.value_or(CpuPayer()),
             pays ? io_model_.sheet(layout.targets.front().drive).kind : DriveKind::ssd, now);
 
   window_ = plan_.facts.pacing.depth;

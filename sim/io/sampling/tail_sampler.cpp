@@ -258,7 +258,7 @@ std::shared_ptr<ContentionGroup> TailSampler::build(const Flow& flow, std::uint6
     }
     member.plan.layout = on_bench(real.layout, tables);
     member.plan.host = site_of(real.host, far_from(real.host));
-    member.plan.payer = 0;
+    member.plan.payer = CpuPayer();
     if (!tenant.measured) continue;
     if (i == 0 || tenant.signature != tenants_[i - 1].signature) built->kind_rates.push_back(0);
     member.kind = built->kind_rates.size() - 1;

@@ -14,7 +14,7 @@ bool about_the_same(const IoRates& one, const IoRates& other) {
 
 }  // namespace
 
-void CpuAccount::open(SiteState* host, std::uint32_t payer, DriveKind kind, Duration now) {
+void CpuAccount::open(SiteState* host, CpuPayer payer, DriveKind kind, Duration now) {
   const bool other_price = host != nullptr && (host != host_ || kind != kind_);
   host_ = host;
   payer_ = payer;

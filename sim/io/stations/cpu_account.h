@@ -21,7 +21,7 @@ public:
   static constexpr Duration period = 1_s;
 
   /// `host` is null where requests are free.
-  void open(SiteState* host, std::uint32_t payer, DriveKind kind, Duration now);
+  void open(SiteState* host, CpuPayer payer, DriveKind kind, Duration now);
   void set_limit(double each, Duration now);
   bool is_open() const { return host_ != nullptr; }
   /// Work a second, at the pace of its last batch.
@@ -54,7 +54,7 @@ private:
   Duration period_end_;
   bool limited_ = false;
   DriveKind kind_ = DriveKind::ssd;
-  std::uint32_t payer_ = 0;
+  CpuPayer payer_;
   CpuStation own_;
   Duration unreported_from_;
   Duration priced_at_;
