@@ -7,7 +7,7 @@ from harness import SOURCE
 from simulation import HDD, SSD, SimulationTest, guest, hosts, volume
 
 sys.path.append(str(SOURCE / "tests/sim/engine"))
-from random_scenarios import random_scenario  # noqa: E402
+from random_scenarios import random_scenario, write_inputs  # noqa: E402
 
 TRIALS = int(os.environ.get("IOWATT_TRIALS", 6))
 # These cases are clear-cut, so a short training will do.
@@ -111,12 +111,10 @@ class IoAware(SimulationTest):
         self.assertEqual(self.run_["placement"]["hosts_used"], 2)
 
     def test_it_asks_for_nothing_that_is_refused_whatever_fails(self):
+        write_inputs(self.folder)
         for seed in range(TRIALS):
-            scenario = random_scenario(seed)
-            for spec in (spec for group in scenario["guests"] for spec in group["volumes"]):
-                spec["slo"] = {"latency_loss": "200%"}  # This needs no training.
             with self.subTest(seed):
-                run = self.simulate({**scenario, "policy": {"name": "io-aware", "interval": "5s"}})
+                run = self.simulate(random_scenario(seed, policy={**IO_AWARE, "interval": "5s"}))
                 self.assertEqual(run["placement"]["refused"], 0)
 
     def test_it_keeps_the_ssd_for_the_volume_that_needs_it(self):

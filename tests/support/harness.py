@@ -29,10 +29,10 @@ class ProgramTest(unittest.TestCase):
         path.write_bytes(content if isinstance(content, bytes) else content.encode())
         return path
 
-    def iowatt(self, *words, code=0, **options):
+    def iowatt(self, *words, code=0, timeout=900, **options):
         """The finished process, whose exit code must be `code`."""
         done = subprocess.run([IOWATT, *map(str, words)], cwd=self.folder, capture_output=True, text=True,
-                              errors="replace", timeout=900, **options)
+                              errors="replace", timeout=timeout, **options)
         self.assertEqual(done.returncode, code, done.stderr + done.stdout[-2000:])
         return done
 

@@ -1,8 +1,9 @@
 """What the tests of whole scenarios share."""
-import csv
 import json
 
+from balances import energy_balances, requests_balance
 from harness import ProgramTest
+from results import Results, read_table
 
 # 100 W idle and 200 W at full load, so that energy is easy to work out.
 HOST = {"cores": 2, "mips": 1000, "memory": "8GB", "link": "1Gbit/s", "power": ["100W", "200W"]}
@@ -23,13 +24,6 @@ def volume(size="1GiB", **io):
     return {"size": size, **({"io": io} if io else {}), **keys}
 
 
-def cell(text):
-    try:
-        return float(text)
-    except ValueError:
-        return text
-
-
 class SimulationTest(ProgramTest):
     def scenario(self, scenario, name="scenario.yaml"):
         """JSON is YAML."""
@@ -44,8 +38,7 @@ class SimulationTest(ProgramTest):
         return run
 
     def rows(self, table, output="out"):
-        with open(self.folder / output / f"{table}.csv", newline="") as file:
-            return [{key: cell(text) for key, text in row.items()} for row in csv.DictReader(file)]
+        return read_table(self.folder / output / f"{table}.csv")
 
     def tables(self):
         return {path.name: path.read_bytes() for path in (self.folder / "out").glob("*.csv")}
@@ -71,14 +64,6 @@ for line in sys.stdin:
         return {"name": "process", "command": ["/usr/bin/python3", "policy.py"], **keys}
 
     def assert_laws(self, run):
-        """Law 1, and that the counts of requests agree, on the last study's only run."""
-        energy, io = run["energy_j"], run["io"]
-        self.assertTrue(all(joules >= -1e-6 for joules in energy.values()), energy)
-        self.assertNear(sum(energy.values()) - energy["total"], energy["total"])
-        by_host = sum(row["energy_total_j"] for row in self.rows("hosts"))
-        self.assertNear(by_host + energy["network"] + energy["facility"], energy["total"])
-        nobodys = sum(energy[part] for part in ("host_idle", "storage_idle", "host_off", "host_transition"))
-        self.assertNear(sum(row["energy_total_j"] for row in self.rows("guests")) + nobodys, by_host)
-        self.assertNear(sum(row["energy_total_j"] for row in self.rows("windows")), energy["total"])
-        self.assertEqual(io["issued"], io["completed"] + io["failed"] + io["pending"])
-        self.assertAlmostEqual(sum(row["issued"] for row in self.rows("volumes")), io["issued"], delta=2)
+        """The energy and the requests of this run of the last study add up, in every table that counts them."""
+        results = Results(self.folder / "out", run)
+        self.assertEqual([*energy_balances(results), *requests_balance(results)], [])

@@ -1,0 +1,102 @@
+"""Changes to a random scenario whose effect is known beforehand.
+
+A case is a map of the top-level keys that it replaces.
+"""
+import copy
+
+from random_scenarios.draw import Draw
+from random_scenarios.drives import PLAIN_SSD
+
+from .run import quantity
+
+
+def without(scenario, *keys):
+    return {key: value for key, value in scenario.items() if key not in keys}
+
+
+def alone_on_its_hardware(scenario, **keys):
+    """The same hardware, always on and never failing, for guests that the caller gives."""
+    return {**without(scenario, "duration", "warm_up", "io"), "failures": [], "policy": "first-fit", "idle_hosts": "on",
+            "hosts": scenario["hosts"][:1], **keys}
+
+
+def some_storage(draw, scenario):
+    return draw.one("local", "mirrored", *(store["name"] for store in scenario["stores"]))
+
+
+def faster_drive(drive):
+    if drive["base"] == PLAIN_SSD["base"]:
+        return {**drive, "read_time": "10us", "program_time": "100us", "read_link": "5GB/s", "write_link": "5GB/s"}
+    return {**drive, "rpm": 30000, "outer_rate": "500MB/s", "link": "1GB/s"}
+
+
+def with_faster_hardware(scenario):
+    """One job that goes as fast as it can, and cases of which the first changes nothing and each other speeds up one
+    kind of part."""
+    draw = Draw(scenario["seed"])
+    io = {"rw": draw.one("randread", "randrw", "write"), "bs": draw.one("4k", "128k"), "iodepth": draw.one(1, 8),
+          "number_ios": 600}
+    job = {"name": "job", "memory": "100MB", "mips": 3000, "work": "100ms",
+           "volumes": [{"name": "v0", "size": "200MiB", "storage": some_storage(draw, scenario), "io": io}]}
+    scenario = alone_on_its_hardware(scenario, guests=[job])
+    (hosts,), stores = scenario["hosts"], scenario["stores"]
+    return scenario, {
+        "nothing": {},
+        "faster cores": {"hosts": [{**hosts, "model": {**hosts["model"], "mips": 4 * hosts["model"]["mips"]}}]},
+        "faster links": {"hosts": [{**hosts, "model": {**hosts["model"], "link": "10GB/s"}}],
+                         "stores": [{**store, "link": "10GB/s"} for store in stores], "network": {"latency": "0s"}},
+        "faster drives": {"hosts": [{**hosts, "devices": [faster_drive(drive) for drive in hosts["devices"]]}],
+                          "stores": [{**store, "device": faster_drive(store["device"])} for store in stores]}}
+
+
+def with_rivals(scenario):
+    """Two guests that want all of one host and of one device, and differ only in that the second has more weight."""
+    draw = Draw(scenario["seed"])
+    io = {"rw": draw.one("randread", "randrw"), "bs": "64k", "iodepth": 64}
+    storage, cores = some_storage(draw, scenario), scenario["hosts"][0]["model"]["cores"]
+    guests = [{"name": f"g{i}", "host": "h-0", "cores": cores, "cpu": 1, "memory": "100MB", "cpu_weight": weight,
+               "volumes": [{"name": f"v{i}", "size": "64MiB", "storage": storage, "weight": weight, "io": io}]}
+              for i, weight in enumerate((100, 400))]
+    return alone_on_its_hardware(scenario, guests=guests, duration="3s", overcommit={"cpu": 2})
+
+
+def maps_in(value, key=""):
+    """Every map whose keys iowatt itself defines."""
+    if isinstance(value, dict) and key != "options":
+        yield value
+        for inner_key, inner in value.items():
+            yield from maps_in(inner, inner_key)
+    elif isinstance(value, list):
+        for item in value:
+            yield from maps_in(item, key)
+
+
+def with_unknown_key(scenario, key):
+    scenario = copy.deepcopy(scenario)
+    Draw(scenario["seed"]).choice(list(maps_in(scenario)))[key] = 1
+    return scenario
+
+
+def with_less_work(scenario):
+    """The scenario on a fleet that has room and speed for all, and cases that save energy by doing less: the hosts die
+    half way, are too slow for their guests, or lose a volume's only drive a moment before the end."""
+    hosts = copy.deepcopy(scenario["hosts"][0])
+    hosts["model"].update(cores=32, mips=3000, memory="64GB", link="125MB/s")
+    hosts["model"].pop("governor", None)
+    seconds = quantity(scenario.get("duration", "30s"))
+    keeper = {"name": "keeper", "cores": 8, "cpu": 1, "mips": 3000, "memory": "100MB", "host": "h-0",
+              "volumes": [{"name": "v99", "size": "8MiB", "storage": "vault"}]}
+    vault = {"name": "vault", "kind": "pool", "replicas": 1, "nodes": 1, "drives": 2, "device": PLAIN_SSD}
+    # These policies may turn the keeper away, in every case alike.
+    is_choosy = scenario["policy"]["name"] in ("filter-weigher", "bsds", "process")
+    guests = copy.deepcopy(scenario["guests"])
+    for volume in maps_in(guests):
+        if volume.get("storage") == "shared":
+            volume["storage"] = "local"
+    scenario = {**without(scenario, "io"), "duration": f"{seconds}s", "failures": [], "idle_hosts": "on",
+                "hosts": [hosts], "stores": [*scenario["stores"], vault], "guests": [keeper, *guests],
+                "policy": "spread" if is_choosy else scenario["policy"]}
+    return scenario, {
+        "whole": {}, "dead": {"failures": [{"host": "h-*", "at": f"{seconds / 2}s"}]},
+        "slow": {"hosts": [{**hosts, "model": {**hosts["model"], "mips": 30}}]},
+        "lossy": {"failures": [{"device": "vault/0", "at": f"{seconds - 0.001}s"}]}}
