@@ -113,7 +113,7 @@ class RandomRuns(SimulationTest):
                 light, heavy = (volume["completed"] for volume in run.volumes)
                 self.assert_none([f"law 6: the heavier volume completed {heavy} requests, and the lighter {light}"] *
                                  (not heavy >= 0.95 * light > 0), run.scenario)
-                light, heavy = (guest["cpu_got_mi"] for guest in run.guests)
+                light, heavy = (guest["cpu_got_mi"] for guest in run.guests[:2])
                 self.assertGreater(heavy, light)
 
     def test_law_6_an_unknown_key_is_an_error(self):

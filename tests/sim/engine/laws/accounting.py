@@ -20,9 +20,12 @@ def requests_are_accounted_for(run):
             continue
         started, left = run.life_of(volume["guest"])
         first = max(run.start - started, 0)
-        asked = requests_asked(spec["io"], first, max(left - started, first), copies[spec["name"]])
-        if asked:
-            yield from between(what, ended, *asked)
+        last = max(left - started, first)
+        if asked := requests_asked(spec["io"], first, last, copies[spec["name"]]):
+            # A volume that catches up with what it asked for in the warm-up completes more than it asks for after it.
+            caught_up = volume["completed"] + volume["failed"]
+            _, since_its_start = requests_asked(spec["io"], 0, last, copies[spec["name"]])
+            yield from between(what, ended, asked[0], max(asked[1], min(caught_up, since_its_start)))
         elif "number_ios" in spec["io"]:
             is_done = run.guest_rows[volume["guest"]]["state"] == "finished" and first == 0
             yield from between(what, ended, spec["io"]["number_ios"] * is_done, spec["io"]["number_ios"], slack=0.01)

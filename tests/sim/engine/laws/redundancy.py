@@ -81,7 +81,8 @@ def faults(run, device):
 
 
 def is_mirrored(run, volume):
-    return run.spec_of(volume).get("storage") == "mirrored"
+    """An image has no entry of its own, and is stored as its guest's first volume is."""
+    return run.spec_of(volume).get("storage") == "mirrored" or volume["mirror"] != ""
 
 
 def only_exposed_bytes_are_lost(run, devices, stays):

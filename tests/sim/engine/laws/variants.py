@@ -50,14 +50,18 @@ def with_faster_hardware(scenario):
 
 
 def with_rivals(scenario):
-    """Two guests that want all of one host and of one device, and differ only in that the second has more weight."""
+    """Two volumes that want all of one device, and on another host two guests that want all of its cores. Of each pair
+    the second has more weight, and they are otherwise alike."""
     draw = Draw(scenario["seed"])
     io = {"rw": draw.one("randread", "randrw"), "bs": "64k", "iodepth": 64}
     storage, cores = some_storage(draw, scenario), scenario["hosts"][0]["model"]["cores"]
-    guests = [{"name": f"g{i}", "host": "h-0", "cores": cores, "cpu": 1, "memory": "100MB", "cpu_weight": weight,
-               "volumes": [{"name": f"v{i}", "size": "64MiB", "storage": storage, "weight": weight, "io": io}]}
-              for i, weight in enumerate((100, 400))]
-    return alone_on_its_hardware(scenario, guests=guests, duration="3s", overcommit={"cpu": 2})
+    weights = {"light": 100, "heavy": 400}
+    computing = [{"name": name, "host": "h-1", "cores": cores, "cpu": 1, "memory": "100MB", "cpu_weight": weight}
+                 for name, weight in weights.items()]
+    reading = [{"name": f"{name}-io", "host": "h-0", "memory": "100MB",
+                "volumes": [{"name": f"v{weight}", "size": "64MiB", "storage": storage, "weight": weight, "io": io}]}
+               for name, weight in weights.items()]
+    return alone_on_its_hardware(scenario, guests=computing + reading, duration="2s", overcommit={"cpu": 2})
 
 
 def maps_in(value, key=""):
