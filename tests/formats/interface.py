@@ -13,8 +13,8 @@ import subprocess
 import sys
 import tempfile
 
-# A process policy that keeps what it is sent, and passes it on to the release's own example.
-RECORDER = {"name": "process", "command": ["sh", "-c", "tee messages | python3 ../examples/process/first_fit.py"]}
+# Where a release's folder keeps a policy that speaks the newest protocol of that release, as a path from study/.
+POLICIES = ("../examples/process/first_fit.py", "mover.py")
 
 
 def kind_of(value):
@@ -104,8 +104,10 @@ class Release:
                 for place, column in enumerate(columns, 1)}
 
     def protocol(self):
-        self.output("run", "scenario.yaml", "-o", "recorded", "--set=replications=1",
-                    f"--set=policy={json.dumps(RECORDER)}")
+        (policy,) = (path for path in POLICIES if (self.folder / "study" / path).exists())
+        recorder = {"name": "process", "command": ["sh", "-c", f"tee -a messages | python3 {policy}"]}
+        self.output("run", "scenario.yaml", "-o", "recorded", "--set=replications=1", "-j", "1",
+                    f"--set=policy={json.dumps(recorder)}")
         messages = map(json.loads, (self.folder / "study" / "messages").read_text().splitlines())
         return {f"protocol {message['type']}: {field}" for message in messages for field in fields(message)}
 

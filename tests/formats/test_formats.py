@@ -1,13 +1,12 @@
-"""The two promises: what was written for version 1 keeps working, and what it stored opens whole. See README.md."""
+"""The two promises: what was written for release 1.0 keeps working, and what it stored opens whole. See README.md."""
 import csv
 import json
-import shutil
-import subprocess
 
 import yaml
 
-from harness import BUILD, IOWATT, SOURCE, ProgramTest
-from interface import Release, fields
+import promises
+from interface import fields
+from promises import figure
 
 # Of study/scenario.yaml. Three hosts idle at 100 W for 60 s. Guests take 70 core-seconds, at 25 W a core. The trace has
 # 8 reads and 2 writes of 4 KiB, and the generator 200 writes of 8 KiB.
@@ -17,46 +16,11 @@ BY_ARITHMETIC = {"duration_s": 60, "energy_j.host_idle": 18_000, "energy_j.cpu_c
                  "slo.volumes": 1, "slo.violating_volumes": 0, "jobs.finished": 1}
 
 
-def figure(run, path):
-    for key in path.split("."):
-        run = run[key]
-    return run
-
-
-class Version1(ProgramTest):
-    def setUp(self):
-        super().setUp()
-        self.old = shutil.copytree(SOURCE / "tests" / "formats" / "1", self.folder / "old")
-        self.study = self.old / "study"
-        self.summary = json.loads((self.study / "summary.json").read_text())
-        self.today = Release(IOWATT, self.old)
-
-    def assert_kept(self, kinds, today):
-        promised = [line for line in (self.old / "interface.txt").read_text().splitlines() if line.startswith(kinds)]
-        self.assertGreater(len(promised), 50)
-        self.assertEqual([fact for fact in promised if fact not in today], [])
-
-    def test_commands_and_flags(self):
-        self.assert_kept("flag", self.today.flags())
-
-    def test_scenario_keys(self):
-        self.assert_kept("key", self.today.keys())
-
-    def test_built_in_names(self):
-        self.assert_kept("name", self.today.names())
-
-    def test_result_fields_and_columns(self):
-        self.assert_kept(("field", "column"), self.today.results())
-
-    def test_the_policy_protocol(self):
-        self.assert_kept("protocol", self.today.protocol())
+class Version1(promises.Interface, promises.StoredRelease):
+    RELEASE = "1"
 
     def test_the_headers_and_the_example_policies(self):
-        for words in (["cmake", "--install", BUILD, "--prefix", "prefix"],
-                      ["c++", "-std=c++20", "-fsyntax-only", "-Iprefix/include/iowatt", "old/headers.cpp"],
-                      ["cmake", "-GNinja", "-S", "old/examples/plugin", "-B", "built",
-                       f"-DCMAKE_PREFIX_PATH={self.folder}/prefix"], ["cmake", "--build", "built"]):
-            subprocess.run(words, cwd=self.folder, check=True, stdout=subprocess.DEVNULL)
+        self.compile_against_todays_headers()
         policies = ["best-fit", {"name": "plugin", "library": str(self.folder / "built" / "libbest_fit.so")},
                     "first-fit", {"name": "process", "command": str(self.old / "examples/process/first_fit.py")}]
         runs = self.json("run", self.study / "scenario.yaml", "--set=replications=1",
