@@ -5,6 +5,7 @@ project(iowatt VERSION 1.1.0 LANGUAGES C CXX
 option(IOWATT_TESTS "Build the tests" OFF)
 option(IOWATT_WERROR "Treat warnings in the source as errors" OFF)
 option(IOWATT_SANITIZE "Build with ASan and UBSan" OFF)
+option(IOWATT_SANITIZE_THREADS "Build with ThreadSanitizer" OFF)
 option(IOWATT_FUZZ "Link the fuzz targets with libFuzzer; needs Clang" OFF)
 
 include(cmake/compiler.cmake)

@@ -22,6 +22,13 @@ if(IOWATT_SANITIZE)
   add_link_options(-fsanitize=address,undefined)
 endif()
 
+if(IOWATT_SANITIZE_THREADS)
+  # It runs only a few small scenarios, so compiling is most of its cost.
+  add_compile_options(-O0 -g1 -fsanitize=thread)
+  add_link_options(-fsanitize=thread)
+  include_directories(BEFORE ${PROJECT_SOURCE_DIR}/tests/support/plain_threads)
+endif()
+
 if(IOWATT_FUZZ)
   add_compile_options(-fsanitize=fuzzer-no-link)
 endif()

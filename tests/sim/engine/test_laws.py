@@ -1,65 +1,31 @@
 """The eleven laws of docs/reference/architecture.md, on seeded random scenarios.
 
-IOWATT_TRIALS is the number of seeds, and IOWATT_FIRST_SEED the first. Every seed's scenario is run once. Each law that
-compares runs takes a share of the seeds. A failure prints its seed and its scenario.
+Every seed's scenario is run once, and each law that compares runs takes a share of the seeds. For more seeds, set
+IOWATT_TRIALS. To try every law on one seed, set it to 1 and give IOWATT_FIRST_SEED.
 """
 import collections
-import json
-import os
-import pathlib
-import tempfile
 
 from laws import breaches
-from laws.comparisons import less_work_never_wins, no_figure_depends_on_the_step
+from laws.comparisons import files_are_the_same, less_work_never_wins, no_figure_depends_on_the_step
 from laws.fidelity import agrees_with_request, comparable_volumes
-from laws.run import Run
+from laws.random_runs import RandomRunTest, chosen_seeds
 from laws.variants import with_faster_hardware, with_less_work, with_rivals, with_unknown_key
-from random_scenarios import FIDELITIES, random_scenario, write_inputs
+from random_scenarios import FIDELITIES, random_scenario
 from random_scenarios.policies import STATIC_POLICIES
-from simulation import SimulationTest
 
-FIRST_SEED = int(os.environ.get("IOWATT_FIRST_SEED", 0))
-TRIALS = int(os.environ.get("IOWATT_TRIALS", 120))
 # With so many seeds, a test also checks that they tried what it is about.
-ENOUGH_TRIALS = 120
-# Far more than a run needs under a sanitizer on a busy machine. Law 7 says that every run ends.
-TIMEOUT_S = int(os.environ.get("IOWATT_TIMEOUT", 120))
+ENOUGH_SEEDS = 120
+SEEDS = chosen_seeds(by_default=ENOUGH_SEEDS)
 
 
 def seeds(one_in=1):
     """The seed decides the fidelity in turns of three, so `one_in` must be no multiple of three."""
-    return [seed for seed in range(FIRST_SEED, FIRST_SEED + TRIALS) if seed % one_in == 0 or TRIALS == 1]
+    return [seed for seed in SEEDS if seed % one_in == 0 or len(SEEDS) == 1]
 
 
-class RandomRuns(SimulationTest):
-    @classmethod
-    def setUpClass(cls):
-        cache = tempfile.TemporaryDirectory(prefix="iowatt-test-")
-        cls.addClassCleanup(cache.cleanup)
-        cls.cache = pathlib.Path(cache.name)
-
-    def setUp(self):
-        super().setUp()
-        os.environ["IOWATT_CACHE"] = str(self.cache)  # So that policies are trained only once.
-        write_inputs(self.folder)
-
-    def assert_none(self, found, scenario):
-        if found := list(found):
-            self.fail("\n".join([*found, f"in the scenario of seed {scenario['seed']}:", json.dumps(scenario)]))
-
-    def runs(self, scenario, cases=({},), words=("--threads", 1, "-j", 1)):
-        """A run for each case, which is a map of the top-level keys that it replaces."""
-        named = [{"name": f"c{number}", **case} for number, case in enumerate(cases)]
-        study = {**scenario, "sweep": {"case": named}} if len(cases) > 1 else scenario
-        try:
-            self.summary = self.study(study, *words, timeout=TIMEOUT_S)
-        except Exception as error:
-            self.assert_none([f"law 7: the run did not end well: {error}"], study)
-        return [Run(self.folder / "out", run, {**scenario, **case})
-                for run, case in zip(self.summary["runs"], cases, strict=True)]
-
+class RandomRuns(RandomRunTest):
     def assert_tried(self, counts, *things):
-        if TRIALS >= ENOUGH_TRIALS:
+        if len(SEEDS) >= ENOUGH_SEEDS:
             self.assertEqual([thing for thing in things if not counts[thing]], [], "no seed tried these")
 
     def test_laws_1_3_4_7_8_and_11_hold_in_every_run(self):
@@ -92,9 +58,8 @@ class RandomRuns(SimulationTest):
                 scenario, files = random_scenario(seed), []
                 for workers in 1, 2:
                     self.runs(scenario, [{"seed": seed}, {"seed": seed + 1}], ("--threads", workers, "-j", workers))
-                    files.append({**self.tables(), "summary.json": (self.folder / "out/summary.json").read_bytes()})
-                self.assert_none((f"law 5: {name} differs" for name in files[0] if files[0][name] != files[1][name]),
-                                 scenario)
+                    files.append(self.written_files())
+                self.assert_none(files_are_the_same(*files), scenario)
 
     def test_law_6_faster_hardware_is_never_slower(self):
         for seed in seeds(one_in=20):

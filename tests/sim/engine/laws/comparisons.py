@@ -1,4 +1,4 @@
-"""Laws 2 and 9, which set runs of one scenario against each other."""
+"""Laws 2, 5 and 9, which set runs of one scenario against each other."""
 from balances import equal
 
 
@@ -8,6 +8,10 @@ def no_figure_depends_on_the_step(short, long):
     for one, other in zip(short.volumes, long.volumes):
         if one["violating"] != other["violating"]:
             yield f"law 2: whether {one['volume']} is violating changes with the step"
+
+
+def files_are_the_same(one, other):
+    return [f"law 5: {name} differs" for name in one.keys() | other.keys() if one.get(name) != other.get(name)]
 
 
 def less_work_never_wins(runs, best):

@@ -20,6 +20,11 @@ def alone_on_its_hardware(scenario, **keys):
             "hosts": scenario["hosts"][:1], **keys}
 
 
+def willing_policy(scenario):
+    """The scenario's, unless that may turn away a guest for which there is room."""
+    return "spread" if scenario["policy"]["name"] in ("filter-weigher", "bsds", "process") else scenario["policy"]
+
+
 def some_storage(draw, scenario):
     return draw.one("local", "mirrored", *(store["name"] for store in scenario["stores"]))
 
@@ -91,16 +96,30 @@ def with_less_work(scenario):
     keeper = {"name": "keeper", "cores": 8, "cpu": 1, "mips": 3000, "memory": "100MB", "host": "h-0",
               "volumes": [{"name": "v99", "size": "8MiB", "storage": "vault"}]}
     vault = {"name": "vault", "kind": "pool", "replicas": 1, "nodes": 1, "drives": 2, "device": PLAIN_SSD}
-    # These policies may turn the keeper away, in every case alike.
-    is_choosy = scenario["policy"]["name"] in ("filter-weigher", "bsds", "process")
     guests = copy.deepcopy(scenario["guests"])
     for volume in maps_in(guests):
         if volume.get("storage") == "shared":
             volume["storage"] = "local"
     scenario = {**without(scenario, "io"), "duration": f"{seconds}s", "failures": [], "idle_hosts": "on",
                 "hosts": [hosts], "stores": [*scenario["stores"], vault], "guests": [keeper, *guests],
-                "policy": "spread" if is_choosy else scenario["policy"]}
+                "policy": willing_policy(scenario)}
     return scenario, {
         "whole": {}, "dead": {"failures": [{"host": "h-*", "at": f"{seconds / 2}s"}]},
         "slow": {"hosts": [{**hosts, "model": {**hosts["model"], "mips": 30}}]},
         "lossy": {"failures": [{"device": "vault/0", "at": f"{seconds - 0.001}s"}]}}
+
+
+def with_busy_partitions(scenario):
+    """The scenario request by request, with three more hosts whose guests are busy enough that the I/O model gives
+    its partitions a thread each. In some seeds the first has a mirror or a store, so that a thread asks for routes."""
+    draw = Draw(scenario["seed"])
+    model = {**scenario["hosts"][0]["model"], "cores": 1, "mips": 3000, "link": "125MB/s"}
+    hosts = {"name": "busy", "count": 3, "model": model, "devices": [PLAIN_SSD]}
+    guests = [{"name": f"load-{i}", "host": f"busy-{i}", "memory": "100MB",
+               "volumes": [{"name": f"v{100 + i}", "size": "8MiB", "slo": {"p99": "200us"},
+                            "storage": "local" if i else some_storage(draw, scenario),
+                            "io": {"rw": "randrw", "rate": 1200 if i else 50, "arrivals": "poisson", "runtime": "7s"}}]}
+              for i in range(3)]
+    return {**without(scenario, "io"), "fidelity": "request", "window": "2s", "policy": willing_policy(scenario),
+            "network": without(scenario["network"], "platform"), "hosts": [*scenario["hosts"], hosts],
+            "guests": [*guests, *scenario["guests"]]}
