@@ -47,6 +47,11 @@ struct IoRates {
   std::uint32_t depth = 0;  ///< As in Pacing.
   Duration think;
   Bytes footprint;  ///< The span of the addresses; 0 when unknown.
+  /// How irregular the gaps between requests are, as their variance over their squared mean: 0 for evenly spaced
+  /// requests, and 1 for a Poisson process.
+  float gap_variation = 1;
+  /// Where these rates are the mean over short bursts and pauses: the rate within a burst, as a multiple of `iops`.
+  float burst_factor = 1;
 
   double mean_size() const { return read_share * read_size + (1 - read_share) * write_size; }
   bool operator==(const IoRates&) const = default;
@@ -64,6 +69,9 @@ public:
   virtual Duration steady_until(Duration /*from*/) { return never; }
   /// Of a stream whose rates change all the time: the length of the intervals to take their means over. Otherwise 0.
   virtual Duration resolution() const { return {}; }
+  /// Asks a source whose rates have a `burst_factor` to give each burst and each pause as rates of their own from now
+  /// on. Returns false if its bursts are too short for that.
+  virtual bool show_bursts() { return false; }
 };
 
 }  // namespace iowatt

@@ -12,16 +12,16 @@ enum class DriveKind : std::uint8_t { hdd, ssd };
 
 /// What a drive has done since it was made. Every field but the states only grows.
 struct DriveCounters {
-  Joules idle_energy;    ///< Idle power for all the time it was ready (busy or not), plus standby and sleep.
-  Joules active_energy;  ///< All above that: requests, garbage collection, spinning up.
-  Duration busy;         ///< Time with at least one request in the drive.
-  Duration asleep;       ///< Time spun down or in a sleep state.
-  std::uint64_t wake_ups = 0;
+  Joules idle_energy;              ///< Idle power for all the time it was ready (busy or not), plus standby and sleep.
+  Joules active_energy;            ///< All above that: requests, garbage collection, spinning up.
+  Duration busy;                   ///< Time with at least one request in the drive.
+  Duration asleep;                 ///< Time in any low-power state: dozing, at low rpm, spun down or asleep.
+  std::uint64_t wake_ups = 0;      ///< Times that it left one.
   double host_bytes_written = 0;   ///< As asked for.
   double media_bytes_written = 0;  ///< With garbage collection and padding. Their ratio is the write amplification.
   double life_used = 0;            ///< Share of an SSD's endurance.
   const char* state = "";          ///< Now: "fresh", "transition" or "steady" for an SSD.
-  bool sleeping = false;           ///< Now.
+  bool sleeping = false;           ///< Now: spun down, or in the deepest state of an SSD.
 };
 
 /// A drive, request by request. Its time starts at 0 and never goes back; how often `advance` is called has no effect

@@ -11,7 +11,7 @@ struct DriveStay {
   std::optional<Duration> service;  ///< Spent on the request itself, where the drive knows it.
   Duration waking_from;             ///< The drive's last exit from a low-power state, which may be long past.
   Duration waking_to;
-  double cleaning_share = 0;  ///< Of the time that the request waited: what garbage collection took.
+  double garbage_collection_share = 0;  ///< Of the time that the request waited: what garbage collection took.
 };
 
 /// A Drive that can say why a request took as long as it did.

@@ -34,6 +34,20 @@ inline double queueing_factor(double utilization) {
   return bounded / (2 * (1 - bounded));
 }
 
+/// IoRates::gap_variation of several streams together. The more evenly spaced streams there are, the more their sum
+/// looks like a Poisson process. It is 1 beside a closed loop, whose arrivals follow from the service.
+inline double joint_gap_variation(std::span<const IoRates> demands) {
+  double iops = 0;
+  double regularity = 0;
+  for (const IoRates& demand : demands) {
+    if (demand.iops <= 0) continue;
+    if (demand.depth > 0 || !std::isfinite(demand.iops)) return 1;
+    iops += demand.iops;
+    regularity += (1 - demand.gap_variation) * demand.iops * demand.iops;
+  }
+  return iops > 0 ? 1 - regularity / (iops * iops) : 1;
+}
+
 /// The share of a drive's load that a request finds ahead of it: in a closed loop it never waits for itself.
 inline double share_of_others(std::span<const IoRates> demands) {
   double population = 0;

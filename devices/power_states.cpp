@@ -17,6 +17,8 @@ LowPowerTime low_power_within(const IdleSpec& spec, Duration quiet) {
 LowPowerTime operator+(const LowPowerTime& a, const LowPowerTime& b) { return {a[0] + b[0], a[1] + b[1], a[2] + b[2]}; }
 LowPowerTime operator-(const LowPowerTime& a, const LowPowerTime& b) { return {a[0] - b[0], a[1] - b[1], a[2] - b[2]}; }
 
+Duration sum_of(const LowPowerTime& times) { return times[0] + times[1] + times[2]; }
+
 Joules idle_energy_of(const IdleSpec& spec, Duration total, const LowPowerTime& low) {
   return spec.idle_power * (total - low[0] - low[1] - low[2]) + spec.doze_power * low[0] + spec.low_rpm_power * low[1] +
          spec.sleep_power * low[2];
@@ -36,8 +38,9 @@ void PowerStates::leave_low_power(Duration quiet_since, Duration now) {
     waking_from_ = now;
     ready_at_ = now + spec_->exits()[state];
   }
+  if (sum_of(rest) > Duration()) ++wake_ups_;
   if (rest.back() > Duration()) {
-    ++wake_ups_;
+    ++exits_from_sleep_;
     woken_at_ = ready_at_;
   }
 }
@@ -50,10 +53,10 @@ void PowerStates::restart(Duration quiet_since, Duration now) {
 void PowerStates::report(Duration quiet_since, Duration now, DriveCounters& counters) const {
   const LowPowerTime rest = latest_rest(quiet_since, now);
   const Duration waking =
-      spec_->sleep_exit * static_cast<std::int64_t>(wake_ups_) - std::max(woken_at_ - now, Duration());
+      spec_->sleep_exit * static_cast<std::int64_t>(exits_from_sleep_) - std::max(woken_at_ - now, Duration());
   counters.idle_energy = idle_energy_of(*spec_, now, rested_ + rest);
   counters.active_energy += spec_->waking_power() * waking;
-  counters.asleep = rested_.back() + rest.back();
+  counters.asleep = sum_of(rested_ + rest);
   counters.sleeping = rest.back() > Duration();
   counters.wake_ups = wake_ups_;
 }
@@ -64,7 +67,7 @@ double FluidPowerStates::pass(Duration interval, const Work& work, DriveCounters
     counters.idle_energy += spec.idle_power * interval;
     return 0;
   }
-  if (work.iops > 0) {
+  if (work.gaps.iops() > 0) {
     if (interval > Duration()) return pass_at_work(interval, work, counters);
     DriveCounters unused;
     return FluidPowerStates(*this).pass_at_work(1_ns, work, unused);
@@ -78,7 +81,7 @@ double FluidPowerStates::pass(Duration interval, const Work& work, DriveCounters
   const LowPowerTime low = low_power_within(spec, quiet_ += interval - waking) - before;
   counters.idle_energy += idle_energy_of(spec, interval, low);
   counters.active_energy += paid;
-  counters.asleep += low.back();
+  counters.asleep += sum_of(low);
   counters.sleeping = quiet_ > spec.sleep_timeout();
   return 0;
 }
@@ -87,19 +90,24 @@ double FluidPowerStates::pass_at_work(Duration interval, const Work& work, Drive
   const IdleSpec& spec = *spec_;
   const double seconds = to_seconds(interval);
   const double exit = to_seconds(spec.sleep_exit);
-  // A gap outlasts a timeout T with probability exp(-iops T), and then by a mean gap again.
+  const double iops = work.gaps.iops();
+  // For each state: the share of the idle time that lies past its timeout, and of the gaps that outlast it.
+  ByLowPowerState<double> time_past{};
   ByLowPowerState<double> past{};
-  for (std::size_t i = 0; i < past.size(); ++i) past[i] = std::exp(-work.iops * to_seconds(spec.timeouts()[i]));
-  const double gaps = std::max(1 - work.busy_share, 0.0) / (1 + work.iops * past.back() * exit);
-  const double wake_rate = gaps * work.iops * past.back();
-  const LowPowerTime low{from_seconds(seconds * gaps * (past[0] - past[1])),
-                         from_seconds(seconds * gaps * (past[1] - past[2])), from_seconds(seconds * gaps * past[2])};
+  for (std::size_t i = 0; i < past.size(); ++i) {
+    time_past[i] = work.gaps.time_past(spec.timeouts()[i]);
+    past[i] = work.gaps.share_longer_than(spec.timeouts()[i]);
+  }
+  const double gaps = std::max(1 - work.busy_share, 0.0) / (1 + iops * past.back() * exit);
+  const double wake_rate = gaps * iops * past.back();
+  const LowPowerTime low{from_seconds(seconds * gaps * (time_past[0] - time_past[1])),
+                         from_seconds(seconds * gaps * (time_past[1] - time_past[2])),
+                         from_seconds(seconds * gaps * time_past[2])};
 
-  // Work that finds the drive asleep wakes it, as far as the gaps of that work would not have it asleep anyway.
+  // Work that finds the drive at rest wakes it, as far as the gaps of that work would not have it rest anyway.
+  if (quiet_ > spec.timeouts().front()) wake_ups_ += 1 - past.front();
   if (quiet_ > spec.sleep_timeout()) {
-    const double surprise = 1 - past.back();
-    wake_ups_ += surprise;
-    waking_left_ = from_seconds(exit * surprise);
+    waking_left_ = from_seconds(exit * (1 - past.back()));
     waking_unpaid_ += spec.waking_power() * waking_left_;
   }
   quiet_ = {};
@@ -112,13 +120,13 @@ double FluidPowerStates::pass_at_work(Duration interval, const Work& work, Drive
   waking_unpaid_ -= paid;
   waking_left_ -= waking;
 
-  wake_ups_ += wake_rate * seconds;
+  wake_ups_ += gaps * iops * past.front() * seconds;
   counters.idle_energy += idle_energy_of(spec, interval, low);
   counters.active_energy += steadily * interval + paid;
-  counters.asleep += low.back();
+  counters.asleep += sum_of(low);
   counters.sleeping = false;
   counters.wake_ups = static_cast<std::uint64_t>(std::llround(wake_ups_));
-  return std::min(first_wait + gaps * past.back() * exit * (1 + work.iops * exit / 2), exit) +
+  return std::min(first_wait + gaps * past.back() * exit * (1 + iops * exit / 2), exit) +
          (past[0] - past[1]) * to_seconds(spec.doze_exit) + (past[1] - past[2]) * to_seconds(spec.low_rpm_exit);
 }
 

@@ -5,6 +5,7 @@
 #include <optional>
 
 #include "devices/drive.h"
+#include "devices/idle_gaps.h"
 
 namespace iowatt {
 
@@ -76,15 +77,16 @@ private:
   Duration waking_from_;
   Duration woken_at_;  ///< When the last exit from sleep ends.
   std::uint64_t wake_ups_ = 0;
+  std::uint64_t exits_from_sleep_ = 0;
 };
 
-/// The same account for the fluid fidelity, where requests arrive as a Poisson stream.
+/// The same account for the fluid fidelity, from the distribution of the gaps between requests.
 class FluidPowerStates {
 public:
   explicit FluidPowerStates(const IdleSpec& spec) : spec_(&spec) {}
 
   struct Work {
-    double iops = 0;
+    IdleGaps gaps;
     double busy_share = 0;
     Watts power;  ///< Above the idle power. The caller bills it.
   };

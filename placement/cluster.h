@@ -68,6 +68,8 @@ struct Device {
       1;             ///< In a stripe. Above 1, the further `replicas` are parity, which a write reads first.
   Bytes chunk;       ///< On one drive before the next. 0 for a single drive.
   StoreNodes nodes;  ///< None for a host's own.
+  /// The chunks of one stripe that lie in a row on each drive: more than 1 in an erasure-coded pool.
+  std::uint64_t chunks_in_a_row = 1;
 
   Bytes free() const { return capacity - reserved; }
 };

@@ -2,26 +2,18 @@
 
 #include <algorithm>
 
+#include "devices/service_time.h"
+#include "placement/device_operations.h"
+
 namespace iowatt {
 
 DriveEstimate estimate(const IoRates& rates, const Device& device) {
   const DriveSheet& sheet = *device.sheet;
-  const bool seeks = sheet.kind == DriveKind::hdd;
-  const double random = 1 - rates.sequential_share;
-  const auto occupancy = [&](double size, double iops, Bandwidth bandwidth) {
-    return seeks ? random / iops + size / bandwidth.value : std::max(1 / iops, size / bandwidth.value);
-  };
-  const auto service = [&](double size, Duration latency, Bandwidth bandwidth) {
-    return to_seconds(latency) * (seeks ? random : 1) + size / bandwidth.value;
-  };
-  const double writes = 1 - rates.read_share;
-  const double each =
-      (rates.read_share * occupancy(rates.read_size, sheet.read_iops, sheet.read_bandwidth) +
-       writes * device.replicas * occupancy(rates.write_size, sheet.write_iops, sheet.write_bandwidth)) /
-      device.drives;
+  const ServiceTime service(sheet);
+  const DriveOperations operations = drive_operations(device, rates);
+  const double each = operations.count * service.occupancy_s(operations.mix) / device.drives;
   DriveEstimate result;
-  result.service_s = rates.read_share * service(rates.read_size, sheet.read_latency, sheet.read_bandwidth) +
-                     writes * service(rates.write_size, sheet.write_latency, sheet.write_bandwidth);
+  result.service_s = service.latency_s(rates);
   result.iops = rates.iops;
   if (rates.depth > 0) {
     result.iops = std::min({rates.iops, 1 / each, rates.depth / (result.service_s + to_seconds(rates.think))});

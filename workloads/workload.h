@@ -29,6 +29,10 @@ struct StreamFacts {
   Pacing pacing;
   /// The mean rates that its owner declares. A trace declares none: its future is not an operator's to know.
   std::optional<IoRates> declared;
+  /// Its addresses have hot spots, or may have, which its rates do not show.
+  bool skewed = false;
+  /// It replays recorded requests at their own times, so its rates are only their means over each second.
+  bool recorded = false;
 };
 
 /// The I/O of a volume: the checked `io:` of a scenario. Immutable, and shared by the guests of a group.

@@ -53,11 +53,15 @@ public:
     costs.resize(demands.size());
     HddLoad load;
     survey(demands);
+    // Seeks and rotational delays differ, so even evenly spaced requests sometimes wait.
+    variation_ = std::max(0.15, joint_gap_variation(demands));
     const double delay = streams_ > 0 ? share(demands, costs, served, load) : 0;
     const double seconds = to_seconds(interval);
     const double working = std::min(load.arm, 1.0);
     const Watts power(load.power / std::max(load.arm, 1.0));
-    const double waking = power_.pass(interval, {load.iops, working, power}, counters_);
+    IdleGaps gaps;
+    for (std::size_t i = 0; streams_ > 0 && i < demands.size(); ++i) gaps.add(demands[i], served[i].iops);
+    const double waking = power_.pass(interval, {gaps, working, power}, counters_);
     double in_drive = 0;
     for (std::size_t i = 0; i < demands.size(); ++i) {
       const IoRates& demand = demands[i];
@@ -227,8 +231,8 @@ private:
   /// A read waits for other reads, and for the rest of a phase.
   double wait_under(const HddLoad& load, double others) const {
     if (load.iops <= 0) return 0;
-    const double behind_others =
-        load.awaited / (caches() ? load.reads + 1e-12 : load.iops) * queueing_factor(load.awaited * others);
+    const double behind_others = load.awaited / (caches() ? load.reads + 1e-12 : load.iops) *
+                                 queueing_factor(load.awaited * others) * variation_;
     const double phase = exclusion(load);
     const double cycle = phase + gathering(load);
     // One reader at a time waits out every phase; independent ones, half of one that they meet.
@@ -304,6 +308,7 @@ private:
   FluidPowerStates power_;
   DriveCounters counters_;
   double half_turn_;
+  double variation_ = 1;  ///< Of the arrivals, by which the wait of a Poisson stream is scaled (Kingman's formula).
   double streams_ = 0;
   double writers_ = 0;
   double span_bytes_ = 0;

@@ -11,30 +11,53 @@ namespace {
 
 constexpr std::size_t most_fan_outs = 4096;
 
-void add_request(FanOut& footprint, const std::vector<SubRequest>& sub_requests, double weight) {
-  std::array<bool, SubRequest::stages> hops{};
-  std::array<bool, SubRequest::stages> on_drives{};
+void add_messages(FanOut::Stage& stage, std::span<const SubRequest> sub_requests, double weight) {
+  std::map<std::pair<Site, Site>, double> on_routes;
+  std::map<std::pair<Site, bool>, double> at_nodes;  // By site, and whether it sends.
+  for (const SubRequest& message : sub_requests) {
+    if (message.kind != SubRequest::Kind::hop) continue;
+    on_routes[{message.from, message.to}] += message.size;
+    if (message.from != FanOut::client) at_nodes[{message.from, true}] += message.size;
+    if (message.to != FanOut::client) at_nodes[{message.to, false}] += message.size;
+  }
+  if (on_routes.empty()) return;
+  stage.requests += weight;
+  for (const auto& [ends, bytes] : on_routes) {
+    stage.routes[ends].requests += weight;
+    stage.routes[ends].bytes += weight * bytes;
+  }
+  double busiest = 0;
+  for (const auto& [end, bytes] : at_nodes) busiest = std::max(busiest, bytes);
+  stage.busiest_node_bytes += weight * busiest;
+}
+
+/// The sub-requests are those of one stage of one request.
+void add_stage(FanOut& fan_out, std::span<const SubRequest> sub_requests, double weight) {
+  add_messages(fan_out.stages[sub_requests.front().stage], sub_requests, weight);
+  bool on_drives = false;
   Duration delay;
-  for (const SubRequest& sub_request : sub_requests) {
-    if (sub_request.kind == SubRequest::Kind::hop) {
-      hops[sub_request.stage] = true;
-      FanOut::OnRoute& route = footprint.routes[sub_request.stage][{sub_request.from, sub_request.to}];
-      route.messages += weight;
-      route.bytes += weight * sub_request.size;
-    } else if (sub_request.kind == SubRequest::Kind::work) {
-      delay = std::max(delay, sub_request.delay);
-      if (sub_request.cpu_s > 0) footprint.cpu_s[sub_request.to] += weight * sub_request.cpu_s;
-    } else {
-      on_drives[sub_request.stage] = true;
-      FanOut::OnDrive& drive = footprint.drives[sub_request.drive];
-      (sub_request.op == Op::read ? drive.reads : drive.writes) += weight;
-      (sub_request.op == Op::read ? drive.read_bytes : drive.written_bytes) += weight * sub_request.size;
+  for (const SubRequest& each : sub_requests) {
+    if (each.kind == SubRequest::Kind::work) {
+      delay = std::max(delay, each.delay);
+      if (each.cpu_s > 0) fan_out.cpu_s[each.to] += weight * each.cpu_s;
+    } else if (each.kind == SubRequest::Kind::drive) {
+      on_drives = true;
+      FanOut::OnDrive& drive = fan_out.drives[each.drive];
+      (each.op == Op::read ? drive.reads : drive.writes) += weight;
+      (each.op == Op::read ? drive.read_bytes : drive.written_bytes) += weight * each.size;
     }
   }
-  for (std::size_t stage = 0; stage < SubRequest::stages; ++stage)
-    footprint.with_hops[stage] += hops[stage] ? weight : 0;
-  footprint.drive_stages += weight * static_cast<double>(std::ranges::count(on_drives, true));
-  footprint.delay_s += weight * to_seconds(delay);
+  fan_out.drive_stages += on_drives ? weight : 0;
+  fan_out.delay_s += weight * to_seconds(delay);
+}
+
+void add_request(FanOut& fan_out, std::vector<SubRequest>& sub_requests, double weight) {
+  std::ranges::stable_sort(sub_requests, {}, &SubRequest::stage);
+  for (auto first = sub_requests.begin(); first != sub_requests.end();) {
+    const auto end = std::ranges::upper_bound(first, sub_requests.end(), first->stage, {}, &SubRequest::stage);
+    add_stage(fan_out, {first, end}, weight);
+    first = end;
+  }
 }
 
 /// Requests start at multiples of their size. Each group of stripes gets as many, evenly spread over its members.
@@ -44,7 +67,7 @@ FanOut sample(Layout layout, Op op, std::uint32_t size, std::span<const DriveSlo
   const bool striped = layout.unit != Layout::whole_volume;
   const std::uint64_t groups = striped ? layout.table->groups() : 1;
   const std::uint64_t rounds = !striped ? 1 : layout.data == 1 && size <= layout.unit / 16 ? 1 : 4 * layout.data;
-  FanOut footprint;
+  FanOut fan_out;
   std::vector<SubRequest> sub_requests;
   const double weight = 1 / static_cast<double>(groups * rounds);
   for (std::uint64_t round = 0; round < rounds; ++round) {
@@ -62,17 +85,53 @@ FanOut sample(Layout layout, Op op, std::uint32_t size, std::span<const DriveSlo
       sub_requests.clear();
       if (add_sub_requests(layout, {.offset = offset, .size = size, .op = op}, FanOut::client, drives, 0,
                            sub_requests)) {
-        add_request(footprint, sub_requests, weight);
+        add_request(fan_out, sub_requests, weight);
       } else {
-        footprint.failing += weight;
+        fan_out.failing += weight;
       }
     }
   }
-  if (footprint.failing > 1 - weight / 2) footprint.failing = 1;
-  return footprint;
+  if (fan_out.failing > 1 - weight / 2) fan_out.failing = 1;
+  return fan_out;
+}
+
+/// The sum over the drives of a device that is one stripe wide.
+FanOut::OnDrive on_all_drives(const Striping& striping, Op op, double size) {
+  thread_local std::map<std::array<std::uint64_t, 6>, FanOut::OnDrive> known;
+  const auto bytes = static_cast<std::uint32_t>(FanOutCache::size_used(size));
+  const auto [entry, is_new] = known.try_emplace(
+      {striping.data, striping.redundancy, striping.unit.value, striping.rows, static_cast<std::uint64_t>(op), bytes});
+  FanOut::OnDrive& sum = entry->second;
+  if (is_new) {
+    Layout layout{.table = std::make_shared<StripeTable>(StripeTable::rotating(striping.width(), striping.width())),
+                  .data = striping.data,
+                  .unit = striping.unit > Bytes() ? striping.unit.value : Layout::whole_volume,
+                  .rows = striping.rows};
+    for (DriveIndex drive = 0; drive < striping.width(); ++drive) layout.targets.push_back({drive});
+    const std::vector<DriveSlot> working(striping.width(), {FanOut::client, true});
+    for (const auto& [drive, on] : sample(layout, op, bytes, working).drives)
+      sum = {sum.reads + on.reads, sum.read_bytes + on.read_bytes, sum.writes + on.writes,
+             sum.written_bytes + on.written_bytes};
+  }
+  return {sum.reads, sum.read_bytes * size / bytes, sum.writes, sum.written_bytes * size / bytes};
 }
 
 }  // namespace
+
+DriveOperations drive_operations(const Striping& striping, const IoRates& stream) {
+  const FanOut::OnDrive read = on_all_drives(striping, Op::read, stream.read_size);
+  const FanOut::OnDrive write = on_all_drives(striping, Op::write, stream.write_size);
+  const double reads = std::lerp(write.reads, read.reads, stream.read_share);
+  DriveOperations operations{.count = reads + (1 - stream.read_share) * write.writes,
+                             .mix = stream,
+                             .parallel_reads = read.reads,
+                             .parallel_writes = write.writes,
+                             .writes_read_first = write.reads > 0};
+  operations.mix.read_share = reads / operations.count;
+  if (reads > 0) operations.mix.read_size = std::lerp(write.read_bytes, read.read_bytes, stream.read_share) / reads;
+  operations.mix.write_size = write.written_bytes / write.writes;
+  return operations;
+}
 
 double FanOutCache::size_used(double size) {
   int exponent = 0;

@@ -5,6 +5,7 @@
 #include <memory>
 
 #include "devices/layout/layout.h"
+#include "devices/layout/striping.h"
 
 namespace iowatt {
 
@@ -21,20 +22,26 @@ struct FanOut {
     double written_bytes = 0;
   };
   struct OnRoute {
-    double messages = 0;
+    double requests = 0;  ///< The share of the requests that use the route.
     double bytes = 0;
+  };
+  /// The messages that a request sends at one time.
+  struct Stage {
+    std::map<std::pair<Site, Site>, OnRoute> routes;
+    double requests = 0;  ///< The share of the requests that send any.
+    /// The most bytes that any one site but the client sends or receives. They pass its link one after the other.
+    double busiest_node_bytes = 0;
   };
 
   double failing = 0;  ///< The share of the requests.
   std::map<DriveIndex, OnDrive> drives;
-  std::array<std::map<std::pair<Site, Site>, OnRoute>, SubRequest::stages> routes;  ///< By stage.
-  std::array<double, SubRequest::stages> with_hops{};  ///< The share of the requests that send anything in a stage.
+  std::array<Stage, SubRequest::stages> stages;
   std::map<Site, double> cpu_s;
-  double drive_stages = 0;
-  double delay_s = 0;
+  double drive_stages = 0;  ///< How often a request waits for drives: twice where it reads before it writes.
+  double delay_s = 0;       ///< In the software of a store's nodes.
 };
 
-/// Keeps footprints, since many volumes and many stretches of time have the same.
+/// Remembers fan-outs, since many volumes and many stretches of time have the same.
 class FanOutCache {
 public:
   /// Of the layout without its mirror. The size is rounded to four binary digits: scale the bytes by the ratio to
@@ -46,5 +53,17 @@ private:
   using Key = std::array<std::uint64_t, 4>;
   std::map<Key, FanOut> known_;
 };
+
+/// What the mean request of a stream asks of all the drives of a device together, while none has failed.
+struct DriveOperations {
+  double count = 1;
+  IoRates mix;                 ///< Of those operations. Its rate and its depth are still the stream's.
+  double parallel_reads = 1;   ///< Operations of one read.
+  double parallel_writes = 1;  ///< Writing operations of one write.
+  bool writes_read_first = false;
+};
+
+/// For a policy's estimates: from the same sub-requests that a run would make on a device with this striping.
+DriveOperations drive_operations(const Striping& striping, const IoRates& stream);
 
 }  // namespace iowatt

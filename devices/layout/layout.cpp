@@ -158,15 +158,26 @@ private:
     const bool read = op == Op::read;
     const Stage before = read ? asking_members : to_members;
     hop(before, primary_, site, op == Op::write ? size : 0);
-    if (layout_.node_cpu_s > 0)
-      sub_requests_.push_back(
-          {.kind = SubRequest::Kind::work, .stage = stage(before), .to = site, .cpu_s = layout_.node_cpu_s});
+    if (layout_.node_cpu_s > 0) work_on_node(before, site);
     sub_requests_.push_back({.stage = stage(read ? reading : writing),
                              .op = op,
                              .drive = drive,
                              .size = size,
                              .offset = target(place).base + share_start(place) + stretch.from});
     hop(read ? from_members : acknowledging, site, primary_, read ? size : 0);
+  }
+
+  /// The store's latency was measured with its CPU work, so that work delays a request only where it takes longer. A
+  /// write that had to read first waits for two rounds of it.
+  void work_on_node(Stage own, Site site) {
+    has_read_ |= own == asking_members;
+    const Duration each = from_seconds(layout_.node_cpu_s);
+    const Duration so_far = own == to_members && has_read_ ? each * 2 : each;
+    sub_requests_.push_back({.kind = SubRequest::Kind::work,
+                             .stage = stage(own),
+                             .to = site,
+                             .delay = std::clamp(so_far - layout_.latency, Duration(), each),
+                             .cpu_s = layout_.node_cpu_s});
   }
 
   void hop(Stage own, Site from, Site to, std::uint32_t size) {
@@ -189,6 +200,7 @@ private:
   std::uint32_t touched_ = 0;
   bool touched_missing_ = false;
   bool data_missing_ = false;
+  bool has_read_ = false;
 };
 
 bool add_own_sub_requests(const Layout& layout, const Request& request, Site client, std::span<const DriveSlot> drives,

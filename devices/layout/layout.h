@@ -56,7 +56,7 @@ struct Layout {
   std::uint64_t rows = 1;                ///< Units that each member has of a stripe.
   std::optional<std::uint64_t> salt;     ///< Stripes are hashed to groups. Otherwise they go round them.
   std::uint64_t slots = 1;               ///< With a salt: the stripes that a target has room for.
-  Duration latency;                      ///< Of a store's software, once for a request.
+  Duration latency;                      ///< Of a store's software, once for a request. Its CPU time is part of that.
   double node_cpu_s = 0;                 ///< What an operation on a drive costs its node.
   std::optional<Site> memory;            ///< In place of targets: writes go to this host's memory.
   std::shared_ptr<const Layout> mirror;  ///< Takes all writes too, and the reads that this one cannot serve.
@@ -84,7 +84,7 @@ struct DriveSlot {
 struct SubRequest {
   enum class Kind : std::uint8_t {
     hop,    ///< A message of `size` bytes, which may be 0, from one site to another.
-    work,   ///< The software of the node `to`: a delay and some CPU time.
+    work,   ///< The software of the node `to`: `delay`, after a wait for a core that then works for `cpu_s`.
     drive,  ///< An operation on `drive`.
   };
   static constexpr std::uint8_t stages = 9;  ///< That one layout can need.

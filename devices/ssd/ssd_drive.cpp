@@ -110,7 +110,8 @@ public:
       stay.service = now - std::clamp(stay.waking_to, submitted, now);
     const Duration in_burst =
         std::min(now, writes_.burst_end()) - std::max(submitted, writes_.burst_end() - d_.cleaning_burst);
-    stay.cleaning_share = std::max(recent_cleaning_share(), in_burst > Duration() ? in_burst / (now - submitted) : 0);
+    stay.garbage_collection_share =
+        std::max(recent_cleaning_share(), in_burst > Duration() ? in_burst / (now - submitted) : 0);
     return stay;
   }
 

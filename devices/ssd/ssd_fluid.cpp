@@ -113,12 +113,12 @@ private:
     for (SsdStreams& kind : kinds) kind.cost = cost_of(kind.demand);
     const double delay = share(kinds, others);
 
-    double iops = 0;
+    IdleGaps gaps;
     double in_drive = 0;
     double page_rate = 0;
     Watts power;
     for (const SsdStreams& kind : kinds) {
-      iops += kind.iops();
+      gaps.add(kind.demand, kind.served.iops, kind.count);
       in_drive += kind.iops() * latency_of(kind, delay);
       page_rate += kind.iops() * kind.cost.pages_written;
       power += Watts(kind.iops() * d_.energy_of(kind.cost.work).value);
@@ -126,15 +126,15 @@ private:
     const Duration steady_for = page_rate > 0 ? from_seconds(pages_until_change(kinds) / page_rate) + 1_ns : never;
     const Duration interval = std::min(std::max(steady_for, shortest), longest);
     const double busy = others < 1 ? std::min(in_drive, 1.0) : 1 - std::exp(-in_drive);
-    const double waking = power_.pass(interval, {iops, busy, power}, counters_);
+    const double waking = power_.pass(interval, {gaps, busy, power}, counters_);
     for (SsdStreams& kind : kinds) kind.served.mean_latency = from_seconds(latency_of(kind, delay) + waking);
     if (interval == Duration()) return interval;
 
     const double seconds = to_seconds(interval);
     account(kinds, seconds);
     const double idle = seconds * (1 - busy);
-    const double folding = fold(idle * std::exp(-iops * to_seconds(d_.background_after)));
-    const double resting = std::max(idle * std::exp(-iops * to_seconds(d_.activity_hold)) - folding, 0.0);
+    const double folding = fold(idle * gaps.time_past(d_.background_after));
+    const double resting = std::max(idle * gaps.time_past(d_.activity_hold) - folding, 0.0);
     counters_.active_energy += Joules(d_.activity_power.value * (seconds - resting));
     counters_.busy += from_seconds(busy * seconds);
     return interval;

@@ -5,6 +5,8 @@
 
 #include "placement/drive_estimate.h"
 
+#include "devices/service_time.h"
+
 namespace iowatt::learned {
 namespace {
 
@@ -40,11 +42,10 @@ void fill_profile(const SoloRun& solo, const DriveSheet& sheet, Duration window,
   profile.window_s = to_seconds(window);
   profile.open_loop = r.depth == 0;
   profile.latency_s = to_seconds(solo.mean_latency);
-  profile.command_s = r.read_share / sheet.read_iops + (1 - r.read_share) / sheet.write_iops;
-  profile.transfer_s = r.read_share * r.read_size / sheet.read_bandwidth.value +
-                       (1 - r.read_share) * r.write_size / sheet.write_bandwidth.value;
-  if (sheet.kind == DriveKind::hdd)
-    profile.command_s = profile.command_s * (1 - r.sequential_share) + profile.transfer_s;
+  const ServiceTime service(sheet);
+  profile.command_s = service.command_s(r);
+  profile.transfer_s = service.transfer_s(r);
+  if (service.seeks()) profile.command_s = profile.command_s * (1 - r.sequential_share) + profile.transfer_s;
 }
 
 }  // namespace

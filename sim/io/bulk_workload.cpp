@@ -52,7 +52,8 @@ public:
                 .sequential_share = 1,
                 .write_size = static_cast<double>(std::min(each_, context.volume_size).value),
                 .depth = depth_,
-                .footprint = context.volume_size});
+                .footprint = context.volume_size,
+                .gap_variation = 0});
   }
   std::vector<std::string> files() const override { return {}; }
 

@@ -59,15 +59,15 @@ void Excess::add(const LatencyBreakdown& breakdown, double limit_s, double reque
     if (breakdown.time.seconds[i] <= 0) continue;
     const auto cause = static_cast<Cause>(i);
     share_out(cause, requests * of_waiting * breakdown.time[cause] / waiting,
-              cause == Cause::queue || cause == Cause::cleaning ? breakdown.drive
-              : cause == Cause::network                         ? breakdown.link
-              : cause == Cause::cpu                             ? breakdown.cores
-                                                                : nullptr);
+              cause == Cause::queue || cause == Cause::garbage_collection ? breakdown.drive
+              : cause == Cause::network                                   ? breakdown.link
+              : cause == Cause::cpu                                       ? breakdown.cores
+                                                                          : nullptr);
   }
 }
 
 void Excess::share_out(Cause cause, double seconds, const Occupancy* users) {
-  const auto amount = cause == Cause::cleaning ? &Occupancy::Part::writing : &Occupancy::Part::work;
+  const auto amount = cause == Cause::garbage_collection ? &Occupancy::Part::writing : &Occupancy::Part::work;
   const double all = users != nullptr ? users->total(amount) : 0;
   if (all <= 0) return void(by_cause_[cause] += seconds);
   for (const Occupancy::Part& part : users->parts()) {

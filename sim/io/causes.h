@@ -7,8 +7,19 @@
 
 namespace iowatt::io {
 
-/// What a request's time is put down to.
-enum class Cause : std::uint8_t { service, queue, cleaning, spin_up, cap, cpu, network, migration, rebuild, outage };
+/// What a request's time is put down to. `cause_names` has their names in results.
+enum class Cause : std::uint8_t {
+  service,
+  queue,
+  garbage_collection,
+  spin_up,
+  cap,
+  cpu,
+  network,
+  migration,
+  rebuild,
+  outage
+};
 inline constexpr std::array cause_names = {"service", "queue",   "cleaning",  "spin-up", "cap",
                                            "cpu",     "network", "migration", "rebuild", "outage"};
 

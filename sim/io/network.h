@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <deque>
 #include <limits>
 #include <map>
@@ -11,19 +12,12 @@
 
 namespace iowatt::io {
 
-class Connection;
-
 /// A link, or one direction of a link that carries both at its full bandwidth.
 struct LinkDirection {
   std::string name;
   Bandwidth bandwidth;
   bool shared = true;  ///< False for a backbone, on which each flow may have the whole bandwidth.
   double bytes = 0;    ///< Sent so far.
-
-  std::vector<Connection*> connections;  ///< That are sending now, at request fidelity.
-  double unshared = 0;                   ///< These three are for the sharing that is under way.
-  double unsettled_weight = 0;
-  std::size_t unsettled = 0;
 };
 
 struct Route {
@@ -38,6 +32,8 @@ struct Route {
   }
   /// As with TCP, and as in SimGrid, flows share a link in inverse proportion to their latency.
   double weight() const { return 1 / static_cast<double>(std::max<std::int64_t>(latency.value, 1)); }
+  /// The latency of a route with that weight.
+  static Duration latency_for(double weight) { return from_seconds(1e-9 / weight); }
 };
 
 /// The routes between sites.

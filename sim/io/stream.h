@@ -7,6 +7,7 @@
 
 #include "core/histogram.h"
 #include "devices/layout/layout.h"
+#include "sim/io/caveats.h"
 #include "sim/io/cpu_use.h"
 #include "sim/io/slow_requests.h"
 #include "sim/io/tally.h"
@@ -14,8 +15,6 @@
 #include "workloads/workload.h"
 
 namespace iowatt::io {
-
-class IoModel;
 
 /// The most that a stream may take, as cgroup's io.max. Requests over a cap wait, and that counts in their latency.
 struct Cap {
@@ -39,7 +38,7 @@ struct StreamPlan {
   Bytes page_cache;
   std::optional<CpuPayer> payer;     ///< Names it in CpuUse. Without one, it costs its host no CPU.
   Duration latency_limit = never;    ///< For IoTally::over_limit, and the tail of IoStream::slow_requests.
-  Duration explained_above = never;  ///< The limit for the bulk of it.
+  Duration explained_above = never;  ///< Requests slower than this make the bulk of IoStream::slow_requests.
   Owner owner;                       ///< What others who wait behind it are told.
   bool counted = true;               ///< A tenant's own I/O, whose latencies are results.
   bool by_direction = false;         ///< Keeps the latencies of reads and of writes apart too.
@@ -53,14 +52,14 @@ public:
   virtual ~IoStream() = default;
 
   const StreamPlan& plan() const { return plan_; }
-  const IoTally& tally();
+  virtual const IoTally& tally() = 0;
   /// How long its oldest unfinished request has been due. In a closed loop with no rate, all are due from the start.
-  Duration lag();
+  virtual Duration lag() = 0;
   /// Whether it would have issued more by now, had its stations been quicker.
-  bool behind();
+  virtual bool behind() = 0;
   /// When it was stopped, or its last request completed; `never` until then. Only a watched stream knows at once.
   Duration finished() const { return finished_; }
-  /// It has finished, and no drive holds a request of its.
+  /// Whether it has finished, and no drive holds a request of its any more.
   virtual bool spent() const { return finished_ != never; }
 
   /// Null but at request fidelity, and when the plan did not ask for it.
@@ -69,14 +68,13 @@ public:
   virtual std::optional<Duration> p99() = 0;
   /// The last requests issued, oldest first. Empty at fluid fidelity.
   virtual std::vector<Request> recent() const { return {}; }
+  /// Since the end of the warm-up. There are none at request fidelity.
+  virtual Caveats caveats() const { return {}; }
 
   /// Of the requests that have completed over either limit since `forget_slow_requests`. Where there are none, and for
   /// a limit of 0, it also tells what the stream is waiting for now.
-  const SlowRequests& slow_requests();
-  void forget_slow_requests() {
-    slow_requests_.reset();
-    unexplained_ = 0;
-  }
+  virtual const SlowRequests& slow_requests() = 0;
+  virtual void forget_slow_requests() = 0;
 
   using ChangeListener = std::function<void(Duration now, const IoTally& tally)>;
   /// Whether it has kept one pace since `from`, with no request waiting, failing or over its latency limit. If so, its
@@ -84,58 +82,18 @@ public:
   virtual bool watch_if_steady(Duration /*from*/, const ChangeListener& /*listener*/) { return false; }
 
   /// With an empty layout, the requests of an open loop fail, and a closed loop waits.
-  void move(Site host, Layout layout);
+  virtual void move(Site host, Layout layout) = 0;
   /// While it is paused, its requests wait.
-  void set_paused(bool paused);
-  void set_cap(const Cap& cap);
+  virtual void set_paused(bool paused) = 0;
+  virtual void set_cap(const Cap& cap) = 0;
   /// Ends it. What was due and is not complete stays pending.
-  void stop();
-
-  // The rest is for its I/O model.
-
-  /// Brings the tally up to `now`, which its I/O model has reached.
-  virtual void settle(Duration now) = 0;
-  /// Hands the CPU work since the last call to its host's site.
-  virtual void report_cpu(Duration now) = 0;
-  /// Those that are results, and that it has not added to its I/O model's pooled ones.
-  virtual void add_latencies_to(Histogram& all) = 0;
-  virtual void forget_latencies() = 0;
-  /// Adds the sites that its requests pass through.
-  virtual void list_sites(std::vector<Site>& sites);
-
-  /// The work a second that it gives its host's cores.
-  virtual double cpu_rate() const = 0;
-  /// Those guests that compute there, if they leave little, and those whose I/O does.
-  Occupancy users_of_cores() const;
-
-  std::uint64_t serial = 0;  ///< Counts streams in the order of their start.
+  virtual void stop() = 0;
 
 protected:
-  IoStream(StreamPlan plan, IoModel& io_model) : plan_(std::move(plan)), io_model_(io_model) {}
+  explicit IoStream(StreamPlan plan) : plan_(std::move(plan)) {}
 
-  virtual Duration lag_at(Duration now) const = 0;
-  virtual bool behind_at(Duration now) const = 0;
-  /// Its layout is about to change.
-  virtual void leave_layout() {}
-  virtual void halt(Duration now) = 0;
-  /// Enters in its slowness what it has put off.
-  virtual void explain_rest() {}
-  virtual void explain_present(Excess& excess) = 0;
-  SlowRequests& slow_requests_so_far() {
-    return *(slow_requests_ ? slow_requests_ : slow_requests_ = std::make_unique<SlowRequests>());
-  }
-
-  IoTally tally_;
-  Duration finished_ = never;
-  double unexplained_ = 0;  ///< Requests that `explain_rest` has yet to look at.
-  std::unique_ptr<SlowRequests> slow_requests_;
-  bool paused_ = false;
   StreamPlan plan_;
-  IoModel& io_model_;
-  Stall stall_;
-
-private:
-  void catch_up();
+  Duration finished_ = never;
 };
 
 }  // namespace iowatt::io

@@ -10,6 +10,7 @@ ArrivalClock::ArrivalClock(const Job& job, const Random& random) : job_(job), ra
   const Duration cycle = job.arrivals == Arrivals::on_off ? job.on_time + job.off_time : job.period;
   phase_ = job.phase ? to_seconds(Duration(job.phase->value % cycle.value)) : random_.uniform() * to_seconds(cycle);
   even_phase_ = even_time(phase_);
+  hides_bursts_ = job.arrivals == Arrivals::on_off && cycle <= 2_s;
   if (job.rate) lead_ = 0.999 * random_.uniform();
 }
 
@@ -51,8 +52,7 @@ double ArrivalClock::real_time(double even) const {
 Duration ArrivalClock::next() {
   if (std::isinf(rate_)) return {};
   if (rate_ == 0) return never;
-  const bool poisson = job_.arrivals == Arrivals::poisson || job_.rate_process == RateProcess::poisson;
-  const double gaps = poisson ? count_ += random_.exponential(1) : lead_ + count_++;
+  const double gaps = job_.has_poisson_gaps() ? count_ += random_.exponential(1) : lead_ + count_++;
   last_ = std::max(last_, from_seconds(real_time(even_phase_ + gaps / rate_) - phase_));
   return last_;
 }
@@ -60,9 +60,20 @@ Duration ArrivalClock::next() {
 Duration ArrivalClock::steady_until(Duration from) const {
   if (job_.arrivals == Arrivals::diurnal) return from;
   const Duration cycle = job_.on_time + job_.off_time;
-  if (job_.arrivals != Arrivals::on_off || cycle <= 2_s) return never;
+  if (job_.arrivals != Arrivals::on_off || hides_bursts_) return never;
   const Duration into((from + from_seconds(phase_)).value % cycle.value);
   return from + (into < job_.on_time ? job_.on_time : cycle) - into;
+}
+
+double ArrivalClock::hidden_burst_factor() const {
+  return hides_bursts_ ? (job_.on_time + job_.off_time) / job_.on_time : 1;
+}
+
+bool ArrivalClock::show_bursts() {
+  // A rate means little for a handful of requests, and following it would cost more than the requests themselves.
+  constexpr double fewest_requests_in_a_burst = 20;
+  if (rate_ * to_seconds(job_.on_time + job_.off_time) >= fewest_requests_in_a_burst) hides_bursts_ = false;
+  return !hides_bursts_;
 }
 
 double ArrivalClock::mean_rate(Duration from, Duration to) const {

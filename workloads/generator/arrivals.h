@@ -17,9 +17,13 @@ public:
 
   /// The expected requests a second over [from, to).
   double mean_rate(Duration from, Duration to) const;
-  /// When the burst or the pause that is under way at `from` ends. Bursts in a cycle of 2 s or less are too short to
-  /// tell apart, as rates.
+  /// When the burst or the pause that is under way at `from` ends. To save work, bursts in a cycle of 2 s or less
+  /// count as one steady rate until `show_bursts` is called.
   Duration steady_until(Duration from) const;
+  /// As IoRates::burst_factor.
+  double hidden_burst_factor() const;
+  /// As RateSource::show_bursts.
+  bool show_bursts();
 
 private:
   double even_time(double seconds) const;
@@ -32,6 +36,7 @@ private:
   double even_phase_ = 0;  ///< The same in even time.
   double lead_ = 0;        ///< Share of a gap before the first request, so that streams do not march in step.
   double count_ = 0;       ///< Mean gaps so far.
+  bool hides_bursts_ = false;
   Duration last_;
 };
 

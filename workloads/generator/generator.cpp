@@ -131,6 +131,8 @@ public:
 
   IoRates over(Duration from, Duration to) override {
     IoRates rates = rates_;
+    rates.gap_variation = job_->has_poisson_gaps() ? 1 : 0;
+    rates.burst_factor = static_cast<float>(clock_.hidden_burst_factor());
     const Duration end = std::min(to, job_->runtime);
     rates.iops = from >= job_->runtime ? 0 : clock_.mean_rate(from, end);
     if (from < end && end < to) rates.iops *= (end - from) / (to - from);
@@ -144,6 +146,7 @@ public:
   Duration resolution() const override {
     return job_->arrivals == Arrivals::diurnal ? std::max(job_->period / 288, 1_ms) : Duration();
   }
+  bool show_bursts() override { return clock_.show_bursts(); }
 
 private:
   std::shared_ptr<const Job> job_;
@@ -160,6 +163,7 @@ public:
   StreamFacts facts(const StreamContext& context) const override {
     const JobBounds bounds = job_bounds(*job_, context.volume_size);
     StreamFacts facts{.length = job_->runtime, .pacing = job_->pacing(), .declared = job_rates(*job_, bounds)};
+    facts.skewed = job_->addresses.kind != AddressLaw::Kind::uniform;
     const bool sized =
         job_->size && (context.volume_size.value > 0 || (job_->size->share == 0 && job_->offset.share == 0));
     if (sized) facts.extent = Bytes(bounds.start + bounds.span);
@@ -182,9 +186,8 @@ public:
     job.runtime = never;
     job.time_based = true;
     job.number_ios.reset();
-    // Bursts that are too short to show in the rates stay in the sample.
-    const bool short_bursts = job.arrivals == Arrivals::on_off && ArrivalClock(job, Random()).steady_until({}) == never;
-    if (job.arrivals >= Arrivals::on_off && !short_bursts) job.arrivals = Arrivals::constant;
+    // Bursts that do not show in the rates stay in the sample.
+    if (job.arrivals >= Arrivals::on_off && rates.burst_factor <= 1) job.arrivals = Arrivals::constant;
     if (std::isfinite(rates.iops)) job.rate = rates.iops;
     return std::make_unique<GeneratedRequests>(std::make_shared<const Job>(std::move(job)), context);
   }

@@ -90,6 +90,7 @@ struct Job {
   /// The mean requests a second that it asks for; infinite when only its depth limits it.
   double mean_rate() const;
   double mean_size() const { return read_share * sizes[0].mean() + (1 - read_share) * sizes[1].mean(); }
+  bool has_poisson_gaps() const { return arrivals == Arrivals::poisson || rate_process == RateProcess::poisson; }
   Pacing pacing() const;
 };
 

@@ -28,6 +28,8 @@ public:
   bool waking(Duration now) const { return now < waking_until_; }
 
   DriveCounters counters() const { return drive_ ? drive_->counters() : DriveCounters(); }
+  /// Whether an open loop gets less of it than it asks for.
+  bool overloaded() const { return overloaded_; }
   Overload overload() const { return overload_; }
   void forget_overload() {
     overload_ = {};

@@ -2,22 +2,22 @@
 #include <set>
 #include <utility>
 
-#include "sim/io/fluid/fluid_causes.h"
-#include "sim/io/sampling/tail_sampler.h"
+#include "sim/io/fluid/doubts.h"
+#include "sim/io/fluid/sampler.h"
 
 namespace iowatt::io {
 namespace {
 
 /// Streams keep their rates from one event to the next: the end of a piece, of a backlog or of a stream, or a change in
 /// a drive's state. In between, each stream and each drive catches up by itself when it is read.
-class FluidModel final : public IoModel {
+class FluidModel final : public ModelBase {
 public:
-  FluidModel(Network* network, bool with_tails) : IoModel(network) {
-    if (with_tails) sampler_ = std::make_unique<TailSampler>(*this, sharing_);
+  FluidModel(Network* network, const SamplerMaker& make_sampler) : ModelBase(network) {
+    if (make_sampler) sampler_ = make_sampler(hardware_, sharing_);
   }
 
-  double sampled_requests() const override { return sampler_ ? sampler_->sampled() : 0; }
-  std::optional<Duration> take_p99() override { return sampler_ ? sampler_->recent.take_p99() : std::nullopt; }
+  double sampled_requests() const override { return sampler_ ? sampler_->sampled_requests() : 0; }
+  std::optional<Duration> take_p99() override { return recent_.take_p99(); }
 
   Duration advance(Duration until) override {
     share();
@@ -68,19 +68,20 @@ private:
     return queues_[drive];
   }
 
-  std::shared_ptr<IoStream> add_stream(StreamPlan plan) override {
+  std::shared_ptr<StreamBase> add_stream(StreamPlan plan) override {
     Entry& entry = *entries_.emplace_back(std::make_unique<Entry>());
-    entry.flow.stream = std::make_shared<FluidStream>(std::move(plan), *this, fan_outs_, sampler_.get());
+    entry.flow.stream =
+        std::make_shared<FluidStream>(std::move(plan), *this, bottlenecks_, sampler_ ? &recent_ : nullptr);
     entry.flow.stream->place = entries_.size() - 1;
     note_change(entry);
     return entry.flow.stream;
   }
 
-  void each_stream(const std::function<void(IoStream&)>& visit) override {
+  void each_stream(const std::function<void(StreamBase&)>& visit) override {
     for (const auto& entry : entries_) visit(*entry->flow.stream);
   }
 
-  void before_change(IoStream& stream) override {
+  void before_change(StreamBase& stream) override {
     if (stream.finished() != never) return;
     Entry& entry = *entries_[static_cast<FluidStream&>(stream).place];
     stream.report_cpu(now_);
@@ -90,16 +91,16 @@ private:
 
   /// Nothing changes if the cores hold nobody back, before or after.
   void before_offer(Site site, const CpuOffer& offer) override {
-    const SiteState& host = state_of(site);
+    const SiteState& host = hardware_.site(site);
     double all = 0;
     double most = 0;
-    for (const IoStream* stream : host.streams) {
-      all += static_cast<const FluidStream*>(stream)->cpu_rate();
-      most = std::max(most, static_cast<const FluidStream*>(stream)->cpu_rate());
+    for (const CpuUser* stream : host.streams) {
+      all += stream->cpu_rate();
+      most = std::max(most, stream->cpu_rate());
     }
     if (all <= 0.99 * std::min(offer.all, host.offer.all) && most <= 0.99 * std::min(offer.each, host.offer.each))
       return;
-    for (const IoStream* stream : host.streams) note_change(*entries_[static_cast<const FluidStream*>(stream)->place]);
+    for (const CpuUser* stream : host.streams) note_change(*entries_[static_cast<const FluidStream*>(stream)->place]);
   }
 
   std::vector<Entry*>& visitors_of(Site site) {
@@ -112,7 +113,7 @@ private:
   }
 
   void unlist(Entry& entry) {
-    if (!entry.sites.empty()) std::erase(state_of(entry.sites.front()).streams, entry.flow.stream.get());
+    if (!entry.sites.empty()) std::erase(hardware_.site(entry.sites.front()).streams, entry.flow.stream.get());
     for (const Site site : entry.sites) std::erase(visitors_of(site), &entry);
     entry.sites.clear();
   }
@@ -120,7 +121,7 @@ private:
   void list(Entry& entry) {
     entry.flow.stream->list_sites(entry.sites);
     for (const Site site : entry.sites) visitors_of(site).push_back(&entry);
-    state_of(entry.sites.front()).streams.push_back(entry.flow.stream.get());
+    hardware_.site(entry.sites.front()).streams.push_back(entry.flow.stream.get());
   }
 
   void prepare(Entry& entry) {
@@ -132,7 +133,7 @@ private:
       list(entry);
       stream.forget_path();
     }
-    const bool new_path = stream.prepare(now_);
+    const bool new_path = stream.prepare(now_, fan_outs_);
     if (stream.finished() != never) {
       if (stream.plan().watched) ended_.push_back(&stream);
       return remove(entry);
@@ -164,13 +165,26 @@ private:
     if (event.time != never) events_.insert(event);
   }
 
+  /// A stream whose bursts turn out to matter has them shown, which changes its rate at once.
   void share() {
+    do {
+      share_once();
+      for (const Flow* flow : sharing_.changed_flows()) {
+        if (bursts_matter(*flow, hardware_) && flow->stream->show_bursts(now_))
+          note_change(*entries_[flow->stream->place]);
+      }
+    } while (!changed_.empty());
+  }
+
+  void share_once() {
     for (Entry* entry : changed_) prepare(*entry);
     changed_.clear();
     sharing_.share(now_);
-    if (sampler_) sampler_->update();
-    causes_.update();
+    if (sampler_) sampler_->update(now_);
+    bottlenecks_.forget_users();
     for (const Flow* flow : sharing_.changed_flows()) {
+      const bool counted = flow->stream->plan().counted;
+      flow->stream->note_pace(*flow, counted ? present_caveats(*flow, hardware_, sampler_ != nullptr) : Caveats());
       Entry& entry = *entries_[flow->stream->place];
       reschedule(entry.event, {flow->stream->next_event(), &entry, flow->stream->serial});
     }
@@ -181,9 +195,10 @@ private:
   std::deque<FluidDriveQueue> queues_;
   std::vector<Duration> reviews_;  ///< By drive.
   FanOutCache fan_outs_;
-  RateSharing sharing_{*this};
-  FluidCauses causes_{*this, sharing_};
-  std::unique_ptr<TailSampler> sampler_;
+  RateSharing sharing_{hardware_};
+  BottleneckFinder bottlenecks_{hardware_};
+  RecentLatencies recent_;
+  std::unique_ptr<Sampler> sampler_;
   std::vector<std::unique_ptr<Entry>> entries_;
   std::deque<std::vector<Entry*>> visitors_;  ///< By site: the streams that pass through it.
   std::vector<Entry*> changed_;
@@ -192,8 +207,10 @@ private:
 
 }  // namespace
 
-std::unique_ptr<IoModel> make_fluid_model(Network* network, bool with_tails) {
-  return std::make_unique<FluidModel>(network, with_tails);
+std::unique_ptr<IoModel> make_fluid_model(Network* network, const SamplerMaker& make_sampler) {
+  return std::make_unique<FluidModel>(network, make_sampler);
 }
+
+std::unique_ptr<IoModel> make_fluid_model(Network* network) { return make_fluid_model(network, {}); }
 
 }  // namespace iowatt::io

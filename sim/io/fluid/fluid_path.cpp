@@ -1,8 +1,14 @@
 #include "sim/io/fluid/fluid_path.h"
 
 #include <algorithm>
+#include <map>
+#include <unordered_map>
+#include <utility>
 
 #include "core/ratio.h"
+#include "devices/cache/page_cache.h"
+#include "devices/service_time.h"
+#include "sim/io/stations/link_load.h"
 
 namespace iowatt::io {
 namespace {
@@ -17,102 +23,202 @@ Entry& entry_for(std::vector<Entry>& entries, Key Entry::*key, Key value, std::s
   return entries.back();
 }
 
+/// Adds up a path from the fan-outs of a stream's reads and writes, on its layout, its mirror and its sources.
+class PathBuilder {
+public:
+  PathBuilder(FluidPath& path, const StreamPlan& plan, const IoRates& rates, Hardware& hardware, FanOutCache& fan_outs)
+      : path_(path), plan_(plan), rates_(rates), hardware_(hardware), fan_outs_(fan_outs) {}
+
+  void build() {
+    const Layout& layout = plan_.layout;
+    const double reads = rates_.read_share - path_.hits;
+    const double writes = 1 - rates_.read_share;
+    double failed_reads = add(layout, Op::read, rates_.read_size, reads, true);
+    double failed_writes = add(layout, Op::write, rates_.write_size, writes, !layout.mirror);
+    if (layout.mirror) {
+      failed_reads = add(*layout.mirror, Op::read, rates_.read_size, failed_reads, true);
+      failed_writes = std::min(failed_writes, add(*layout.mirror, Op::write, rates_.write_size, writes, false));
+      path_.mirrored_writes = writes;
+    }
+    path_.failing = failed_reads + failed_writes;
+    for (const Layout& source : plan_.sources) path_.failing += add(source, Op::read, rates_.write_size, 1, true);
+    path_.failing = std::min(path_.failing, 1 - path_.hits);
+    for (FluidPath::OnDrive& part : path_.drives) finish_mix(part);
+    add_links();
+    if (layout.table && reads > 0 && rates_.sequential_share > 0) limit_sequential_reads(reads);
+  }
+
+private:
+  struct OnConnection {
+    const Route* route = nullptr;
+    double bytes = 0;
+    double messages = 0;
+  };
+
+  /// `weight` is the share of the stream's requests, and `awaited` says that the latency of these drives is theirs.
+  /// Returns the share of the stream's requests that fail here.
+  double add(const Layout& side, Op op, double size, double weight, bool awaited) {
+    if (weight <= 0) return 0;
+    const FanOut& fan_out = fan_outs_.of(side, op, size, hardware_.slots());
+    const double scale = size / FanOutCache::size_used(size);
+    path_.delay_s += weight * fan_out.delay_s;
+    add_drives(fan_out, weight, scale, awaited);
+    for (const auto& [site, cpu_s] : fan_out.cpu_s) {
+      entry_for(path_.nodes, &FluidPath::OnNode::site, site).cpu_s += weight * cpu_s;
+      path_.node_cpu_s += weight * cpu_s;
+    }
+    for (const FanOut::Stage& stage : fan_out.stages) add_messages(stage, weight, scale);
+    return weight * fan_out.failing;
+  }
+
+  /// Until `finish_mix`, a drive's mix holds sums: the reads, the bytes read and the bytes written.
+  void add_drives(const FanOut& fan_out, double weight, double scale, bool awaited) {
+    double operations = 0;
+    for (const auto& [drive, on] : fan_out.drives) operations += on.reads + on.writes;
+    std::size_t place = 0;
+    for (const auto& [drive, on] : fan_out.drives) {
+      FluidPath::OnDrive& part = entry_for(path_.drives, &FluidPath::OnDrive::drive, drive, place++);
+      if (part.operations == 0) part.mix = {.read_share = 0, .read_size = 0, .write_size = 0};
+      part.operations += weight * (on.reads + on.writes);
+      part.mix.read_share += weight * on.reads;
+      part.mix.read_size += weight * scale * on.read_bytes;
+      part.mix.write_size += weight * scale * on.written_bytes;
+      if (awaited) part.latency_weight += weight * fan_out.drive_stages * (on.reads + on.writes) / operations;
+    }
+  }
+
+  void finish_mix(FluidPath::OnDrive& part) const {
+    const Layout& layout = plan_.layout;
+    const IoRates sums = std::exchange(part.mix, path_.uncached);
+    IoRates& mix = part.mix;
+    mix.read_share = std::min(1.0, sums.read_share / part.operations);
+    mix.read_size = ratio(sums.read_size, sums.read_share, 4096);
+    mix.write_size = mix.read_share < 1 - 1e-12 ? sums.write_size / (part.operations - sums.read_share) : 4096;
+    if (!layout.table) return;
+    const double spread = 1.0 * layout.table->width() / layout.data / static_cast<double>(layout.targets.size());
+    mix.footprint = Bytes(static_cast<std::uint64_t>(static_cast<double>(rates_.footprint.value) * spread));
+    // A pool scatters its objects, so a run of addresses jumps at the end of each.
+    if (layout.salt)
+      mix.sequential_share *= 1 - std::min(1.0, rates_.mean_size() / static_cast<double>(layout.stripe_bytes()));
+    // A drive that gets a random few of evenly spaced requests sees them come at random.
+    mix.gap_variation = std::lerp(1.0F, mix.gap_variation, static_cast<float>(std::min(1.0, part.operations)));
+  }
+
+  /// The messages of a stage are sent at once. It lasts as long as one of them takes alone, or as long as all of them
+  /// take on a link that they share, whichever is longer.
+  void add_messages(const FanOut::Stage& stage, double weight, double scale) {
+    double messages = 0;
+    double latency_s = 0;
+    double alone_s = 0;
+    double node_bandwidth = 0;
+    std::unordered_map<const LinkDirection*, double> on_links;
+    for (const auto& [ends, on] : stage.routes) {
+      const Site from = ends.first == FanOut::client ? plan_.host : ends.first;
+      const Site to = ends.second == FanOut::client ? plan_.host : ends.second;
+      messages += on.requests;
+      if (from == to) continue;
+      const Route& route = hardware_.network().route(from, to);
+      latency_s += on.requests * to_seconds(route.latency);
+      if (on.bytes == 0) continue;
+      alone_s += on.bytes / route.bandwidth();
+      const LinkDirection& at_node = *(ends.first == FanOut::client ? route.links.back() : route.links.front());
+      node_bandwidth = std::max(node_bandwidth, at_node.shared ? at_node.bandwidth.value : HUGE_VAL);
+      for (const LinkDirection* link : route.links) on_links[link] += link->shared ? on.bytes : 0;
+      OnConnection& connection = connections_[{from, to}];
+      connection = {&route, connection.bytes + weight * scale * on.bytes, connection.messages + weight * on.requests};
+    }
+    double sending_s =
+        std::max(stage.requests * ratio(alone_s, messages), ratio(stage.busiest_node_bytes, node_bandwidth));
+    for (const auto& [link, bytes] : on_links) sending_s = std::max(sending_s, bytes / link->bandwidth.value);
+    const double transit_s = weight * (stage.requests * ratio(latency_s, messages) + scale * sending_s);
+    path_.delay_s += transit_s;
+    path_.transit_s += transit_s;
+  }
+
+  /// A link is shared among connections, so a stream with many of them gets more of it.
+  void add_links() {
+    for (const auto& [ends, connection] : connections_) {
+      path_.network_bytes += connection.bytes;
+      for (LinkDirection* link : connection.route->links) {
+        FluidPath::OnLink& use = entry_for(path_.links, &FluidPath::OnLink::link, link);
+        use.bytes += connection.bytes;
+        use.messages += connection.messages;
+        // These two hold sums until the loop below.
+        use.message_weight += connection.bytes * connection.route->weight();
+        use.weight += connection.bytes * connection.bytes;
+      }
+    }
+    for (FluidPath::OnLink& use : path_.links) {
+      const double equal_connections = use.bytes * use.bytes / use.weight;
+      use.message_weight /= use.bytes;
+      use.weight = use.message_weight *
+                   LinkLoad::busy_connections(equal_connections, places_in_flight() * std::max(1.0, use.messages));
+    }
+  }
+
+  /// In how many different chunks or objects the stream's outstanding requests lie, when it is held back.
+  double places_in_flight() const {
+    const Layout& layout = plan_.layout;
+    double outstanding = rates_.depth;
+    if (outstanding == 0) outstanding = open_loop_backlog + 32.0 * static_cast<double>(layout.targets.size());
+    const auto chunk = static_cast<double>(layout.rows > 1 ? layout.stripe_bytes() : layout.unit);
+    const double elsewhere = std::lerp(1.0, std::min(1.0, rates_.mean_size() / chunk), rates_.sequential_share);
+    return 1 + (outstanding - 1) * elsewhere;
+  }
+
+  /// Writes are not limited so, since the drives' caches take them and let the stream move on.
+  void limit_sequential_reads(double reads) {
+    if (path_.drives.empty()) return;
+    const Layout& layout = plan_.layout;
+    double operations = 0;
+    double busy_s = 0;
+    for (const auto& [drive, on] : fan_outs_.of(layout, Op::read, rates_.read_size, hardware_.slots()).drives) {
+      operations += on.reads;
+      busy_s +=
+          on.reads * ServiceTime(hardware_.sheet(drive))
+                         .occupancy_s(Op::read, on.read_bytes / on.reads, path_.drives.front().mix.sequential_share);
+    }
+    const double drives_of_a_place = std::max<double>(operations, layout.rows > 1 ? layout.data : 1);
+    path_.most_iops = ratio(drives_of_a_place * places_in_flight(), reads * busy_s, HUGE_VAL);
+  }
+
+  FluidPath& path_;
+  const StreamPlan& plan_;
+  const IoRates& rates_;
+  Hardware& hardware_;
+  FanOutCache& fan_outs_;
+  std::map<std::pair<Site, Site>, OnConnection> connections_;
+};
+
 }  // namespace
 
-void FluidPath::find(const StreamPlan& plan, const IoRates& rates, IoModel& io_model, FanOutCache& fan_outs) {
+void FluidPath::find(const StreamPlan& plan, const IoRates& rates, double passed_bytes, Hardware& hardware,
+                     FanOutCache& fan_outs) {
   drives.clear();
   links.clear();
   nodes.clear();
-  failing = network_bytes = node_cpu_s = delay_s = mirrored_writes = 0;
+  *this = {.drives = std::move(drives), .links = std::move(links), .nodes = std::move(nodes), .uncached = rates};
   const Layout& layout = plan.layout;
-  const Bytes footprint = rates.footprint > Bytes() ? rates.footprint : plan.context.volume_size;
-  hits = layout.empty() || plan.page_cache == Bytes()
-             ? 0
-             : rates.read_share * std::min(0.999999, plan.page_cache / footprint);
-  const double reads = rates.read_share - hits;
-  const double writes = 1 - rates.read_share;
-  uncached = rates;
-  uncached.read_share = reads / (1 - hits);
+  if (plan.page_cache > Bytes() && !layout.empty()) {
+    IoRates stream = rates;
+    if (stream.footprint == Bytes()) stream.footprint = plan.context.volume_size;
+    const PageCache::Estimate cache = PageCache::estimate(plan.page_cache, stream, passed_bytes);
+    hits = cache.hit_share;
+    hit_s = to_seconds(cache.hit_time);
+    holds_until_bytes = cache.holds_until;
+    delay_s = hits * hit_s;
+    uncached.read_share = (rates.read_share - hits) / (1 - hits);
+    uncached.gap_variation = std::lerp(rates.gap_variation, 1.0F, static_cast<float>(hits));
+  }
 
-  if (layout.plain() && plan.sources.empty()) {
-    const DriveIndex drive = layout.targets.front().drive;
-    if (const DriveSlot slot = io_model.slots()[drive]; slot.on && slot.site == plan.host)
-      return drives.push_back({drive, 1 - hits, uncached, 1 - hits});
+  const DriveSlot first = layout.plain() ? hardware.slots()[layout.targets.front().drive] : DriveSlot();
+  if (first.on && first.site == plan.host && plan.sources.empty()) {
+    drives.push_back({layout.targets.front().drive, 1 - hits, uncached, 1 - hits});
+  } else {
+    PathBuilder(*this, plan, rates, hardware, fan_outs).build();
   }
-  // Each returns the share of the requests that fail.
-  const auto add_side = [&](const Layout& side, Op op, double size, double weight, bool awaited) {
-    if (weight <= 0) return 0.0;
-    const FanOut& found = fan_outs.of(side, op, size, io_model.slots());
-    add(found, weight, size / FanOutCache::size_used(size), awaited, plan.host, io_model);
-    return weight * found.failing;
-  };
-  double failed_reads = add_side(layout, Op::read, rates.read_size, reads, true);
-  double failed_writes = add_side(layout, Op::write, rates.write_size, writes, !layout.mirror);
-  if (layout.mirror) {
-    failed_reads = add_side(*layout.mirror, Op::read, rates.read_size, failed_reads, true);
-    failed_writes = std::min(failed_writes, add_side(*layout.mirror, Op::write, rates.write_size, writes, false));
-    mirrored_writes = writes;
-  }
-  failing = failed_reads + failed_writes;
-  for (const Layout& source : plan.sources) failing += add_side(source, Op::read, rates.write_size, 1, true);
-  failing = std::min(failing, 1 - hits);
-  // Until here, a mix has held sums: the reads, the bytes read and the bytes written.
-  for (OnDrive& part : drives) {
-    const IoRates sums = part.mix;
-    part.mix = uncached;
-    part.mix.read_share = std::min(1.0, sums.read_share / part.operations);
-    part.mix.read_size = ratio(sums.read_size, sums.read_share, 4096);
-    part.mix.write_size =
-        part.mix.read_share < 1 - 1e-12 ? sums.write_size / (part.operations - sums.read_share) : 4096;
-    const double spread =
-        layout.table ? 1.0 * layout.table->width() / layout.data / static_cast<double>(layout.targets.size()) : 1;
-    part.mix.footprint = Bytes(static_cast<std::uint64_t>(static_cast<double>(rates.footprint.value) * spread));
-  }
-}
-
-void FluidPath::add(const FanOut& footprint, double weight, double scale, bool awaited, Site client,
-                    IoModel& io_model) {
-  delay_s += weight * footprint.delay_s;
-  double operations = 0;
-  for (const auto& [drive, on] : footprint.drives) operations += on.reads + on.writes;
-  std::size_t place = 0;
-  for (const auto& [drive, on] : footprint.drives) {
-    OnDrive& part = entry_for(drives, &OnDrive::drive, drive, place++);
-    if (part.operations == 0) part.mix = {.read_share = 0, .read_size = 0, .write_size = 0};
-    part.operations += weight * (on.reads + on.writes);
-    part.mix.read_share += weight * on.reads;
-    part.mix.read_size += weight * scale * on.read_bytes;
-    part.mix.write_size += weight * scale * on.written_bytes;
-    if (awaited) part.latency_weight += weight * footprint.drive_stages * (on.reads + on.writes) / operations;
-  }
-  for (const auto& [site, cpu_s] : footprint.cpu_s) {
-    entry_for(nodes, &OnNode::site, site).cpu_s += weight * cpu_s;
-    node_cpu_s += weight * cpu_s;
-  }
-  add_hops(footprint, weight, scale, client, io_model);
-}
-
-void FluidPath::add_hops(const FanOut& footprint, double weight, double scale, Site client, IoModel& io_model) {
-  for (std::size_t stage = 0; stage < SubRequest::stages; ++stage) {
-    double messages = 0;
-    double seconds = 0;
-    for (const auto& [ends, on] : footprint.routes[stage]) {
-      const Site from = ends.first == FanOut::client ? client : ends.first;
-      const Site to = ends.second == FanOut::client ? client : ends.second;
-      messages += on.messages;
-      if (from == to) continue;
-      const Route& route = io_model.network().route(from, to);
-      seconds += on.messages * to_seconds(route.latency) + scale * on.bytes / route.bandwidth();
-      if (on.bytes == 0) continue;
-      network_bytes += weight * scale * on.bytes;
-      for (LinkDirection* link : route.links) {
-        OnLink& use = entry_for(links, &OnLink::link, link);
-        use.bytes += weight * scale * on.bytes;
-        use.weight = std::max(use.weight, route.weight());
-      }
-    }
-    delay_s += weight * footprint.with_hops[stage] * ratio(seconds, messages);
-  }
+  for (OnDrive& part : drives)
+    part.occupancy_s = part.operations * ServiceTime(hardware.sheet(part.drive)).occupancy_s(part.mix);
 }
 
 }  // namespace iowatt::io

@@ -3,7 +3,8 @@
 #include <vector>
 
 #include "devices/layout/fan_out.h"
-#include "sim/io/io_model.h"
+#include "sim/io/stations/hardware.h"
+#include "sim/io/stream.h"
 
 namespace iowatt::io {
 
@@ -15,11 +16,14 @@ struct FluidPath {
     double operations = 0;
     IoRates mix;                ///< Of those operations.
     double latency_weight = 0;  ///< How much of the drive's latency a request has.
+    double occupancy_s = 0;     ///< The drive's time that they take, by its data sheet.
   };
   struct OnLink {
     LinkDirection* link = nullptr;
     double bytes = 0;
-    double weight = 0;  ///< The greatest among its routes that pass here.
+    double messages = 0;
+    double message_weight = 0;  ///< The mean Route::weight of the stream's connections here.
+    double weight = 0;          ///< The sum over those that send at once, when this link holds the stream back.
   };
   struct OnNode {
     Site site = 0;
@@ -29,23 +33,29 @@ struct FluidPath {
   std::vector<OnDrive> drives;
   std::vector<OnLink> links;
   std::vector<OnNode> nodes;
-  double hits = 0;  ///< Shares of the requests.
+
+  // Shares of the requests.
+  double hits = 0;
   double failing = 0;
+  double mirrored_writes = 0;  ///< Those that wait for the slower of two mirrors.
+
   IoRates uncached;  ///< The mix of the requests that pass the cache.
+  double hit_s = 0;  ///< The latency of one that does not.
+  /// The page cache is still filling, and the path holds until so many bytes of the stream have passed.
+  double holds_until_bytes = HUGE_VAL;
   double network_bytes = 0;
   double node_cpu_s = 0;
-  double delay_s = 0;          ///< Of links and software, when nothing waits for them.
-  double mirrored_writes = 0;  ///< The share of the requests that wait for the slower of two mirrors.
+  double delay_s = 0;    ///< In the cache, on links and in a store's software, when nothing waits for them.
+  double transit_s = 0;  ///< The part of that on links.
+  /// Sequential reads keep only a few of a device's drives busy at a time, which allows them no more than this.
+  double most_iops = HUGE_VAL;
 
   /// The share of the requests that reach their layout.
   double reaching() const { return failing < 1 - hits - 1e-12 ? 1 - hits - failing : 0; }
 
-  void find(const StreamPlan& plan, const IoRates& rates, IoModel& io_model, FanOutCache& fan_outs);
-
-private:
-  /// `weight` is the share of the requests, and `scale` their size over that of the footprint.
-  void add(const FanOut& footprint, double weight, double scale, bool awaited, Site client, IoModel& io_model);
-  void add_hops(const FanOut& footprint, double weight, double scale, Site client, IoModel& io_model);
+  /// Works it out anew, for a stream that asks for these rates and has passed so many bytes.
+  void find(const StreamPlan& plan, const IoRates& rates, double passed_bytes, Hardware& hardware,
+            FanOutCache& fan_outs);
 };
 
 }  // namespace iowatt::io

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "sim/io/fluid/station_waits.h"
 #include "sim/io/stations/cpu_account.h"
 
 namespace iowatt::io {
@@ -22,28 +23,22 @@ bool differ(double one, double other, const Flow& flow) {
 bool closes_itself(const FluidStream& stream) { return stream.closed() && stream.path().drives.size() != 1; }
 
 /// The part of a closed loop's turn that is not spent in drives.
-double time_elsewhere_s(const FluidStream& stream) {
-  return stream.path().delay_s + stream.path().failing * to_seconds(failure_delay) + to_seconds(stream.rates().think);
+double time_elsewhere_s(const Flow& flow) {
+  const FluidStream& stream = *flow.stream;
+  return stream.path().delay_s + flow.link_wait_s + flow.node_wait_s +
+         stream.path().failing * to_seconds(failure_delay) + to_seconds(stream.rates().think);
 }
 
 }  // namespace
-
-void Flow::rank() {
-  tightest = 0;
-  second_least = no_limit;
-  for (std::uint32_t i = 1; i < uses.size(); ++i) {
-    second_least = std::min(second_least, std::max(uses[i].allowance, rate()));
-    if (uses[i].allowance < rate()) tightest = i;
-  }
-}
 
 void RateSharing::add_drive(FluidDriveQueue& queue) {
   drives_.push_back({.queue = &queue, .drive = static_cast<DriveIndex>(drives_.size())});
 }
 
-Station& RateSharing::cores_of(Site site) {
+Station& RateSharing::cores_of(Site site, Station::Kind kind) {
   if (site >= sites_.size()) sites_.resize(std::size_t{site} + 1);
-  sites_[site].capacity = &io_model_.state_of(site).offer.all;
+  sites_[site].capacity = &hardware_.site(site).offer.all;
+  sites_[site].kind = kind;
   return sites_[site];
 }
 
@@ -57,6 +52,7 @@ void RateSharing::mark(Flow& flow) {
   if (!std::exchange(flow.stale, true)) stale_flows_.push_back(&flow);
   if (std::exchange(flow.touched, true)) return;
   touched_flows_.push_back(&flow);
+  flow.waits_changed = false;
   flow.damping = 1;
   flow.last_change = 0;
 }
@@ -88,27 +84,30 @@ void RateSharing::link(Flow& flow) {
   const FluidPath& path = stream.path();
   flow.uses.reserve(Flow::own_limits + path.drives.size() + path.links.size() + path.nodes.size() + 1);
   flow.uses.assign(Flow::own_limits, {});
-  double quickest_s = time_elsewhere_s(stream);
+  flow.uses[Flow::few_drives].allowance = path.most_iops;
+  flow.link_wait_s = flow.node_wait_s = 0;
+  double quickest_s = time_elsewhere_s(flow);
   for (const FluidPath::OnDrive& part : path.drives) {
     add_use(flow, drives_[part.drive], part.operations);
-    quickest_s += part.latency_weight * to_seconds(io_model_.sheet(part.drive).read_latency);
+    quickest_s += part.latency_weight * to_seconds(hardware_.sheet(part.drive).read_latency);
   }
   if (closes_itself(stream)) flow.uses[Flow::loop].allowance = stream.rates().depth / quickest_s;
   for (const FluidPath::OnLink& on : path.links) {
     if (on.link->shared) {
       Station& station = links_[on.link];
       station.capacity = &on.link->bandwidth.value;
+      station.kind = Station::Kind::link;
       add_use(flow, station, on.bytes, on.weight);
+      flow.uses.back().on_link = &on;
     } else {
       double& most = flow.uses[Flow::backbone].allowance;
       most = std::min(most, on.link->bandwidth.value / on.bytes);
     }
   }
-  for (const FluidPath::OnNode& on : path.nodes) add_use(flow, cores_of(on.site), on.cpu_s);
-  const bool pays =
-      stream.plan().payer && io_model_.state_of(stream.plan().host).model != nullptr && path.reaching() > 0;
+  for (const FluidPath::OnNode& on : path.nodes) add_use(flow, cores_of(on.site, Station::Kind::node_cores), on.cpu_s);
+  const bool pays = stream.plan().payer && hardware_.site(stream.plan().host).model != nullptr && path.reaching() > 0;
   flow.host_use = pays ? static_cast<std::uint32_t>(flow.uses.size()) : 0;
-  if (pays) add_use(flow, cores_of(stream.plan().host), 0);
+  if (pays) add_use(flow, cores_of(stream.plan().host, Station::Kind::host_cores), 0);
   flow.rank();
 }
 
@@ -131,7 +130,7 @@ void RateSharing::share(Duration now) {
   }
   for (Flow* flow : touched_flows_) {
     flow->touched = false;
-    flow->stream->set_pace(flow->rate(), flow->latency_s, flow->uses[flow->host_use].amount, now);
+    flow->stream->set_pace({flow->rate(), flow->latency_s, flow->uses[flow->host_use].amount}, now);
   }
   changed_flows_.swap(touched_flows_);
   touched_flows_.clear();
@@ -191,7 +190,7 @@ void RateSharing::ask_drive(Station& station, Duration now) {
       demand.depth = static_cast<std::uint32_t>(std::lround(demand.depth * std::max(1.0, use.amount)));
       demand.think = {};
     } else if (stream.closed()) {
-      demand.think = from_seconds(time_elsewhere_s(stream) / use.amount);
+      demand.think = from_seconds(time_elsewhere_s(*flow) / use.amount);
     }
   }
   queue.ask();
@@ -208,22 +207,31 @@ void RateSharing::ask_drive(Station& station, Duration now) {
 void RateSharing::revise(Flow& flow) {
   const FluidPath& path = flow.stream->path();
   double slowest_s = 0;
-  flow.latency_s = path.delay_s;
+  flow.latency_s = 0;
   for (std::size_t i = 0; i < path.drives.size(); ++i) {
     const double latency_s = flow.uses[Flow::own_limits + i].latency_s;
     flow.latency_s += path.drives[i].latency_weight * latency_s;
     slowest_s = std::max(slowest_s, latency_s);
   }
   flow.latency_s += path.mirrored_writes * slowest_s;
-  if (closes_itself(*flow.stream)) close_loop(flow);
+  if (flow.waits_changed) {
+    const double before_s = flow.link_wait_s + flow.node_wait_s;
+    add_up_waits(flow);
+    // The one drive of a closed loop works its rate out, from the time that its requests spend elsewhere.
+    if (flow.stream->closed() && path.drives.size() == 1 && flow.link_wait_s + flow.node_wait_s != before_s)
+      mark(*flow.uses[Flow::own_limits].station);
+  }
+  const double in_drives_s =
+      std::exchange(flow.latency_s, flow.latency_s + path.delay_s + flow.link_wait_s + flow.node_wait_s);
+  if (closes_itself(*flow.stream)) close_loop(flow, in_drives_s);
   price(flow);
   pass_on(flow);
 }
 
 /// Little's law. Latency rises steeply near a drive's limit, so the steps shorten each time that they turn round.
-void RateSharing::close_loop(Flow& flow) {
+void RateSharing::close_loop(Flow& flow, double in_drives_s) {
   const FluidStream& stream = *flow.stream;
-  const double target = stream.rates().depth / (flow.latency_s - stream.path().delay_s + time_elsewhere_s(stream));
+  const double target = stream.rates().depth / (in_drives_s + time_elsewhere_s(flow));
   const double present = flow.rate();
   if (stream.path().drives.empty() || present <= 0) return allow(flow, Flow::loop, target);
   if (flow.tightest != Flow::loop && target >= present) {
@@ -241,12 +249,12 @@ void RateSharing::price(Flow& flow) {
   if (flow.host_use == 0 || !differ(flow.priced_at, flow.rate(), flow)) return;
   flow.priced_at = flow.rate();
   const FluidStream& stream = *flow.stream;
-  const SiteState& host = io_model_.state_of(stream.plan().host);
+  const SiteState& host = hardware_.site(stream.plan().host);
   IoRates rates = stream.path().uncached;
   rates.iops = flow.rate() * stream.path().reaching();
   Flow::Use& use = flow.uses[flow.host_use];
   use.amount = stream.path().reaching() *
-               work_of_request(*host.model, rates, io_model_.sheet(stream.plan().layout.targets.front().drive).kind);
+               work_of_request(*host.model, rates, hardware_.sheet(stream.plan().layout.targets.front().drive).kind);
   mark(*use.station);
   allow(flow, Flow::cores, most_cpu_for_stream(host, host.offer.each) / use.amount);
 }
@@ -277,15 +285,45 @@ void RateSharing::share_station(Station& station, bool only_tighten) {
     if (limits || !only_tighten)
       allow(*flow, index, limits ? level * claims_[i].weight / flow->uses[index].amount : no_limit);
   }
+  station.load = station.open_load = 0;
+  if (!std::isfinite(*station.capacity)) return;
+  for (std::size_t i = 0; i < claims_.size(); ++i) {
+    station.load += claims_[i].share / *station.capacity;
+    if (!station.users[i].flow->stream->closed()) station.open_load += claims_[i].share / *station.capacity;
+  }
+  if (!only_tighten && station.kind != Station::Kind::host_cores) note_waits(station);
+}
+
+/// Call it with the station's shares in `claims_`.
+void RateSharing::note_waits(Station& station) {
+  // Nobody asks for the latencies of copies, and their messages are long enough to keep a link busy.
+  const auto is_counted = [](const Station::User& user) { return user.flow->stream->plan().counted; };
+  if (std::ranges::none_of(station.users, is_counted)) return;
+  find_waits(station, claims_, waits_s_);
+  for (std::size_t i = 0; i < waits_s_.size(); ++i) {
+    const auto [flow, index] = station.users[i];
+    Flow::Use& use = flow->uses[index];
+    const double least_s =
+        0.02 * std::max(use.latency_s,
+                        flow->stream->path().delay_s / static_cast<double>(flow->uses.size() - Flow::own_limits));
+    if (!is_counted(station.users[i]) || std::abs(waits_s_[i] - use.latency_s) <= least_s) continue;
+    use.latency_s = waits_s_[i];
+    mark(*flow);
+    flow->waits_changed = true;
+  }
 }
 
 /// A drive that holds a stream back goes on being asked for more, which is how it knows that its queue is full.
 void RateSharing::commit_drive(Station& station, Duration now) {
   FluidDriveQueue& queue = *station.queue;
   bool overloaded = false;
+  station.load = station.open_load = 0;
   for (std::size_t i = 0; i < station.users.size(); ++i) {
     const auto [flow, index] = station.users[i];
     const FluidStream& stream = *flow->stream;
+    const double load = stream.rate() * stream.path().drives[index - Flow::own_limits].occupancy_s;
+    station.load += load;
+    station.open_load += stream.closed() ? 0 : load;
     if (flow->uses[index].allowance <= stream.rate() * 1.002) {
       overloaded |= !stream.closed();
     } else {

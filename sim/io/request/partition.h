@@ -23,7 +23,7 @@ public:
 
   std::vector<std::shared_ptr<RequestStream>> streams;  ///< In the order of their start.
   std::vector<Site> sites;
-  std::vector<IoStream*> ended;  ///< Watched streams that have finished, for the I/O model to collect.
+  std::vector<StreamBase*> ended;  ///< Watched streams that have finished, for the I/O model to collect.
   Duration clock;
   std::uint64_t events = 0;       ///< Since the I/O model last looked.
   std::size_t place = 0;          ///< In the I/O model's list.

@@ -7,9 +7,9 @@
 namespace iowatt::io {
 namespace {
 
-class RequestModel final : public IoModel {
+class RequestModel final : public ModelBase {
 public:
-  explicit RequestModel(Network* network) : IoModel(network) {}
+  explicit RequestModel(Network* network) : ModelBase(network) {}
 
   /// Only the partitions in which a watched stream may finish run here. They take turns, so that none passes a time at
   /// which the end of another's stream could change it.
@@ -47,7 +47,7 @@ public:
     if (events > 0) recent_events_ = events;
   }
 
-  void disturb(Site site) override { dissolve(tie_of(site).partition); }
+  void disturb(Site site) override { dissolve(node_of(site).partition); }
 
   std::optional<Duration> take_p99() override {
     const auto earlier = std::exchange(taken_latencies_, std::make_unique<Histogram>(latencies()));
@@ -59,42 +59,43 @@ private:
   /// Stands for the links that belong to no site.
   static constexpr Site core = ~Site{0};
 
-  struct Tie {
+  /// A site in the union-find structure by which partitions are formed.
+  struct SiteNode {
     Partition* partition = nullptr;
-    Tie* joined_to = nullptr;  ///< While partitions form.
+    SiteNode* joined_to = nullptr;  ///< While partitions form.
 
-    Tie& root() {
-      Tie* found = this;
+    SiteNode& root() {
+      SiteNode* found = this;
       while (found->joined_to != nullptr) found = found->joined_to;
-      for (Tie* step = this; step != found;) step = std::exchange(step->joined_to, found);
+      for (SiteNode* step = this; step != found;) step = std::exchange(step->joined_to, found);
       return *found;
     }
   };
 
   void add_queue(std::shared_ptr<const DriveModel> model, Random random) override {
-    queues_.emplace_back(std::move(model), random);
+    stations_.queues.emplace_back(std::move(model), random);
   }
 
   void switch_queue(DriveIndex drive, bool on) override {
-    DriveQueue& queue = queues_[drive];
+    DriveQueue& queue = stations_.queues[drive];
     queue.catch_up(now_);
     for (const Issuer issuer : queue.issuers()) issuer.stream->drive_done(issuer.operation, now_, nullptr);
     queue.set_power(on, now_);
   }
 
   DriveCounters queue_counters(DriveIndex drive) override {
-    queues_[drive].catch_up(now_);
-    return queues_[drive].counters();
+    stations_.queues[drive].catch_up(now_);
+    return stations_.queues[drive].counters();
   }
-  Overload queue_overload(DriveIndex drive) override { return queues_[drive].overload(now_); }
+  Overload queue_overload(DriveIndex drive) override { return stations_.queues[drive].overload(now_); }
   void forget_p99() override { taken_latencies_.reset(); }
-  void forget_overload(DriveIndex drive) override { queues_[drive].forget_overload(now_); }
+  void forget_overload(DriveIndex drive) override { stations_.queues[drive].forget_overload(now_); }
 
-  std::shared_ptr<IoStream> add_stream(StreamPlan plan) override {
-    return loose_.emplace_back(std::make_shared<RequestStream>(std::move(plan), *this, queues_));
+  std::shared_ptr<StreamBase> add_stream(StreamPlan plan) override {
+    return loose_.emplace_back(std::make_shared<RequestStream>(std::move(plan), *this, stations_));
   }
 
-  void each_stream(const std::function<void(IoStream&)>& visit) override {
+  void each_stream(const std::function<void(StreamBase&)>& visit) override {
     catch_up_all();
     for (const auto& partition : partitions_) {
       for (const auto& stream : partition->streams) visit(*stream);
@@ -102,18 +103,18 @@ private:
     for (const auto& stream : loose_) visit(*stream);
   }
 
-  void catch_up(Site site) override { bring_up(tie_of(site).partition); }
-  void catch_up(IoStream& stream) override { bring_up(static_cast<RequestStream&>(stream).partition); }
-  void before_change(IoStream& stream) override { dissolve(static_cast<RequestStream&>(stream).partition); }
+  void catch_up(Site site) override { bring_up(node_of(site).partition); }
+  void catch_up(StreamBase& stream) override { bring_up(static_cast<RequestStream&>(stream).partition); }
+  void before_change(StreamBase& stream) override { dissolve(static_cast<RequestStream&>(stream).partition); }
   void before_offer(Site site, const CpuOffer& offer) override {
-    for (IoStream* stream : state_of(site).streams)
+    for (CpuUser* stream : hardware_.site(site).streams)
       static_cast<RequestStream*>(stream)->cpu().set_limit(offer.each, now_);
   }
 
-  Tie& tie_of(Site site) {
+  SiteNode& node_of(Site site) {
     if (site == core) return core_;
-    if (site >= ties_.size()) ties_.resize(std::size_t{site} + 1);
-    return ties_[site];
+    if (site >= nodes_.size()) nodes_.resize(std::size_t{site} + 1);
+    return nodes_[site];
   }
 
   void bring_up(Partition* partition) {
@@ -137,8 +138,8 @@ private:
     if (partition == nullptr) return;
     bring_up(partition);
     partition->end();
-    for (const auto& stream : partition->streams) state_of(stream->plan().host).streams.clear();
-    for (const Site site : partition->sites) tie_of(site).partition = nullptr;
+    for (const auto& stream : partition->streams) hardware_.site(stream->plan().host).streams.clear();
+    for (const Site site : partition->sites) node_of(site).partition = nullptr;
     watched_.erase({partition->watched_from, partition->streams.front()->serial});
     loose_.insert(loose_.end(), partition->streams.begin(), partition->streams.end());
     const std::size_t place = partition->place;
@@ -147,13 +148,13 @@ private:
     partitions_.pop_back();
   }
 
-  void sites_of(IoStream& stream, std::vector<Site>& sites) {
+  void sites_of(StreamBase& stream, std::vector<Site>& sites) {
     sites.clear();
     stream.list_sites(sites);
-    if (sites.size() > 1 && network().has_core()) sites.push_back(core);
+    if (sites.size() > 1 && hardware_.network().has_core()) sites.push_back(core);
   }
 
-  /// Ties together the sites of each loose stream. The partitions that they meet dissolve, and add to the list.
+  /// SiteNodes together the sites of each loose stream. The partitions that they meet dissolve, and add to the list.
   void tie_sites() {
     std::vector<Site> sites;
     for (std::size_t i = 0; i < loose_.size(); ++i) {
@@ -161,8 +162,8 @@ private:
       sites_of(*loose_[i], sites);
       for (const Site site : sites) {
         disturb(site);
-        Tie& root = tie_of(site).root();
-        if (Tie& first = tie_of(sites.front()).root(); &first != &root) root.joined_to = &first;
+        SiteNode& root = node_of(site).root();
+        if (SiteNode& first = node_of(sites.front()).root(); &first != &root) root.joined_to = &first;
       }
     }
   }
@@ -179,10 +180,10 @@ private:
         continue;
       }
       sites_of(*stream, sites);
-      Partition*& partition = tie_of(sites.front()).root().partition;
+      Partition*& partition = node_of(sites.front()).root().partition;
       if (partition == nullptr) partition = partitions_.emplace_back(std::make_unique<Partition>()).get();
       partition->sites.insert(partition->sites.end(), sites.begin(), sites.end());
-      state_of(stream->plan().host).streams.push_back(stream.get());
+      hardware_.site(stream->plan().host).streams.push_back(stream.get());
       partition->streams.push_back(std::move(stream));
     }
     loose_.clear();
@@ -190,17 +191,17 @@ private:
       Partition& partition = *partitions_[place];
       std::ranges::sort(partition.sites);
       partition.sites.erase(std::unique(partition.sites.begin(), partition.sites.end()), partition.sites.end());
-      for (const Site site : partition.sites) tie_of(site) = {&partition};
+      for (const Site site : partition.sites) node_of(site) = {&partition};
       partition.place = place;
       partition.clock = now_;
-      partition.begin(queues_);
+      partition.begin(stations_.queues);
       watch(partition);
     }
   }
 
-  std::deque<DriveQueue> queues_;
-  std::deque<Tie> ties_;  ///< By site.
-  Tie core_;
+  RequestStations stations_{hardware_};
+  std::deque<SiteNode> nodes_;  ///< By site.
+  SiteNode core_;
   std::unique_ptr<Histogram> taken_latencies_;
   std::vector<std::unique_ptr<Partition>> partitions_;
   std::vector<std::shared_ptr<RequestStream>> loose_;                 ///< Streams that are in no partition.

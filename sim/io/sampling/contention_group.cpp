@@ -2,6 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <deque>
+
+#include "sim/io/sampling/bench_network.h"
 
 namespace iowatt::io {
 namespace {
@@ -11,11 +14,14 @@ constexpr double least_sample = 300;
 constexpr double most_sampled = 2'000'000;
 constexpr int blocks = 20;
 
-/// Requests of the mean sizes. They come evenly in a closed loop, and at random in an open one.
+/// Requests of the mean sizes. They come evenly or at random, as the rates say.
 class DrawnRequests final : public RequestSource {
 public:
   DrawnRequests(const IoRates& rates, const StreamContext& context)
-      : rates_(rates), span_(context.volume_size.value), random_(context.random) {}
+      : rates_(rates), span_(context.volume_size.value), random_(context.random) {
+    // Evenly spaced streams must not march in step.
+    if (rates.gap_variation < 0.5F) due_s_ = -random_.uniform() / rates.iops;
+  }
 
   std::size_t read(std::span<Request> batch) override {
     for (Request& request : batch) {
@@ -24,7 +30,7 @@ public:
       std::uint64_t& position = positions_[read ? 0 : 1];
       if (random_.uniform() >= rates_.sequential_share) position = random_.below((span_ - size) / 4096 + 1) * 4096;
       if (position + size > span_) position = 0;
-      due_s_ += (rates_.depth > 0 ? 1 : random_.exponential(1)) / rates_.iops;
+      due_s_ += (rates_.gap_variation < 0.5F ? 1 : random_.exponential(1)) / rates_.iops;
       request = {from_seconds(due_s_), position, static_cast<std::uint32_t>(size), 0, read ? Op::read : Op::write};
       position += size;
     }
@@ -62,29 +68,30 @@ private:
 
 }  // namespace
 
-const Tails& ContentionGroup::tails_for(std::size_t kind, double requests, bool thrifty, double& sampled) {
+void ContentionGroup::stand_for(std::size_t kind, double requests) {
+  budget_.served += requests;
   seconds_used_.resize(tails.size());
   const double used = rate * (seconds_used_[kind] += requests / kind_rates[kind]);
   // A larger sample tells less and less that is new, so it grows with the root of what it stands for.
-  const double enough = thrifty ? std::min(used / 10, 10 * std::sqrt(used))
-                                : std::max(std::min(10 * used, usual_sample), 40 * std::sqrt(used));
+  const double enough = budget_.spent() ? std::min(used / 10, 10 * std::sqrt(used))
+                                        : std::max(std::min(10 * used, usual_sample), 40 * std::sqrt(used));
   const double wanted = std::clamp(enough, least_sample, most_sampled);
-  if (sampled_ < 0.6 * wanted) sampled += sample(wanted - sampled_);
-  return tails[kind];
+  if (sampled_ < 0.6 * wanted) budget_.sampled += sample(wanted - sampled_);
 }
 
 double ContentionGroup::sample(double requests) {
-  const Random random = Random(seed).fork(++samples_);
+  const Random random = Random(seed_).fork(++samples_);
   std::deque<SteadyWorkload> workloads;
-  StarNetwork network;
+  std::vector<Site> real_sites;
+  for (const Place& place : sites) real_sites.push_back(place.real);
+  BenchNetwork network(network_, std::move(real_sites));
   const std::unique_ptr<IoModel> io_model = make_request_model(&network);
-  for (const Place& place : sites) {
-    const Site site = network.add_site(place.link, place.latency);
-    io_model->set_host_model(site, place.model);
-    io_model->set_cpu(site, place.offer);
+  for (Site site = 0; site < sites.size(); ++site) {
+    io_model->set_host_model(site, sites[site].model);
+    io_model->set_cpu(site, sites[site].offer);
   }
-  for (const Drive& drive : drives)
-    io_model->set_power(io_model->add_drive(drive.model, random.fork(io_model->slots().size()), drive.site), drive.on);
+  for (std::size_t i = 0; i < drives.size(); ++i)
+    io_model->set_power(io_model->add_drive(drives[i].model, random.fork(i), drives[i].site), drives[i].on);
   std::vector<std::shared_ptr<IoStream>> streams;
   for (const Member& member : members) {
     StreamPlan plan = member.plan;
@@ -92,6 +99,8 @@ double ContentionGroup::sample(double requests) {
     plan.context.random = random.fork("streams").fork(streams.size());
     plan.facts = plan.workload->facts(plan.context);
     plan.counted = member.kind.has_value();
+    if (const std::optional<Crossing>& crossing = member.crossing)
+      std::tie(plan.host, plan.layout.memory) = network.add_crossing(*crossing->link, crossing->weight, crossing->most);
     streams.push_back(io_model->start(std::move(plan)));
   }
 

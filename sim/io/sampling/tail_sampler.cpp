@@ -5,6 +5,8 @@
 #include <cmath>
 #include <utility>
 
+#include "sim/io/sampling/cross_traffic.h"
+
 namespace iowatt::io {
 namespace {
 
@@ -22,32 +24,23 @@ double level_of(double amount, double step) { return amount > 0 ? std::round(std
 
 std::uint64_t signature_of(const IoRates& rates, double step) {
   return hash_of(level_of(rates.iops, step), std::round(20 * rates.read_share), std::round(10 * rates.sequential_share),
-                 level_of(rates.read_size, 0.25), level_of(rates.write_size, 0.25), rates.depth, rates.think.value);
-}
-
-bool is_held_by_drive(const Flow& flow) {
-  return flow.tightest == Flow::loop ||
-         (flow.tightest >= Flow::own_limits && flow.tightest < Flow::own_limits + flow.stream->path().drives.size());
+                 level_of(rates.read_size, 0.25), level_of(rates.write_size, 0.25), rates.depth, rates.think.value,
+                 rates.gap_variation < 0.5F, rates.burst_factor);
 }
 
 }  // namespace
 
-void TailSampler::update() {
+void TailSampler::update(Duration now) {
   ++updates_;
+  const auto look_at = [&](const Flow& flow) {
+    if (flow.last_update != updates_ && flow.stream->plan().counted) survey(flow, now);
+  };
   for (const Station* station : sharing_.changed_drives()) {
-    for (const Station::User& user : station->users) {
-      FluidStream& stream = *user.flow->stream;
-      if (stream.plan().counted && stream.last_update != updates_) survey(*user.flow);
-    }
+    for (const Station::User& user : station->users) look_at(*user.flow);
   }
-}
-
-const Tails* TailSampler::tails_for(ContentionGroup& contention_group, std::size_t kind, double requests) {
-  served_ += requests;
-  // Mixes that never come again must not cost more than the requests that they stand for, nor slow a large fleet.
-  const bool thrifty = sampled_ > 100'000 + std::min(served_ / 2, 2e6 + 20 * std::sqrt(served_));
-  const Tails& tails = contention_group.tails_for(kind, requests, thrifty, sampled_);
-  return tails.sum.completed > 0 ? &tails : nullptr;
+  for (const Flow* flow : sharing_.changed_flows()) {
+    if (flow->waits_changed) look_at(*flow);
+  }
 }
 
 TailSampler::Tenant TailSampler::whole_tenant(const Flow& flow) const {
@@ -62,14 +55,18 @@ TailSampler::Tenant TailSampler::whole_tenant(const Flow& flow) const {
     // A backlog would grow without end, so it becomes a full queue at the rate that is served.
     tenant.rates.iops = tenant.rate;
     tenant.rates.depth = 32;
-  } else if (stream.closed() && !is_held_by_drive(flow) && stream.rate() < stream.rates().iops) {
+    tenant.rates.gap_variation = 0;
+  } else if (stream.closed() && !flow.held_by_drive() && stream.rate() < stream.rates().iops) {
     tenant.cap.iops = tenant.rate;
   }
   tenant.signature =
       Random::mix(signature_of(tenant.rates, 0.05) +
                   hash_of(tenant.measured, tenant.drawn, plan.workload->kind_of(plan.context),
                           plan.context.volume_size.value, level_of(tenant.cap.iops, 0.05), tenant.cap.bandwidth.value,
-                          plan.weight, plan.latency_limit.value, level_of(stream.path().delay_s, 0.1)));
+                          plan.weight, plan.latency_limit.value, level_of(stream.path().transit_s, 0.1)));
+  // How long it waits for links stands for the traffic that others send over them.
+  if (flow.link_wait_s > 0)
+    tenant.signature += hash_of(level_of(1 + flow.link_wait_s / stream.path().transit_s, 0.2)) - hash_of(0);
   return tenant;
 }
 
@@ -89,7 +86,7 @@ DriveIndex TailSampler::place_of(DriveIndex drive) const {
   return static_cast<DriveIndex>(std::ranges::lower_bound(drives_, drive) - drives_.begin());
 }
 
-void TailSampler::survey(const Flow& flow) {
+void TailSampler::survey(const Flow& flow, Duration now) {
   const StreamPlan& plan = flow.stream->plan();
   drives_.clear();
   plan.layout.each_drive([this](DriveIndex drive) { drives_.push_back(drive); });
@@ -112,9 +109,9 @@ void TailSampler::survey(const Flow& flow) {
       FluidStream& stream = *user->stream;
       if (!same_drives(stream.plan())) {
         if (stream.rate() > 0) tenants_.push_back(partial_tenant(*user, use));
-      } else if (std::exchange(stream.last_survey, surveys_) != surveys_) {
-        stream.last_update = updates_;
-        if (stream.rate() <= 0 || stream.queueing()) stream.set_contention_group(nullptr, 0, false);
+      } else if (std::exchange(user->last_survey, surveys_) != surveys_) {
+        user->last_update = updates_;
+        if (stream.rate() <= 0 || stream.queueing()) stream.use_samples(nullptr, 0, false);
         if (stream.rate() <= 0) continue;
         Tenant& tenant = tenants_.emplace_back(whole_tenant(*user));
         tenant.signature = Random::mix(tenant.signature + number_of(stream.plan().workload));
@@ -125,7 +122,7 @@ void TailSampler::survey(const Flow& flow) {
   std::ranges::stable_sort(tenants_, {}, &Tenant::signature);
 
   std::uint64_t signature = signature_of_hardware(plan.layout);
-  if (const SiteState& host = io_model_.state_of(plan.host); cores_matter(plan.host))
+  if (const SiteState& host = hardware_.site(plan.host); cores_matter(plan.host))
     signature = Random::mix(
         signature + hash_of(number_of(host.model), level_of(host.offer.all, 0.1), level_of(host.offer.each, 0.1)));
   for (auto first = tenants_.begin(); first != tenants_.end();) {
@@ -134,24 +131,24 @@ void TailSampler::survey(const Flow& flow) {
     first = end;
   }
   if (known_.size() >= most_contention_groups) known_.clear();
-  std::shared_ptr<ContentionGroup>& contention_group = known_[signature];
+  std::shared_ptr<LatencySamples>& contention_group = known_[signature];
   if (!contention_group) contention_group = build(flow, signature);
-  const bool waking = std::ranges::any_of(
-      drives_, [this](DriveIndex drive) { return sharing_.drive(drive).queue->waking(io_model_.now()); });
+  const bool waking =
+      std::ranges::any_of(drives_, [&](DriveIndex drive) { return sharing_.drive(drive).queue->waking(now); });
   std::size_t kinds = 0;
   for (std::size_t i = 0; i < tenants_.size(); ++i) {
     if (!tenants_[i].measured) continue;
     kinds += i == 0 || tenants_[i].signature != tenants_[i - 1].signature ? 1U : 0U;
-    tenants_[i].flow->stream->set_contention_group(contention_group, kinds - 1, waking);
+    tenants_[i].flow->stream->use_samples(contention_group, kinds - 1, waking);
   }
 }
 
 /// Only for a host's own drives, and where I/O takes enough of what it can have to wait for it.
 bool TailSampler::cores_matter(Site host) const {
-  const SiteState& state = io_model_.state_of(host);
-  if (state.model == nullptr || io_model_.slots()[drives_.front()].site != host) return false;
+  const SiteState& state = hardware_.site(host);
+  if (state.model == nullptr || hardware_.slots()[drives_.front()].site != host) return false;
   double used = 0;
-  for (const IoStream* stream : state.streams) used += static_cast<const FluidStream*>(stream)->cpu_rate();
+  for (const CpuUser* stream : state.streams) used += stream->cpu_rate();
   return used > 0.2 * std::min(state.offer.each, state.model->mips);
 }
 
@@ -159,7 +156,7 @@ std::uint64_t TailSampler::signature_of_hardware(const Layout& layout) {
   std::uint64_t signature = hash_of(layout.data, layout.unit, layout.latency.value, layout.node_cpu_s);
   for (const Layout::Target& target : layout.targets) {
     const std::uint64_t model = numbers_.try_emplace(model_now(target.drive).get(), numbers_.size()).first->second;
-    signature = Random::mix(signature + hash_of(model, io_model_.slots()[target.drive].on));
+    signature = Random::mix(signature + hash_of(model, hardware_.slots()[target.drive].on));
   }
   if (layout.table) {
     if (table_hashes_.size() > 100'000) table_hashes_.clear();
@@ -180,7 +177,7 @@ std::uint64_t TailSampler::signature_of_hardware(const Layout& layout) {
 
 /// An SSD that has been written into another state is sampled in that one.
 const std::shared_ptr<const DriveModel>& TailSampler::model_now(DriveIndex drive) {
-  const std::shared_ptr<const DriveModel>& model = io_model_.model(drive);
+  const std::shared_ptr<const DriveModel>& model = hardware_.model(drive);
   const std::string state = sharing_.drive(drive).queue->counters().state;
   if (state.empty()) return model;
   const auto [entry, is_new] = worn_models_.try_emplace({model.get(), state}, model);
@@ -204,36 +201,23 @@ Layout TailSampler::on_bench(Layout layout,
 }
 
 std::shared_ptr<ContentionGroup> TailSampler::build(const Flow& flow, std::uint64_t seed) {
-  auto built = std::make_shared<ContentionGroup>();
-  built->seed = seed;
+  auto built = std::make_shared<ContentionGroup>(hardware_.network_if_any(), budget_, seed);
   const Site host = flow.stream->plan().host;
-  // Each site gets a link like the last one on the way to it, or from it.
   std::map<Site, Site> sites;
-  const auto site_of = [&](Site site, Site partner) {
+  const auto site_of = [&](Site site) {
     const auto [entry, is_new] = sites.try_emplace(site, static_cast<Site>(built->sites.size()));
     if (!is_new) return entry->second;
-    ContentionGroup::Place& place = built->sites.emplace_back();
-    const SiteState& state = io_model_.state_of(site);
-    if (site != partner) {
-      const Route& route = io_model_.network().route(site, partner);
-      place = {state.model != nullptr ? Bandwidth(route.bandwidth()) : route.links.front()->bandwidth,
-               route.latency / 2};
-    }
-    if (state.model == nullptr || (site == host && cores_matter(host))) {
-      place.model = state.model;
-      place.offer = state.offer;
-    }
+    const SiteState& state = hardware_.site(site);
+    const bool with_cores = state.model == nullptr || (site == host && cores_matter(host));
+    built->sites.push_back(with_cores ? ContentionGroup::Place{site, state.model, state.offer}
+                                      : ContentionGroup::Place{site});
     return entry->second;
   };
-  const auto far_from = [&](Site site) {
-    const Site first = io_model_.slots()[drives_.front()].site;
-    return first != site ? first : io_model_.slots()[drives_.back()].site;
-  };
-  site_of(host, far_from(host));
+  site_of(host);
   for (const DriveIndex drive : drives_)
-    built->drives.push_back(
-        {model_now(drive), site_of(io_model_.slots()[drive].site, host), io_model_.slots()[drive].on});
+    built->drives.push_back({model_now(drive), site_of(hardware_.slots()[drive].site), hardware_.slots()[drive].on});
 
+  std::vector<const Flow*> whole_flows;
   std::map<const StripeTable*, std::shared_ptr<const StripeTable>> tables;
   for (std::size_t i = 0; i < tenants_.size(); ++i) {
     const Tenant& tenant = tenants_[i];
@@ -249,7 +233,7 @@ std::shared_ptr<ContentionGroup> TailSampler::build(const Flow& flow, std::uint6
     if (tenant.use) {
       // It lies in the middle of the drive.
       const DriveIndex drive = tenant.flow->stream->path().drives[*tenant.use - Flow::own_limits].drive;
-      const Bytes capacity = io_model_.sheet(drive).capacity;
+      const Bytes capacity = hardware_.sheet(drive).capacity;
       member.plan.context.volume_size = std::clamp(tenant.rates.footprint, std::min(capacity, 16_MiB), capacity);
       member.plan.layout.targets = {
           {place_of(drive), (capacity - member.plan.context.volume_size).value / 8192 * 4096}};
@@ -257,15 +241,23 @@ std::shared_ptr<ContentionGroup> TailSampler::build(const Flow& flow, std::uint6
       continue;
     }
     member.plan.layout = on_bench(real.layout, tables);
-    member.plan.host = site_of(real.host, far_from(real.host));
+    member.plan.host = site_of(real.host);
+    whole_flows.push_back(tenant.flow);
     member.plan.payer = CpuPayer();
     if (!tenant.measured) continue;
     if (i == 0 || tenant.signature != tenants_[i - 1].signature) built->kind_rates.push_back(0);
     member.kind = built->kind_rates.size() - 1;
     built->kind_rates.back() += tenant.rate;
   }
+  add_cross_traffic(*built, whole_flows);
   built->tails.resize(built->kind_rates.size());
   return built;
+}
+
+std::unique_ptr<IoModel> make_sampling_model(Network* network) {
+  return make_fluid_model(network, [](Hardware& hardware, const RateSharing& sharing) {
+    return std::make_unique<TailSampler>(hardware, sharing);
+  });
 }
 
 }  // namespace iowatt::io

@@ -6,13 +6,21 @@
 
 namespace iowatt::io {
 
+std::vector<SharedLink*> SharedLinks::on(const Route& route) {
+  const std::scoped_lock lock(mutex_);
+  std::vector<SharedLink*> shared;
+  for (const LinkDirection* link : route.links) {
+    if (link->shared) shared.push_back(&links_.try_emplace(link, SharedLink{link}).first->second);
+  }
+  return shared;
+}
+
 void Connection::send(std::uint32_t tag, std::uint32_t bytes, Duration now) {
   messages_.push_back({tag, static_cast<double>(bytes)});
   if (messages_.size() > 1) return;
   since_ = now;
   bool alone = true;
-  for (LinkDirection* link : route_.links) {
-    if (!link->shared) continue;
+  for (SharedLink* link : links_) {
     alone &= link->connections.empty();
     link->connections.push_back(this);
   }
@@ -44,14 +52,14 @@ void Connection::settle(Duration now) {
 }
 
 Occupancy Connection::users_of_fullest_link() const {
-  const auto fullness = [](const LinkDirection* link) {
+  const auto fullness = [](const SharedLink* link) {
     double sent = 0;
     for (const Connection* connection : link->connections) sent += connection->rate_;
-    return sent / link->bandwidth.value;
+    return sent / link->link->bandwidth.value;
   };
   Occupancy users;
-  if (route_.links.empty()) return users;
-  for (const Connection* connection : std::ranges::max(route_.links, {}, fullness)->connections)
+  if (links_.empty()) return users;
+  for (const Connection* connection : std::ranges::max(links_, {}, fullness)->connections)
     users.add(connection->owner_, connection->rate_);
   return users;
 }
@@ -69,7 +77,7 @@ void Connection::expect_arrival(Duration now) {
 
 void Connection::leave_links(Duration now) {
   bool alone = true;
-  for (LinkDirection* link : route_.links) {
+  for (SharedLink* link : links_) {
     std::erase(link->connections, this);
     alone &= link->connections.empty();
   }
@@ -82,16 +90,16 @@ void Connection::leave_links(Duration now) {
 /// Shares again among all the connections that this one's links lead to.
 void Connection::share_links(Duration now) {
   thread_local std::vector<Connection*> connections;
-  thread_local std::vector<LinkDirection*> links;
+  thread_local std::vector<SharedLink*> links;
   connections.clear();
   links.clear();
   const auto add_links_of = [](const Connection& connection) {
-    for (LinkDirection* link : connection.route_.links) {
+    for (SharedLink* link : connection.links_) {
       if (link->unsettled > 0 || link->connections.empty()) continue;
       link->unsettled = link->connections.size();
-      link->unshared = link->bandwidth.value;
+      link->unshared = link->link->bandwidth.value;
       link->unsettled_weight = 0;
-      for (const Connection* user : link->connections) link->unsettled_weight += user->route_.weight();
+      for (const Connection* user : link->connections) link->unsettled_weight += user->weight_;
       links.push_back(link);
     }
   };
@@ -112,8 +120,8 @@ void Connection::share_links(Duration now) {
 
 /// Progressive filling: the connections of the fullest link get their fair shares of it, and the others go on with what
 /// is left.
-void Connection::fill(const std::vector<Connection*>& connections, const std::vector<LinkDirection*>& links) {
-  const auto level_of = [](const LinkDirection* link) {
+void Connection::fill(const std::vector<Connection*>& connections, const std::vector<SharedLink*>& links) {
+  const auto level_of = [](const SharedLink* link) {
     return link->unsettled > 0 ? link->unshared / link->unsettled_weight : HUGE_VAL;
   };
   std::size_t left = connections.size();
@@ -121,22 +129,21 @@ void Connection::fill(const std::vector<Connection*>& connections, const std::ve
     if (!std::exchange(connection->unsettled_, false)) return;
     connection->share_ = share;
     --left;
-    for (LinkDirection* link : connection->route_.links) {
-      if (!link->shared) continue;
+    for (SharedLink* link : connection->links_) {
       link->unshared -= share;
-      link->unsettled_weight -= connection->route_.weight();
+      link->unsettled_weight -= connection->weight_;
       --link->unsettled;
     }
   };
   while (left > 0) {
-    const LinkDirection* fullest = std::ranges::min(links, {}, level_of);
+    const SharedLink* fullest = std::ranges::min(links, {}, level_of);
     const double level = level_of(fullest);
     const std::size_t before = left;
     for (Connection* connection : connections) {
-      if (connection->most_ < level * connection->route_.weight()) give(connection, connection->most_);
+      if (connection->most_ < level * connection->weight_) give(connection, connection->most_);
     }
     if (left < before) continue;
-    for (Connection* connection : fullest->connections) give(connection, level * connection->route_.weight());
+    for (Connection* connection : fullest->connections) give(connection, level * connection->weight_);
   }
 }
 

@@ -1,11 +1,36 @@
 #pragma once
 
 #include <deque>
+#include <mutex>
+#include <unordered_map>
 
 #include "sim/io/causes.h"
 #include "sim/io/network.h"
 
 namespace iowatt::io {
+
+class Connection;
+
+/// The connections that are sending on a link now.
+struct SharedLink {
+  const LinkDirection* link = nullptr;
+  std::vector<Connection*> connections;
+  // While the link is being shared anew: the bandwidth that is left, and the connections that have no share yet.
+  double unshared = 0;
+  double unsettled_weight = 0;
+  std::size_t unsettled = 0;
+};
+
+/// One SharedLink for each link of a network. Any thread may ask for them.
+class SharedLinks {
+public:
+  /// Those of the route, without the links on which each connection may have the whole bandwidth.
+  std::vector<SharedLink*> on(const Route& route);
+
+private:
+  std::mutex mutex_;
+  std::unordered_map<const LinkDirection*, SharedLink> links_;
+};
 
 /// The messages of one stream along one route, sent one after the other, as over a TCP connection. The connections that
 /// have something to send share their links by max-min fairness, as SimGrid's flows do.
@@ -21,8 +46,14 @@ public:
   };
 
   /// It adds to `bytes_sent` as it sends.
-  Connection(const Route& route, Listener& listener, double& bytes_sent, Owner owner = {})
-      : route_(route), listener_(listener), bytes_sent_(bytes_sent), most_(route.bandwidth()), owner_(owner) {}
+  Connection(const Route& route, SharedLinks& links, Listener& listener, double& bytes_sent, Owner owner = {})
+      : route_(route),
+        links_(links.on(route)),
+        weight_(route.weight()),
+        listener_(listener),
+        bytes_sent_(bytes_sent),
+        most_(route.bandwidth()),
+        owner_(owner) {}
 
   Duration latency() const { return route_.latency; }
   /// When the first message will have been sent.
@@ -48,18 +79,20 @@ private:
   void expect_arrival(Duration now);
   void leave_links(Duration now);
   void share_links(Duration now);
-  static void fill(const std::vector<Connection*>& connections, const std::vector<LinkDirection*>& links);
+  static void fill(const std::vector<Connection*>& connections, const std::vector<SharedLink*>& links);
 
   const Route& route_;
+  std::vector<SharedLink*> links_;
+  double weight_;
   Listener& listener_;
   double& bytes_sent_;
-  double most_;
+  double most_;  ///< The rate that it has alone.
   Owner owner_;
   std::deque<Message> messages_;
   double rate_ = 0;
   Duration since_;
   Duration next_event_ = never;
-  bool unsettled_ = false;  ///< These two are for the sharing that is under way.
+  bool unsettled_ = false;  ///< While its links are being shared anew: it has no `share_` yet.
   double share_ = 0;
 };
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/io/io_model.h"
+#include "sim/io/stations/hardware.h"
 
 namespace iowatt::io {
 

@@ -90,7 +90,8 @@ private:
                                             .replicas = 1 + striping.redundancy,
                                             .name = std::move(name),
                                             .data_chunks = striping.data,
-                                            .chunk = striping.unit});
+                                            .chunk = striping.unit,
+                                            .chunks_in_a_row = striping.rows});
   }
 
   /// `key` tells racks apart, where a name that a user chose may equal one that is made up.

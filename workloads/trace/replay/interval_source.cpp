@@ -129,6 +129,7 @@ public:
     }
     IoRates rates = sum.take(to - from);
     rates.footprint = footprint_;
+    rates.gap_variation = 0;  // As IntervalRequests spaces them.
     return rates;
   }
 

@@ -147,6 +147,8 @@ public:
     const TraceSlice& slice = slice_for(context);
     const Timeline timeline = timeline_for(context);
     StreamFacts facts{.extent = slice.extent, .finite = !spec_.playback.loop, .pacing = {.depth = slice.depth}};
+    facts.skewed = slice.volume->intervals.empty();
+    facts.recorded = facts.skewed && slice.depth == 0;
     if (facts.finite && slice.depth == 0)
       facts.length = timeline.due(timeline.start_of(timeline.passes - 1), slice.last);
     if (facts.finite && slice.depth > 0) {

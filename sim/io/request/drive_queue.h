@@ -12,7 +12,7 @@ namespace iowatt::io {
 
 class RequestStream;
 
-/// Whose a request in a drive is.
+/// The stream that issued a request, and its number for the operation.
 struct Issuer {
   RequestStream* stream = nullptr;  ///< Null once it was given up.
   std::uint32_t operation = 0;
@@ -72,6 +72,7 @@ public:
   void note_user(Owner owner, const Request& request) {
     if (users_) users_->last[users_->count++ % users_->last.size()] = {owner, request.size, request.op};
   }
+  /// The owners of its last 64 requests, by the drive's time that they took.
   const Occupancy& recent_users();
   /// Of the request for which `done` is being called, in the I/O model's time.
   DriveStay stay_of_completing(Duration submitted, Duration now);

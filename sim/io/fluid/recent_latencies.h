@@ -1,25 +1,26 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <utility>
 
-#include "sim/io/sampling/contention_group.h"
+#include "sim/io/fluid/latency_samples.h"
 
 namespace iowatt::io {
 
-/// The latencies of all the fluid model's streams since they were last taken. A sample that stands in for many streams
-/// is added once for all of them.
+/// The latencies of all of the fluid model's streams since they were last taken. A sample that stands in for many
+/// streams is added once for all of them.
 class RecentLatencies {
 public:
   void add(double seconds, double requests) {
     sketch_.add(seconds, requests);
     any_ = true;
   }
-  void add(const std::shared_ptr<ContentionGroup>& contention_group, std::size_t kind, double requests) {
-    double& recent = contention_group->tails[kind].recent_requests;
+  void add(const std::shared_ptr<LatencySamples>& samples, std::size_t kind, double requests) {
+    double& recent = samples->tails[kind].recent_requests;
     if (recent == 0 && requests > 0) {
       if (sampled_.size() == most_sampled) add_sampled();
-      sampled_.emplace_back(contention_group, kind);
+      sampled_.emplace_back(samples, kind);
     }
     recent += requests;
   }
@@ -34,8 +35,8 @@ private:
   static constexpr std::size_t most_sampled = 5'000;
 
   void add_sampled() {
-    for (const auto& [contention_group, kind] : sampled_) {
-      Tails& tails = contention_group->tails[kind];
+    for (const auto& [samples, kind] : sampled_) {
+      Tails& tails = samples->tails[kind];
       sketch_.add(tails.latencies, std::exchange(tails.recent_requests, 0) / tails.sum.completed);
       any_ = true;
     }
@@ -43,7 +44,7 @@ private:
   }
 
   LatencySketch sketch_;
-  std::vector<std::pair<std::shared_ptr<ContentionGroup>, std::size_t>> sampled_;
+  std::vector<std::pair<std::shared_ptr<LatencySamples>, std::size_t>> sampled_;
   bool any_ = false;
 };
 

@@ -1,10 +1,10 @@
-#include "sim/io/latency_sketch.h"
+#include "core/latency_sketch.h"
 
 #include <algorithm>
 #include <cmath>
 #include <numeric>
 
-namespace iowatt::io {
+namespace iowatt {
 
 LatencySketch::LatencySketch(const Histogram& latencies) {
   latencies.each_bucket([&](Duration latency, std::uint64_t count) {
@@ -49,4 +49,4 @@ void LatencySketch::add_to(Histogram& histogram) const {
   }
 }
 
-}  // namespace iowatt::io
+}  // namespace iowatt

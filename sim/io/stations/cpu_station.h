@@ -4,12 +4,12 @@
 #include <cmath>
 #include <limits>
 
-#include "core/units.h"
+#include "sim/io/cpu_use.h"
 
 namespace iowatt::io {
 
-/// Cores that serve requests in order of arrival. A request waits for its turn, but not for its own work: the drives'
-/// latencies were measured through a host, and so hold that already.
+/// Cores that serve requests in order of arrival. A request waits for its turn, and this station does not add its own
+/// work to that: a drive's latency was measured through a host, and a store's layout has the work of its nodes.
 class CpuStation {
 public:
   /// The work that waits is done at the new rate.
@@ -28,6 +28,13 @@ public:
     const double start = std::max(time, busy_until_);
     busy_until_ = start + service;
     return start - time - other_cores_ * service;
+  }
+
+  /// What `admit` comes to on average, for requests of `service_s` each that keep `load` of so many cores busy. This is
+  /// Sakasegawa's approximation, for a fixed service time and arrivals with that IoRates::gap_variation.
+  static double mean_wait_s(double service_s, double load, double cores, double gap_variation) {
+    const double bounded = std::clamp(load, 0.0, 0.99);
+    return service_s * gap_variation / 2 * std::pow(bounded, std::sqrt(2 * (cores + 1)) - 1) / (cores * (1 - bounded));
   }
 
 private:

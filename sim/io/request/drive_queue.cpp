@@ -1,4 +1,6 @@
-#include "sim/io/stations/drive_queue.h"
+#include "sim/io/request/drive_queue.h"
+
+#include "sim/io/attribution/drive_causes.h"
 
 namespace iowatt::io {
 
@@ -61,7 +63,7 @@ void DriveQueue::refill(Duration now) {
   }
 }
 
-/// They are summed again once they are all new.
+/// The sum is kept until all the requests in it have been followed by others.
 const Occupancy& DriveQueue::recent_users() {
   remember_users();
   Users& users = *users_;
@@ -69,11 +71,8 @@ const Occupancy& DriveQueue::recent_users() {
   if (users.count < users.summed_at + known && users.summed_at >= known) return users.sum;
   users.summed_at = users.count;
   users.sum = {};
-  const DriveSheet& its_sheet = sheet();
-  for (const Users::Use& use : std::span(users.last).first(known)) {
-    const double time_s = drive_time_s(its_sheet, use.op != Op::read, use.size);
-    users.sum.add(use.owner, time_s, use.op == Op::write ? time_s : 0);
-  }
+  for (const Users::Use& use : std::span(users.last).first(known))
+    add_drive_user(users.sum, use.owner, sheet(), use.op, use.size);
   return users.sum;
 }
 

@@ -4,7 +4,7 @@
 
 #include "core/histogram.h"
 
-namespace iowatt::io {
+namespace iowatt {
 
 /// Latencies with weights that need not be whole, in a kilobyte. A power of two has eight buckets, within which they
 /// count as evenly spread, so a quantile is within a few percent.
@@ -35,4 +35,4 @@ private:
   std::array<float, buckets> weights_{};
 };
 
-}  // namespace iowatt::io
+}  // namespace iowatt

@@ -1,0 +1,42 @@
+#pragma once
+
+#include <array>
+#include <string>
+
+namespace iowatt::io {
+
+/// What a fast fidelity could not know of a stream. Its latencies, and its verdict, may then be further from those of a
+/// request-level run than the manual's bounds.
+struct Caveats {
+  bool saturated = false;
+  bool bursts = false;
+  bool locality = false;
+  bool sleep = false;
+  bool tails = false;
+
+  struct Kind {
+    bool Caveats::*applies;
+    const char* name;    ///< In results.
+    const char* reason;  ///< For a warning.
+  };
+  static constexpr std::array<Kind, 5> kinds() {
+    return {
+        {{&Caveats::saturated, "saturated",
+          "a drive, a link, a cap or the cores on their way are nearly or wholly full"},
+         {&Caveats::bursts, "bursts", "their requests come in bursts that rates do not show"},
+         {&Caveats::locality, "locality", "the hits of their page cache depend on addresses that rates do not show"},
+         {&Caveats::sleep, "sleep", "their requests wait for a drive to wake"},
+         {&Caveats::tails, "tails", "their p99 was judged by mean latencies, and so too kindly"}}};
+  }
+
+  /// The names of those that apply, joined by semicolons. Empty if there are none.
+  std::string names() const {
+    std::string text;
+    for (const Kind& kind : kinds()) {
+      if (this->*kind.applies) text.append(text.empty() ? "" : ";").append(kind.name);
+    }
+    return text;
+  }
+};
+
+}  // namespace iowatt::io

@@ -1,0 +1,73 @@
+#include "sim/io/fluid/doubts.h"
+
+#include <algorithm>
+
+#include "devices/service_time.h"
+#include "sim/io/fluid/fluid_stream.h"
+#include "sim/io/stations/rate_limiter.h"
+
+namespace iowatt::io {
+namespace {
+
+std::span<const Flow::Use> stations_of(const Flow& flow) { return std::span(flow.uses).subspan(Flow::own_limits); }
+
+bool may_rest(const DriveSheet& sheet) { return sheet.sleep_power < sheet.idle_power; }
+
+/// Of the stream's cap.
+double cap_load(const FluidStream& stream) {
+  return stream.rate() * (1 - stream.path().hits) / RateLimiter::most_iops(stream.plan().cap, stream.path().uncached);
+}
+
+/// Near its limit, a small error in what a station can serve changes a wait severalfold.
+bool near_saturation(const Flow& flow) {
+  const FluidStream& stream = *flow.stream;
+  // The rate of a cap is known exactly, and a backlog that is worked off quickly hardly depends on how quickly.
+  if (stream.queueing()) return flow.tightest != Flow::wish && stream.rate() < 2 * stream.rates().iops;
+  if (!stream.held_back() && stream.rates().gap_variation > 0 && cap_load(stream) > 0.95) return true;
+  return std::ranges::any_of(stations_of(flow), [](const Flow::Use& use) {
+    const Station& station = *use.station;
+    return station.kind == Station::Kind::drive ? station.queue->overloaded() || station.open_load > 0.8
+                                                : station.open_load > 0.92;
+  });
+}
+
+bool waits_for_waking(const Flow& flow, const Hardware& hardware) {
+  const FluidPath& path = flow.stream->path();
+  for (std::size_t i = 0; i < path.drives.size(); ++i) {
+    const DriveSheet& sheet = hardware.sheet(path.drives[i].drive);
+    const Flow::Use& use = stations_of(flow)[i];
+    if (may_rest(sheet) && use.station->load < 0.3 &&
+        use.latency_s > 2 * ServiceTime(sheet).latency_s(path.drives[i].mix))
+      return true;
+  }
+  return false;
+}
+
+}  // namespace
+
+bool bursts_matter(const Flow& flow, const Hardware& hardware) {
+  const double factor = flow.stream->rates().burst_factor;
+  if (factor <= 1) return false;
+  // The other users of a station may well burst at the same time.
+  constexpr double harmless_load = 0.3;
+  return factor * cap_load(*flow.stream) > harmless_load ||
+         std::ranges::any_of(stations_of(flow), [&](const Flow::Use& use) {
+           const Station& station = *use.station;
+           return factor * station.load > harmless_load ||
+                  (station.kind == Station::Kind::drive && may_rest(hardware.sheet(station.drive)));
+         });
+}
+
+Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled) {
+  const StreamPlan& plan = flow.stream->plan();
+  const IoRates& rates = flow.stream->rates();
+  // The reads of a sequential mix hit or miss by how far they happen to lie behind its writes.
+  const bool chasing_writes = rates.sequential_share > 0.9 && rates.read_share > 0 && rates.read_share < 1;
+  return {.saturated = near_saturation(flow),
+          .bursts = plan.facts.recorded || (!sampled && bursts_matter(flow, hardware)),
+          .locality = plan.page_cache > Bytes() && (plan.facts.skewed || chasing_writes),
+          .sleep = waits_for_waking(flow, hardware),
+          .tails = !sampled && plan.latency_limit != never};
+}
+
+}  // namespace iowatt::io

@@ -1,0 +1,14 @@
+#pragma once
+
+#include "sim/io/caveats.h"
+#include "sim/io/fluid/flow.h"
+
+namespace iowatt::io {
+
+/// Whether the short bursts that a flow's rates average over would queue anywhere, or their pauses let a drive rest.
+bool bursts_matter(const Flow& flow, const Hardware& hardware);
+
+/// What its rates cannot tell of a flow at its present pace. With samples, less is in doubt.
+Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled);
+
+}  // namespace iowatt::io
