@@ -3,7 +3,7 @@
 #include <cmath>
 
 #include "placement/catalog.h"
-#include "placement/consolidation/turn.h"
+#include "placement/consolidation/consolidate.h"
 #include "placement/ranking_policy.h"
 
 namespace iowatt::consolidation {

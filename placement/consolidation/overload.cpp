@@ -31,11 +31,11 @@ double median_absolute_deviation(std::span<double> values) {
   return median_of(values);
 }
 
-/// Sample i lies at -i turns.
+/// Sample i lies i scheduling intervals in the past.
 struct Trend {
   double level = 0;
   double slope = 0;
-  double at(double turns) const { return level + slope * turns; }
+  double at(double intervals) const { return level + slope * intervals; }
 };
 
 Trend fit_trend(const DemandHistory& history, const TrendSamples& weights) {
@@ -88,11 +88,12 @@ DemandHistory& DemandHistory::operator+=(const DemandHistory& other) {
   return *this;
 }
 
-bool OverloadTest::operator()(double demand, const DemandHistory& history, double capacity, double turns_ahead) const {
+bool OverloadTest::operator()(double demand, const DemandHistory& history, double capacity,
+                              double intervals_ahead) const {
   if (method == Method::thr) return demand > parameter * capacity;
   const bool by_trend = method == Method::lr || method == Method::lrr;
   if (history.length < (by_trend ? trend_samples : spread_samples)) return demand > fallback * capacity;
-  if (by_trend) return parameter * trend_of(history, method == Method::lrr).at(turns_ahead) >= capacity;
+  if (by_trend) return parameter * trend_of(history, method == Method::lrr).at(intervals_ahead) >= capacity;
   if (demand > capacity) return true;
   auto samples = history.samples;
   const std::span values(samples.data(), history.length);

@@ -29,8 +29,8 @@ struct OverloadTest {
   double parameter = 0.8;
   double fallback = 0.7;  ///< The threshold while the history is too short.
 
-  /// `demand` and `history` are in the unit of `capacity`. A move off the host would take `turns_ahead` turns.
-  bool operator()(double demand, const DemandHistory& history, double capacity, double turns_ahead) const;
+  /// `demand` and `history` are in the unit of `capacity`. A move off the host would take `intervals_ahead` intervals.
+  bool operator()(double demand, const DemandHistory& history, double capacity, double intervals_ahead) const;
 };
 
 }  // namespace iowatt::consolidation

@@ -7,7 +7,7 @@
 namespace iowatt::general {
 namespace {
 
-/// Takes the place where the data sheets say that power rises least. It knows nothing of objectives.
+/// Takes the place where the data sheets say that power rises least. It knows nothing of SLOs.
 class PowerAware final : public RankingPolicy {
   double device_cost(const Volume& volume, const Device& device, Bytes taken, const ClusterView&) const override {
     const bool known = volume.declared || volume.measured.interval > Duration();

@@ -5,7 +5,7 @@
 namespace iowatt::io_aware {
 namespace {
 
-/// The least energy that keeps the objectives. docs/models/io-aware.md says how, and Optimiser joins the parts.
+/// The least energy that keeps the SLOs. docs/models/io-aware.md says how, and Optimiser joins the parts.
 class IoAware final : public Policy {
 public:
   IoAware(IoAwareOptions options, PolicyContext context) : options_(std::move(options)), context_(std::move(context)) {
@@ -22,7 +22,7 @@ public:
   std::vector<Action> after_arrivals(const ClusterView& cluster) override {
     return optimiser(cluster).after_arrivals();
   }
-  std::vector<Action> rebalance(const ClusterView& cluster) override { return optimiser(cluster).take_turn(); }
+  std::vector<Action> rebalance(const ClusterView& cluster) override { return optimiser(cluster).rebalance(); }
 
 private:
   /// A run has one view, which the policy first sees when it is first asked.

@@ -157,9 +157,9 @@ bool AdmissionPolicy::settle(const Guest& guest, Unsettled& state, const Cluster
   const auto stored = [&](VolumeId id) { return cluster.volumes[id].device.has_value(); };
   if (!guest.movable || !std::ranges::all_of(guest.volumes, stored)) return false;
   if (!is_known(guest, cluster)) {
-    Duration turn;
-    for (const VolumeId id : guest.volumes) turn = std::max(turn, cluster.volumes[id].measured.interval);
-    if ((state.watched += turn) < staging_) return false;
+    Duration interval;
+    for (const VolumeId id : guest.volumes) interval = std::max(interval, cluster.volumes[id].measured.interval);
+    if ((state.watched += interval) < staging_) return false;
     for (const VolumeId id : guest.volumes) {
       if (!cluster.volumes[id].declared) fingerprints_.trace(cluster.volumes[id], cluster);
     }

@@ -16,7 +16,7 @@ struct AdmissionOptions {
 const Params<AdmissionOptions>& admission_params();
 
 /// Algorithm 1 of Jaliminche et al.: a volume goes to the first drive in use on which it and every tenant would keep
-/// their objectives, and otherwise to an empty one. An unknown workload has a drive to itself until it has been traced.
+/// their SLOs, and otherwise to an empty one. An unknown workload has a drive to itself until it has been traced.
 class AdmissionPolicy : public Policy {
 public:
   AdmissionPolicy(const AdmissionOptions& options, const PolicyContext& context);
@@ -61,7 +61,7 @@ private:
   Duration staging_;
   Objectives default_slo_;
   std::map<GuestId, Unsettled> unsettled_;
-  std::multimap<DeviceId, VolumeId> promised_;  ///< Moves of this turn, which the view does not show yet.
+  std::multimap<DeviceId, VolumeId> promised_;  ///< Migrations of this interval, which the view does not show yet.
   std::set<VolumeId> leaving_;
   std::map<HostId, Host> filling_;  ///< The hosts that those moves go to, with what they reserve.
 };

@@ -125,7 +125,8 @@ public:
     return best;
   }
 
-  /// A turn is a tick of the paper's clock: it logs each back end on which something was measured since the last.
+  /// A scheduling interval is a tick of the paper's clock: it logs each back end on which something was measured since
+  /// the last.
   std::vector<Action> rebalance(const ClusterView& cluster) override {
     logs_.resize(cluster.devices.size());
     volumes_seen_.resize(cluster.devices.size());
@@ -164,7 +165,7 @@ private:
     return state;
   }
 
-  /// The filter and the weigher in one: infinite where it may not go, and least where both objectives are surest.
+  /// The filter and the weigher in one: infinite where it may not go, and least where both SLOs are surest.
   double weigh(const Volume& volume, const Device& device, Bytes taken, const ClusterView& cluster) {
     if (cluster.now < options_.training) return random_.uniform();
     BackEndState state = state_of(device, cluster);

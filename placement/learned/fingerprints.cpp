@@ -39,7 +39,7 @@ void Fingerprints::trace(const Volume& volume, const ClusterView& cluster) {
   if (seen.requests.empty()) seen.requests = requests_like(measured.rates);
   if (volume.declared) seen.rates.depth = volume.declared->depth;
   if (!seen.requests.empty()) {
-    // The ring holds as many requests as fit, which may be more or less than the last turn's.
+    // The ring holds as many requests as fit, which may be more or less than the last interval's.
     const Duration first = seen.requests.front().due;
     for (Request& request : seen.requests) request.due -= first;
     const double typical =

@@ -115,7 +115,7 @@ private:
   std::vector<double> row_;
 };
 
-/// Fills a drive to the least load at which any workload of the training set missed such an objective.
+/// Fills a drive to the least load at which any workload of the training set missed such an SLO.
 class QuotaAllocator final : public AdmissionPolicy {
 public:
   QuotaAllocator(MixTraining options, const PolicyContext& context)

@@ -109,7 +109,7 @@ private:
 
   bool keeps(const Objectives& slo, const Fingerprint& own, const Neighbours& others, const Device& device) override {
     const double share = knowledge_of(device).model.predict(features_of(own, others, device));
-    // The model knows throughput only, so the default loss stands in for objectives of another kind.
+    // The model knows throughput only, so the default loss stands in for SLOs of another kind.
     double least = slo.bandwidth || slo.iops ? 0 : 1 - options_.admission.loss.value;
     if (slo.bandwidth_loss) least = 1 - slo.bandwidth_loss->value;
     const double nearly_all = 1 - options_.admission.loss.value;
@@ -149,7 +149,7 @@ private:
     if (knowledge.seen.size() > options_.history) knowledge.seen.pop_front();
   }
 
-  /// Where a volume misses its objectives, or is predicted to, the drive's heaviest tenant goes.
+  /// Where a volume misses its SLOs, or is predicted to, the drive's heaviest tenant goes.
   void analyse(const Device& device, const ClusterView& cluster) {
     if (device.volumes.size() < 2 || cluster.now < drives_[device.id].calm_until) return;
     bool troubled = false;

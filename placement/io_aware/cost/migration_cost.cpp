@@ -126,7 +126,7 @@ double MigrationCosts::add_memory(MigrationEstimate& migration, const Guest& gue
          (guest.kind == GuestKind::container ? first_s : last_round_s(first_s, change));
 }
 
-/// Whether its objectives hold in a window in which its requests wait for so long once.
+/// Whether its SLOs hold in a window in which its requests wait for so long once.
 bool MigrationCosts::bears_pause(const Stream& stream, double pause_s) const {
   const Objectives& slo = *stream.slo;
   const double window_s = to_seconds(window_);

@@ -10,17 +10,17 @@ struct MigrationEstimate {
   Duration time;  ///< `never` if its copies would not catch up with the guest's writes.
   Joules energy;
   std::optional<Bandwidth> copy_rate;
-  int disturbed = 0;  ///< Devices and volumes whose objectives would suffer beyond their tolerance.
+  int disturbed = 0;  ///< Devices and volumes whose SLOs would suffer beyond their tolerance.
 };
 
-/// Works out moves from the state of the cluster at one turn.
+/// Works out moves from the state of the cluster at one scheduling interval.
 class MigrationCosts {
 public:
   MigrationCosts(const ClusterView& cluster, Forecast& forecast, Predictor& predictor, const Prices& prices,
                  Duration window)
       : cluster_(cluster), forecast_(forecast), predictor_(predictor), prices_(prices), window_(window) {}
 
-  void start_turn() { devices_.clear(); }
+  void start_interval() { devices_.clear(); }
 
   /// `sharers` moves, this one included, divide the drives' and the link's spare rates among them.
   MigrationEstimate of(const Member& member, const Spot& to, double sharers = 1);

@@ -33,7 +33,7 @@ struct DeviceLoad {
   Bytes space;
   Bytes unbooked_space;
   int newcomers = 0;
-  bool proven = true;  ///< Its present volumes keep their objectives, whatever was predicted.
+  bool proven = true;  ///< Its present volumes keep their SLOs, whatever was predicted.
 };
 
 /// What io-aware minimises. Prices are in watts: the power that is drawn, and for all else, the power that is worth

@@ -96,12 +96,12 @@ void Forecast::observe(const Guest& guest, const ClusterView& cluster) {
 
 void Forecast::observe_cpu(const Guest& guest) {
   OfGuest& known = guests_[guest.id];
-  if (known.turns == 0) known = {guest.cpu, std::pow(cpu(guest).spread, 2)};
-  ++known.turns;
+  if (known.intervals == 0) known = {guest.cpu, std::pow(cpu(guest).spread, 2)};
+  ++known.intervals;
   const double change = guest.cpu - known.mean;
-  known.mean += change * std::clamp(interval_ / cpu_memory, 1 / known.turns, 1.0);
+  known.mean += change * std::clamp(interval_ / cpu_memory, 1 / known.intervals, 1.0);
   known.variance +=
-      (change * change - known.variance) * std::max(1 - fading_, 1 / (known.turns + worth_of_guess / interval_));
+      (change * change - known.variance) * std::max(1 - fading_, 1 / (known.intervals + worth_of_guess / interval_));
   OfGroup& group = groups_[guest.group];
   constexpr double kept = 0.999;
   group.cpu_sum = group.cpu_sum * kept + guest.cpu;
@@ -111,7 +111,7 @@ void Forecast::observe_cpu(const Guest& guest) {
 
 CpuForecast Forecast::cpu(const Guest& guest) const {
   if (!guest.cpu_varies) return {guest.cpu};
-  if (const OfGuest& known = guests_[guest.id]; known.turns > 0) {
+  if (const OfGuest& known = guests_[guest.id]; known.intervals > 0) {
     const double mean = (known.mean + guest.cpu) / 2;
     return {mean, std::sqrt(known.variance), common_change * mean};
   }
@@ -136,7 +136,7 @@ void Forecast::observe_volume(const Volume& volume) {
   if (held_by_own_cap(volume)) measured.violating = measured.behind = false;
   known.age += interval_;
   known.missing_for = measured.violating ? known.missing_for + interval_ : Duration();
-  known.turns_behind = measured.behind && !known.stream->greedy() ? known.turns_behind + 1 : 0;
+  known.intervals_behind = measured.behind && !known.stream->greedy() ? known.intervals_behind + 1 : 0;
   known.missed += measured.violating ? interval_ : Duration();
   if (!measured.violating) known.caution = 1 + (known.caution - 1) * fading_;
   if (measured.interval == Duration()) return;

@@ -34,7 +34,7 @@ public:
 
   /// Must be called for a guest before anything is asked about it. It may be called again.
   void meet(const Guest& guest, const ClusterView& cluster);
-  /// At each turn, for each guest that has a place.
+  /// At each scheduling interval, for each guest that has a place.
   void observe(const Guest& guest, const ClusterView& cluster);
   void note_departure(const Guest& guest) { ++groups_[guest.group].departures; }
 
@@ -46,15 +46,15 @@ public:
   /// What a stream's mirror gets of it.
   const Stream& writes_of(const Stream& stream);
 
-  /// Whether the volume has missed its objectives in two windows running, so that it is no passing burst.
+  /// Whether the volume has missed its SLOs in two windows running, so that it is no passing burst.
   bool keeps_missing(VolumeId volume) const { return volumes_[volume].missing_for > window_ + interval_ / 2; }
   /// Likewise, whether it gets less than the rate that it asks for.
-  bool keeps_falling_behind(VolumeId volume) const { return volumes_[volume].turns_behind > 1; }
+  bool keeps_falling_behind(VolumeId volume) const { return volumes_[volume].intervals_behind > 1; }
   /// Its misses so far have a cause that will pass.
   void excuse(VolumeId volume) { volumes_[volume].missing_for = {}; }
-  /// Multiplies the latencies that are predicted for it. That fades while it keeps its objectives.
+  /// Multiplies the latencies that are predicted for it. That fades while it keeps its SLOs.
   void grow_wary(const Volume& volume, double factor);
-  /// For how much longer it may miss its objectives, even if its guest leaves just then.
+  /// For how much longer it may miss its SLOs, even if its guest leaves just then.
   Duration leeway(const Volume& volume) const;
 
 private:
@@ -68,7 +68,7 @@ private:
   struct OfGuest {
     double mean = 0;
     double variance = 0;
-    double turns = 0;  ///< In which it was seen running.
+    double intervals = 0;  ///< The scheduling intervals in which it was seen running.
   };
   struct OfVolume {
     const Stream* stream = nullptr;
@@ -80,7 +80,7 @@ private:
     Duration age;
     Duration missed;
     Duration missing_for;
-    int turns_behind = 0;
+    int intervals_behind = 0;
   };
 
   double peak_ratio(const Volume& volume);
@@ -93,7 +93,7 @@ private:
   Duration interval_;
   Duration window_;
   Random random_;
-  double fading_ = std::exp2(-(interval_ / options_.half_life));  ///< In one turn.
+  double fading_ = std::exp2(-(interval_ / options_.half_life));  ///< In one scheduling interval.
   std::vector<OfGroup> groups_;
   std::vector<OfGuest> guests_;
   std::vector<OfVolume> volumes_;

@@ -24,7 +24,7 @@ struct Spot {
 struct Motive {
   std::string reason;
   bool relieves = false;  ///< It mends a fault.
-  bool disturbs = false;  ///< It is worth it although an objective is expected to suffer meanwhile.
+  bool disturbs = false;  ///< It is worth it although an SLO is expected to suffer meanwhile.
 };
 
 /// A guest in a plan.
@@ -32,7 +32,7 @@ struct Member {
   enum class Status : std::uint8_t {
     gone,      ///< The entry is free for another.
     arriving,  ///< It is about to be placed.
-    expected,  ///< It stands for a guest that may come, and is a likeness of one that did.
+    expected,  ///< It stands for a guest that may come, and is a copy of one that did.
     settled,   ///< It runs, and may be moved.
     starting,  ///< It has a place, and does not run yet.
     moving,    ///< It counts as being where it is going.

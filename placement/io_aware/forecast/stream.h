@@ -15,7 +15,7 @@ inline std::uint64_t hash_with(std::uint64_t hash, double number) {
 /// The I/O that io-aware expects of a volume. Like volumes share one, so that what is worked out for one serves all.
 struct Stream {
   IoRates usual;          ///< Its mean, which decides the power.
-  double peak_iops = 0;   ///< It comes to this again and again, so objectives must hold at it.
+  double peak_iops = 0;   ///< It comes to this again and again, so SLOs must hold at it.
   double burst_iops = 0;  ///< It may come to this, for all that is known.
   double caution = 1;     ///< A factor on its predicted latencies, once they have proved too kind.
   Bytes size;

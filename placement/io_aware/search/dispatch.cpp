@@ -56,7 +56,7 @@ private:
   std::map<DeviceId, double> devices_;
 };
 
-/// The moves that use each host's link and each device at one turn.
+/// The moves that use each host's link and each device at one scheduling interval.
 class Traffic {
 public:
   Traffic(const Plan& plan, const MigrationCosts& migration_costs) : migration_costs_(migration_costs) {
@@ -159,7 +159,7 @@ std::vector<Action> dispatch_moves(Plan& plan, const ClusterView& cluster, Migra
     const MigrationEstimate migration = migration_costs.of(member, *member.at, sharers);
     const bool fine = migration.time < never && (migration.disturbed == 0 || member.motive.disturbs);
     if (!fine && sharers == 1) given_up.push_back(id);
-    // Moves share a drive or a link only where that would otherwise stand idle until the next turn.
+    // Moves share a drive or a link only where that would otherwise stand idle until the next interval.
     if (fine && (sharers == 1 || migration.time <= interval) && room.take_target(member)) {
       starting.push_back(id);
     } else {

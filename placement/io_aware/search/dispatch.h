@@ -10,7 +10,7 @@ namespace iowatt::io_aware {
 bool can_be_carried_out(const Plan& plan, const ClusterView& cluster);
 
 /// Starts those of the plan's moves that have room, and drives and links to spare, each at its pace. The others wait
-/// for a later turn. A move that would now break an objective, or can no longer be made, is given up.
+/// for a later interval. A move that would now break an SLO, or can no longer be made, is given up.
 std::vector<Action> dispatch_moves(Plan& plan, const ClusterView& cluster, MigrationCosts& migration_costs,
                                    Duration interval);
 

@@ -27,7 +27,7 @@ public:
 
   /// The price of leaving a member without a place.
   double absence(const Member& member) const;
-  /// How long it can wait for its host and keep its objectives.
+  /// How long it can wait for its host and keep its SLOs.
   Duration patience(const Guest& guest) const;
 
   /// Grows with the work that it has done, by about 1 for each microsecond.

@@ -12,8 +12,8 @@ namespace {
 using Status = Member::Status;
 
 constexpr int longest_rest = 8;
-/// A volume that keeps missing is given at least this risk where it is, and more at each turn, until its move is worth
-/// another host. In the end it is hopeless anywhere, and no more energy is spent on it.
+/// A volume that keeps missing is given at least this risk where it is, and more at each scheduling interval, until its
+/// move is worth another host. In the end it is hopeless anywhere, and no more energy is spent on it.
 constexpr double risk_of_one_that_misses = 1.5;
 constexpr double risk_of_a_hopeless_one = 8;
 
@@ -30,7 +30,7 @@ void Optimiser::follow_cluster() {
       forecast_.note_departure(guest);
       arrivals_.note_departure(cluster_.now);
       plan_.remove(id);
-      turns_to_rest_ = 0;
+      intervals_to_rest_ = 0;
     } else if (guest.movable && member.status != Status::settled) {
       plan_.settle(id, member.spot_of(cluster_.placement_of(guest)), Status::settled);
     }
@@ -117,7 +117,7 @@ void Optimiser::learn_from_device(const Device& device) {
         volume.declared ? volume.measured.violating && !held_by_own_cap(volume) : forecast_.keeps_missing(id);
     proven &= !misses && !forecast_.keeps_falling_behind(id);
   }
-  if (!proven && plan_.device_load(device.id).proven) turns_to_rest_ = 0;
+  if (!proven && plan_.device_load(device.id).proven) intervals_to_rest_ = 0;
   plan_.set_proven(device.id, proven);
   if (proven) return;
   // Misses beside a copy, or of a guest that waits for its host, say nothing of the place.
@@ -134,7 +134,7 @@ void Optimiser::learn_from_device(const Device& device) {
   for (const auto& [id, risk] : risks) {
     if (risk <= 0 || risk >= risk_of_a_hopeless_one) continue;
     forecast_.grow_wary(cluster_.volumes[id], std::max(1.1, risk_of_one_that_misses / risk));
-    turns_to_rest_ = 0;
+    intervals_to_rest_ = 0;
   }
 }
 
@@ -168,19 +168,19 @@ void Optimiser::learn() {
   for (const HostId host : plan_.open_hosts()) {
     plan_.reprice(host);
     if (cluster_.hosts[host].load() > 1 && plan_.load(host).mips > cluster_.hosts[host].model->capacity())
-      turns_to_rest_ = std::min(turns_to_rest_, 1);
+      intervals_to_rest_ = std::min(intervals_to_rest_, 1);
   }
 }
 
-std::vector<Action> Optimiser::take_turn() {
+std::vector<Action> Optimiser::rebalance() {
   follow_cluster();
   reserve_.withdraw();
   learn();
   reserve_.renew();
-  migration_costs_.start_turn();
-  if (turns_to_rest_-- <= 0) {
+  migration_costs_.start_interval();
+  if (intervals_to_rest_-- <= 0) {
     last_rest_ = search_.regroup() ? 0 : std::min(longest_rest, 2 * last_rest_ + 1);
-    turns_to_rest_ = last_rest_;
+    intervals_to_rest_ = last_rest_;
   }
   std::vector<Action> actions = dispatch_moves(plan_, cluster_, migration_costs_, context_.interval);
   for (Action& action : reserve_.switches()) actions.push_back(std::move(action));

@@ -21,7 +21,7 @@ public:
   void plan_batch(std::span<const GuestId> batch);
   std::optional<Placement> place(const Guest& guest, std::string& reason);
   std::vector<Action> after_arrivals();
-  std::vector<Action> take_turn();
+  std::vector<Action> rebalance();
 
 private:
   void follow_cluster();
@@ -53,8 +53,8 @@ private:
   std::size_t arrivals_since_renewal_ = 0;
   std::map<GuestId, MemberId> batch_;  ///< Planned, and not yet asked for.
   std::size_t batch_size_ = 0;
-  /// A search that finds nothing is followed by ever more turns without one, until something changes.
-  int turns_to_rest_ = 0;
+  /// A search that finds nothing is followed by ever more intervals without one, until something changes.
+  int intervals_to_rest_ = 0;
   int last_rest_ = 0;
 };
 

@@ -41,7 +41,7 @@ public:
   /// After a change in the host's state, or in the horizon.
   void reprice(HostId host);
 
-  /// Of all hosts, devices, links and tolls. Members with no place are not in it.
+  /// Of all hosts, devices, links and migrations. Members with no place are not in it.
   double price() const { return price_; }
 
   const std::vector<Member>& members() const { return members_; }

@@ -6,7 +6,7 @@
 namespace iowatt::io_aware {
 
 /// Keeps hosts ready for the guests that are expected while a host would boot, and switches off the rest. It plans
-/// likenesses of recent arrivals as if they had come, and holds on every host that they take.
+/// copies of recent arrivals as if they had come, and holds on every host that they take.
 class Reserve {
 public:
   Reserve(const ClusterView& cluster, const Prices& prices, Forecast& forecast, const ArrivalForecast& arrivals,

@@ -108,8 +108,8 @@ Search::Step Search::ruin() {
     plan_.pin(step.pinned.emplace_back(host), true);
     lift_from(host, std::min(1.0, most_lifted_at_random / members) * (0.1 + 1.1 * random_.uniform()), step);
   }
-  for (std::size_t i = 0; i < 3 && !homeless_.empty(); ++i) {
-    const MemberId id = homeless_[random_.below(homeless_.size())];
+  for (std::size_t i = 0; i < 3 && !unplaced_.empty(); ++i) {
+    const MemberId id = unplaced_[random_.below(unplaced_.size())];
     if (std::ranges::count(step.lifted, id, &Step::Lifted::id) == 0) step.lifted.push_back({id, {}, 0});
   }
 
@@ -190,9 +190,9 @@ bool Search::try_step() {
   }
   if (batch_.empty()) explain(step, gain);
   for (const Step::Lifted& lifted : step.lifted) {
-    if (!batch_.empty() && lifted.at && !plan_[lifted.id].at) homeless_.push_back(lifted.id);
+    if (!batch_.empty() && lifted.at && !plan_[lifted.id].at) unplaced_.push_back(lifted.id);
   }
-  std::erase_if(homeless_, [&](MemberId id) { return plan_[id].at.has_value(); });
+  std::erase_if(unplaced_, [&](MemberId id) { return plan_[id].at.has_value(); });
   return gain > 1e3 * noise;
 }
 
@@ -219,12 +219,12 @@ void Search::place_together(std::vector<MemberId> batch, double later) {
   });
   double to_come = static_cast<double>(batch.size()) + later;
   for (const MemberId id : batch) {
-    if (!fitter_.put_anywhere(id, to_come--)) homeless_.push_back(id);
+    if (!fitter_.put_anywhere(id, to_come--)) unplaced_.push_back(id);
   }
   batch_ = std::move(batch);
   run({.idle_steps = 25 * batch_.size(), .effort = std::min<std::uint64_t>(10'000 * batch_.size(), 600'000)});
   batch_.clear();
-  homeless_.clear();
+  unplaced_.clear();
 }
 
 bool Search::regroup() {

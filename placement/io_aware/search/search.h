@@ -72,7 +72,7 @@ private:
   MigrationCosts& migration_costs_;
   Random random_;
   std::vector<MemberId> batch_;     ///< Empty while it plans moves.
-  std::vector<MemberId> homeless_;  ///< Those of the batch that have no place.
+  std::vector<MemberId> unplaced_;  ///< Those of the batch that have no place.
   std::vector<HostId> hosts_;       ///< That have members which it may lift.
   std::vector<HostId> troubled_;
 };

@@ -1,4 +1,4 @@
-#include "placement/consolidation/turn.h"
+#include "placement/consolidation/consolidate.h"
 
 #include <algorithm>
 #include <cmath>
@@ -13,10 +13,10 @@ struct Past {
   Bytes largest;  ///< The memory of the largest.
 };
 
-class Turn {
+class Consolidation {
 public:
-  Turn(const ConsolidationRules& rules, const ClusterView& cluster, std::span<const Host> hosts,
-       std::span<const DemandHistory> histories, Draft& draft)
+  Consolidation(const ConsolidationRules& rules, const ClusterView& cluster, std::span<const Host> hosts,
+                std::span<const DemandHistory> histories, Draft& draft)
       : rules_(rules), cluster_(cluster), histories_(histories), draft_(draft) {
     sites_.reserve(hosts.size());
     for (const Host& host : hosts) {
@@ -217,9 +217,9 @@ private:
 
 void consolidate(const ConsolidationRules& rules, const ClusterView& cluster, std::span<const Host> hosts,
                  std::span<const DemandHistory> histories, Random& random, Draft& draft) {
-  Turn turn(rules, cluster, hosts, histories, draft);
-  turn.relieve_overloaded(random);
-  turn.empty_underloaded();
+  Consolidation consolidation(rules, cluster, hosts, histories, draft);
+  consolidation.relieve_overloaded(random);
+  consolidation.empty_underloaded();
 }
 
 }  // namespace iowatt::consolidation

@@ -11,7 +11,8 @@ struct ConsolidationRules {
   Duration interval;
 };
 
-/// Adds to `draft` one turn's moves among `hosts`: overloaded ones shed guests, then the least loaded are emptied.
+/// Adds to `draft` one scheduling interval's migrations among `hosts`: overloaded ones shed guests, then the least
+/// loaded are emptied.
 void consolidate(const ConsolidationRules& rules, const ClusterView& cluster, std::span<const Host> hosts,
                  std::span<const DemandHistory> histories, Random& random, Draft& draft);
 
