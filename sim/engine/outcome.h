@@ -1,38 +1,13 @@
 #pragma once
 
 #include "core/histogram.h"
+#include "sim/engine/guests/final_state.h"
 #include "sim/engine/metering/timeline.h"
+#include "sim/engine/simgrid/link_outcome.h"
 #include "sim/engine/slo/violations.h"
+#include "sim/engine/storage/volume_outcome.h"
 
 namespace iowatt::engine {
-
-/// What a volume's own I/O came to.
-struct VolumeOutcome {
-  io::IoTally tally;
-  Duration active;
-  std::optional<Duration> p99;
-  std::optional<double> done_share;  ///< Of what it asked for; nothing if it never started.
-};
-
-/// What became of a guest.
-struct FinalState {
-  enum class Stage : std::uint8_t { rejected, starting, running, evicted, left, waiting };
-  Stage stage = Stage::rejected;
-  bool finished_work = false;
-  bool lost_requests = false;  ///< A job that has, has failed.
-  bool placed = false;
-  double work_left = 0;  ///< Of a job, in seconds of a core.
-  std::optional<Duration> started;
-  std::optional<Duration> left;
-  Placement place;  ///< Its last, if it was ever placed.
-};
-
-/// What a link, or one direction of it, has carried.
-struct LinkOutcome {
-  std::string name;
-  Bandwidth bandwidth;
-  double bytes = 0;
-};
 
 /// All that a run leaves. Its figures start at the end of the warm-up.
 struct Outcome {

@@ -1,39 +1,33 @@
 #include "sim/engine/simulation.h"
 
+#include <algorithm>
+#include <memory>
 #include <utility>
 
 #include <fmt/core.h>
 
 #include "core/limits.h"
-#include "sim/engine/guests/failures.h"
+#include "sim/engine/control/failures.h"
+#include "sim/engine/control/policy_driver.h"
 #include "sim/engine/metering/facility_meter.h"
-#include "sim/engine/metering/monitor.h"
 #include "sim/engine/simgrid/fabric.h"
+#include "sim/engine/storage/drive_power.h"
 
 namespace iowatt::engine {
 namespace {
-
-/// A policy that takes no turns sees measurements that are no older than this when a guest arrives.
-constexpr Duration monitoring_interval = 10_s;
 
 /// The parts of a run, and the loop that takes them from one instant to the next at which anything happens.
 class Simulation {
 public:
   Simulation(const scenario::Scenario& scenario, const scenario::Inventory& inventory, Policy& policy,
              const Observers& observers)
-      : run_(scenario, inventory), policy_(policy), observers_(observers) {
-    run_.journal.sink = observers.event;
-    if (policy.takes_turns) next_turn_ = scenario.turn_interval();
-    run_.view.so_far = [this] {
-      if (!measuring_) return RunSoFar();
-      read_meters();
-      return RunSoFar{run_.accounts.energy.total(), run_.accounts.violated};
-    };
+      : scenario_(scenario), inventory_(inventory), policy_(policy), observers_(observers) {
+    state_.answer_queries([this](VolumeId id) { return recent_requests(id); }, [this] { return so_far(); });
     start_measuring();
   }
 
   Outcome run() && {
-    while (act()) schedule_.now = run_.view.now = io_model_->advance(next_instant());
+    while (act()) state_.advance_to(io_model_->advance(next_instant()));
     if (now_ < scenario_.warm_up)
       throw RunError(fmt::format("the run ended after {}, within its 'warm_up'", rounded(now_)));
     return finish();
@@ -48,13 +42,13 @@ private:
     if (over()) return false;
     do {
       schedule_.changes.run_until(now_);
-      if (migrations_.take_room_freed() || now_ >= next_turn_) life_cycle_.note_room_freed();
-      if (life_cycle_.any_to_admit()) admit();
+      if (migrations_.take_room_freed() || now_ >= driver_.next_rebalance()) life_cycle_.note_room_freed();
+      if (life_cycle_.any_to_admit()) driver_.admit();
     } while (schedule_.changes.next() <= now_);
-    if (now_ >= next_turn_) take_turn();
+    if (now_ >= driver_.next_rebalance()) driver_.rebalance();
     schedule_.completions.run_until(now_);
     repairs_.flush();
-    compute_.flush();
+    cpu_.flush();
     return !over();
   }
 
@@ -66,61 +60,27 @@ private:
   Duration next_instant() const {
     if (life_cycle_.any_to_admit() || migrations_.room_freed()) return now_;
     Duration next = std::min({schedule_.completions.next(), schedule_.changes.next(), life_cycle_.next_arrival(),
-                              next_turn_, next_reading(), scenario_.duration.value_or(never)});
+                              driver_.next_rebalance(), next_reading(), scenario_.duration.value_or(never)});
     if (slo_monitor_.any_open()) next = std::min(next, window_end_);
     if (!scenario_.duration && now_ < life_cycle_.horizon()) next = std::min(next, life_cycle_.horizon());
     return std::max(next, now_);
   }
 
-  void admit() {
-    const Duration interval = scenario_.policy.interval > Duration() ? scenario_.policy.interval : monitoring_interval;
-    if (!policy_.takes_turns && now_ >= monitor_.last_measured() + interval) {
-      read_meters();
-      monitor_.publish_measurements();
-    } else {
-      monitor_.publish_demands();
-    }
-    life_cycle_.admit();
-    obey_all(policy_.after_arrivals(run_.view));
+  std::vector<Request> recent_requests(VolumeId id) const {
+    const io::IoStream* stream = id < view_.volumes.size() ? volume_io_.stream(id) : nullptr;
+    return stream != nullptr ? stream->recent() : std::vector<Request>();
   }
 
-  void take_turn() {
-    read_meters();
-    monitor_.publish_measurements();
-    next_turn_ += scenario_.turn_interval();
-    obey_all(policy_.rebalance(run_.view));
+  RunSoFar so_far() {
+    if (!measuring_) return {};
+    meters_.read();
+    return {accounts_.energy.all.total(), accounts_.slo.violated};
   }
 
-  void obey_all(std::vector<Action> actions) {
-    for (Action& action : actions) run_.accounts.refused += obey(action) ? 0 : 1;
-  }
-
-  bool obey(Action& action) {
-    switch (action.kind) {
-      case Action::Kind::move:
-        return migrations_.begin(std::move(action));
-      case Action::Kind::switch_on:
-        return host_power_.switch_on(action.placement.host, action.reason);
-      case Action::Kind::switch_off:
-        return host_power_.switch_off(action.placement.host, action.reason);
-    }
-    return false;
-  }
-
-  /// Brings every account up to now.
-  void read_meters() {
-    if (std::exchange(last_reading_, now_) == now_) return;
-    io_model_->catch_up_all();
-    compute_.settle();
-    migrations_.settle();
-    repairs_.settle();
-    channels_.settle();
-    volume_io_.settle();
-    drive_meter_.settle();
-    facility_.settle();
-    if (observers_.progress)
-      observers_.progress(now_ /
-                          scenario_.duration.value_or(std::max({now_, life_cycle_.horizon(), life_cycle_.last_due()})));
+  void report_progress() const {
+    if (!observers_.progress) return;
+    const Duration end = scenario_.duration.value_or(std::max({now_, life_cycle_.horizon(), life_cycle_.last_due()}));
+    observers_.progress(now_ / end);
   }
 
   Duration next_reading() const {
@@ -130,7 +90,8 @@ private:
     if (measuring_ && timeline_.spacing() < scenario_.row_length()) next = std::min(next, timeline_.next_due());
     // Streams record their use of the CPU until it is billed, and memory must not grow with the length of a window.
     if (channels_.any())
-      next = std::min(next, last_reading_ + (run_.inventory.fidelity == scenario::Fidelity::request ? 60_s : 900_s));
+      next =
+          std::min(next, meters_.last_reading() + (inventory_.fidelity == scenario::Fidelity::request ? 60_s : 900_s));
     return next;
   }
 
@@ -145,13 +106,13 @@ private:
       slo_monitor_.close_window();
     }
     if (now_ < next_reading()) return;
-    read_meters();
+    meters_.read();
     if (warm_up_ends) return end_warm_up();
     if (now_ >= row_start_.time + scenario_.row_length()) close_row();
-    if (now_ >= timeline_.next_due()) timeline_.add(reading(), run_.accounts);
+    if (now_ >= timeline_.next_due()) timeline_.add(reading(), accounts_);
   }
 
-  Reading reading() const { return Reading::of(now_, run_.accounts, channels_.served()); }
+  Reading reading() const { return Reading::of(now_, accounts_, channels_.served()); }
 
   void close_row() {
     const std::size_t violating = slo_monitor_.take_violating();
@@ -161,15 +122,12 @@ private:
   }
 
   void end_warm_up() {
-    life_cycle_.settle();
-    Accounts& accounts = run_.accounts = Accounts::blank(run_.inventory);
-    for (const Host& host : run_.view.hosts) accounts.hosts[host.id].used = ledger_.in_use(host.id);
-    for (const Device& device : run_.view.devices) accounts.devices_used[device.id] = !device.volumes.empty();
+    accounts_ = Accounts::blank(inventory_);
+    host_power_.restart_accounts();
     io_model_->start_measuring();
     fabric_.forget_traffic();
-    volume_io_.end_warm_up();
     slo_monitor_.take_violating();
-    facility_.restart();
+    meters_.restart();
     start_measuring();
   }
 
@@ -182,16 +140,16 @@ private:
     Duration spacing = scenario_.window_length();
     constexpr auto samples = static_cast<std::int64_t>(RunTimeline::most_samples);
     // A sample visits every drive, which in a large fleet empties the processor's caches, so those come seldom.
-    const Duration finest = 10_ms * static_cast<std::int64_t>(run_.inventory.drives.size() / 8);
+    const Duration finest = 10_ms * static_cast<std::int64_t>(inventory_.drives.size() / 8);
     while (spacing > std::max(finest, length / (samples / 2)) && spacing.value % 2 == 0) spacing = spacing / 2;
     while (spacing < length / samples) spacing = spacing * 2;
-    timeline_.start(row_start_, run_.accounts, spacing);
+    timeline_.start(row_start_, accounts_, spacing);
   }
 
   void check_progress() {
     if (++rows_ > limits::steps)
       throw RunError(fmt::format("the run is over the limit of {} steps: lengthen 'step'", limits::steps));
-    const double progress = channels_.progress() + compute_.work_done();
+    const double progress = channels_.progress() + cpu_.work_done();
     if (std::exchange(progress_, progress) != progress ||
         now_ <= std::max(life_cycle_.last_due(), life_cycle_.horizon()) || failures_.repairs_ahead()) {
       last_progress_ = {now_, rows_};
@@ -202,62 +160,74 @@ private:
   }
 
   Outcome finish() {
-    // What has happened in this last instant may not have been billed.
-    last_reading_ = never;
-    read_meters();
-    life_cycle_.settle();
+    meters_.read_again();
     slo_monitor_.wake_all();
     slo_monitor_.close_window();
     if (now_ > row_start_.time) close_row();
-    timeline_.add(reading(), run_.accounts);
+    timeline_.add(reading(), accounts_);
     const Duration measured = now_ - scenario_.warm_up;
     Outcome outcome{.warm_up = scenario_.warm_up,
                     .duration = measured,
                     .guests = life_cycle_.final_states(),
                     .links = fabric_.traffic()};
-    for (DriveIndex drive = 0; drive < run_.inventory.drives.size(); ++drive)
+    for (DriveIndex drive = 0; drive < inventory_.drives.size(); ++drive)
       outcome.saturated.push_back(io_model_->overload(drive).saturated(measured));
     outcome.volumes = volume_io_.finish();
     outcome.latencies = io_model_->latencies();
     outcome.sampled_requests = io_model_->sampled_requests();
     outcome.violations = slo_monitor_.finish();
-    outcome.events_left_out = run_.journal.left_out();
-    outcome.accounts = std::move(run_.accounts);
+    outcome.events_left_out = journal_.left_out();
+    outcome.accounts = std::move(accounts_);
     outcome.timeline = std::move(timeline_);
     return outcome;
   }
 
-  RunState run_;
+  const scenario::Scenario& scenario_;
+  const scenario::Inventory& inventory_;
   Policy& policy_;
   const Observers& observers_;
-  const scenario::Scenario& scenario_ = run_.scenario;
-  Schedule& schedule_ = run_.schedule;
-  const Duration& now_ = schedule_.now;
 
-  Fabric fabric_{scenario_.network, run_.inventory};
-  std::unique_ptr<io::IoModel> io_model_ = io::make_io_model(run_.inventory.fidelity, &fabric_);
-  CapacityLedger ledger_{run_.view};
-  Compute compute_{run_, *io_model_};
-  DrivePower drive_power_{run_, *io_model_};
-  HostPower host_power_{run_, ledger_, compute_, drive_power_};
-  DriveMeter drive_meter_{run_, *io_model_, drive_power_};
-  FacilityMeter facility_{run_};
-  Channels channels_{run_, *io_model_, compute_, drive_meter_};
-  VolumeMap map_{run_};
-  SloMonitor slo_monitor_{run_};
-  VolumeIo volume_io_{run_, channels_, map_, slo_monitor_, policy_.recent_requests()};
-  Migrations migrations_{run_, ledger_, host_power_, compute_, channels_, volume_io_, map_};
-  Repairs repairs_{run_, *io_model_, drive_power_, channels_, volume_io_, map_};
-  GuestLifeCycle life_cycle_{run_, policy_, ledger_, host_power_, compute_, volume_io_, slo_monitor_, migrations_};
-  Failures failures_{run_, host_power_, drive_power_, drive_meter_, map_, repairs_, migrations_, life_cycle_};
-  Monitor monitor_{run_, compute_, drive_meter_, volume_io_, migrations_, policy_.reads_percentiles};
+  ClusterState state_{inventory_};
+  const ClusterView& view_ = state_.view();
+  const Duration& now_ = view_.now;
+  Schedule schedule_;
+  Accounts accounts_ = Accounts::blank(inventory_);
+  Journal journal_{view_, observers_.event};
+  Fabric fabric_{scenario_.network, inventory_};
+  std::unique_ptr<io::IoModel> io_model_ = io::make_io_model(inventory_.fidelity, &fabric_);
+  Meters meters_{now_, *io_model_, [this] { report_progress(); }};
+
+  CpuScheduler cpu_{inventory_, state_, schedule_.completions, *io_model_, meters_, accounts_.cpu, accounts_.energy};
+  DrivePower drive_power_{scenario_, inventory_, state_, *io_model_};
+  DriveMeter drive_meter_{scenario_, inventory_, state_, *io_model_, meters_, accounts_.energy, accounts_.drives};
+  HostPower host_power_{scenario_, state_, schedule_.completions, journal_, accounts_.usage};
+  FacilityMeter facility_{scenario_,         inventory_, now_, meters_, accounts_.traffic, accounts_.energy.all,
+                          accounts_.facility};
+  Channels channels_{view_, *io_model_, cpu_, drive_meter_, meters_, accounts_.traffic};
+  VolumeMap map_{inventory_, view_};
+  SloMonitor slo_monitor_{scenario_, inventory_, state_, accounts_.slo};
+  VolumeIo volume_io_{inventory_, state_, schedule_.changes, meters_,
+                      channels_,  map_,   slo_monitor_,      policy_.recent_requests()};
+  Migrations migrations_{{scenario_, view_, schedule_.completions, cpu_, channels_, volume_io_, map_,
+                          accounts_.migrations, accounts_.traffic},
+                         state_,
+                         host_power_,
+                         journal_,
+                         meters_};
+  Repairs repairs_{scenario_, inventory_, state_, *io_model_, channels_, volume_io_, map_, meters_, accounts_.failures};
+  GuestLifeCycle life_cycle_{scenario_, inventory_, state_,       schedule_.changes, policy_,  host_power_,
+                             cpu_,      volume_io_, slo_monitor_, migrations_,       journal_, accounts_.placement};
+  Failures failures_{scenario_, inventory_,  state_,      schedule_.changes, host_power_,       map_,
+                     repairs_,  migrations_, life_cycle_, journal_,          accounts_.failures};
+  Telemetry telemetry_{scenario_, inventory_,   state_,     meters_,
+                       cpu_,      drive_meter_, volume_io_, policy_.reads_percentiles};
+  PolicyDriver driver_{scenario_,   view_,       policy_,  telemetry_,         life_cycle_,
+                       migrations_, host_power_, journal_, accounts_.placement};
 
   bool measuring_ = false;
-  Duration next_turn_ = never;
   Duration window_end_;
-  Duration last_reading_;
   Reading row_start_;
-  RunTimeline timeline_{run_.inventory};
+  RunTimeline timeline_{inventory_};
   std::size_t rows_ = 0;
   double progress_ = 0;
   std::pair<Duration, std::size_t> last_progress_;

@@ -8,7 +8,7 @@ namespace iowatt::engine {
 
 /// Those who follow a run. Each may be empty.
 struct Observers {
-  /// At the end of each window after the warm-up, with the number of volumes that missed an objective in it, and the
+  /// At the end of each window after the warm-up, with the number of volumes that missed an SLO in it, and the
   /// 99th percentile of its latencies.
   std::function<void(const Reading& from, const Reading& to, std::size_t violating, std::optional<Duration> p99)>
       window;

@@ -206,7 +206,7 @@ Scenario read_scenario(const Node& map) {
     const Node* shorthand = scenario.network.platform.empty() ? nullptr : map.find("network")->find(key);
     if (shorthand != nullptr) shorthand->fail(fmt::format("the 'platform' gives the links, so leave out '{}'", key));
   }
-  const Duration shortest = std::min({scenario.step, scenario.window_length(), scenario.turn_interval()});
+  const Duration shortest = std::min({scenario.step, scenario.window_length(), scenario.scheduling_interval()});
   if (scenario.duration && *scenario.duration / shortest > limits::steps) {
     map.find("duration")->fail(fmt::format("the run is over the limit of {} steps: lengthen 'step'", limits::steps));
   }

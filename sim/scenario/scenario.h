@@ -90,7 +90,7 @@ struct Scenario {
   Duration window_length() const { return window.value_or(60_s); }
   /// Of a row of the table of windows.
   Duration row_length() const { return window.value_or(std::max(step, 60_s)); }
-  Duration turn_interval() const { return policy.interval > Duration() ? policy.interval : step; }
+  Duration scheduling_interval() const { return policy.interval > Duration() ? policy.interval : step; }
   SiteRules rules() const {
     return {.io = io,
             .idle_hosts_stay_on = idle_hosts == IdleHosts::on,

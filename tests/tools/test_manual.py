@@ -53,8 +53,7 @@ class Manual(ProgramTest):
             header = re.sub(f"energy_({parts})_j", "energy_PART_j", table.read_text().splitlines()[0])
             written[table.name] = set(header.split(",")) - {"policy"}
         for name in written.keys() | described.keys():
-            self.assertEqual(described.get(name, set()), written.get(name),
-                             f"{name} in sim/results/tables/dictionary.cpp")
+            self.assertEqual(described.get(name, set()), written.get(name), name)
 
     def test_links_lead_somewhere(self):
         for page in [SOURCE / "README.md", *PAGES]:

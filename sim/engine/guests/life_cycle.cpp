@@ -1,50 +1,58 @@
 #include "sim/engine/guests/life_cycle.h"
 
 #include <algorithm>
+#include <functional>
+#include <tuple>
 #include <utility>
 
 #include "core/error.h"
 
 namespace iowatt::engine {
 
-GuestLifeCycle::GuestLifeCycle(RunState& run, Policy& policy, CapacityLedger& ledger, HostPower& power,
-                               Compute& compute, VolumeIo& volumes, SloMonitor& slo_monitor, Migrations& migrations)
-    : run_(run),
+GuestLifeCycle::GuestLifeCycle(const scenario::Scenario& scenario, const scenario::Inventory& inventory,
+                               ClusterState& state, EventQueue& changes, Policy& policy, HostPower& power,
+                               CpuScheduler& cpu, VolumeIo& volumes, SloMonitor& slo_monitor, Migrations& migrations,
+                               Journal& journal, PlacementAccounts& accounts)
+    : scenario_(scenario),
+      inventory_(inventory),
+      state_(state),
+      changes_(changes),
       policy_(policy),
-      ledger_(ledger),
       power_(power),
-      compute_(compute),
+      cpu_(cpu),
       volumes_(volumes),
       slo_monitor_(slo_monitor),
       migrations_(migrations),
-      lives_(run.inventory.guests.size()) {
-  if (!lives_.empty()) last_due_ = run.inventory.guests.back().start;
+      journal_(journal),
+      accounts_(accounts),
+      lives_(inventory.guests.size()) {
+  if (!lives_.empty()) last_due_ = inventory.guests.back().start;
 }
 
 Duration GuestLifeCycle::next_arrival() const {
-  const std::size_t next = run_.view.guests.size();
-  return next < lives_.size() ? run_.inventory.guests[next].start : never;
+  const std::size_t next = view_.guests.size();
+  return next < lives_.size() ? inventory_.guests[next].start : never;
 }
 
 void GuestLifeCycle::admit() {
   if (std::exchange(room_freed_, false)) offer_again();
-  while (next_arrival() <= run_.now()) {
-    std::vector<GuestId> batch = {list_next_guest()};
-    while (policy_.takes_batches && next_arrival() <= run_.now()) batch.push_back(list_next_guest());
-    for (const GuestId id : batch.size() > 1 ? in_policy_order(batch) : batch) arrive(id);
+  while (next_arrival() <= view_.now) {
+    std::vector<GuestId> batch = list_arrivals();
+    if (batch.size() > 1) batch = in_policy_order(batch);
+    for (const GuestId id : batch) arrive(id);
   }
 }
 
-GuestId GuestLifeCycle::list_next_guest() {
-  ClusterView& view = run_.view;
-  const Guest& guest = view.guests.emplace_back(run_.inventory.all.guests[view.guests.size()]);
-  for (const VolumeId volume : guest.volumes) view.volumes.push_back(run_.inventory.all.volumes[volume]);
-  return guest.id;
+std::vector<GuestId> GuestLifeCycle::list_arrivals() {
+  std::vector<GuestId> batch = {static_cast<GuestId>(view_.guests.size())};
+  const auto is_due = [this](GuestId id) { return id < lives_.size() && inventory_.guests[id].start <= view_.now; };
+  while (policy_.takes_batches && is_due(batch.back() + 1)) batch.push_back(batch.back() + 1);
+  state_.add_arrivals(batch.size());
+  return batch;
 }
 
 std::vector<GuestId> GuestLifeCycle::in_policy_order(const std::vector<GuestId>& batch) {
-  run_.note_other_change();
-  std::vector<GuestId> order = policy_.plan_batch(batch, run_.view);
+  std::vector<GuestId> order = policy_.plan_batch(batch, view_);
   if (order.empty()) return batch;
   std::vector<GuestId> sorted = order;
   std::ranges::sort(sorted);
@@ -56,23 +64,23 @@ std::vector<GuestId> GuestLifeCycle::in_policy_order(const std::vector<GuestId>&
 void GuestLifeCycle::offer_again() {
   std::set<std::tuple<std::uint32_t, double, Bytes, Bytes>> refused;
   for (auto id = unplaced_.begin(); id != unplaced_.end();) {
-    Guest& guest = run_.view.guests[*id];
+    const Guest& guest = view_.guests[*id];
     const bool restart = lives_[*id].final_state.placed;
     Bytes storage;
-    for (const VolumeId volume : guest.volumes) storage += run_.view.volumes[volume].size;
+    for (const VolumeId volume : guest.volumes) storage += view_.volumes[volume].size;
     const std::tuple signature(guest.group, guest.cores, guest.memory, storage);
     const bool placed = (restart || !refused.contains(signature)) && place(guest);
     if (!placed && !restart) refused.insert(signature);
-    run_.accounts.restarts += placed && restart ? 1 : 0;
+    accounts_.restarts += placed && restart ? 1 : 0;
     id = placed ? unplaced_.erase(id) : std::next(id);
   }
 }
 
 void GuestLifeCycle::arrive(GuestId id) {
-  Guest& guest = run_.view.guests[id];
-  run_.journal.add({Event::Kind::arrival, guest.name});
+  const Guest& guest = view_.guests[id];
+  journal_.add({Event::Kind::arrival, guest.name});
   if (!place(guest)) {
-    if (run_.scenario.when_full == scenario::Scenario::WhenFull::reject) return;
+    if (scenario_.when_full == scenario::Scenario::WhenFull::reject) return;
     lives_[id].final_state.stage = FinalState::Stage::waiting;
     unplaced_.insert(id);
     set_awaited(lives_[id], true);
@@ -80,28 +88,29 @@ void GuestLifeCycle::arrive(GuestId id) {
   set_service(guest, SloMonitor::Service::down);
 }
 
-bool GuestLifeCycle::place(Guest& guest) {
-  std::optional<Placement> to = policy_.place(guest, run_.view);
+bool GuestLifeCycle::place(const Guest& guest) {
+  std::optional<Placement> to = policy_.place(guest, view_);
   const std::string reason = std::exchange(policy_.reason, {});
-  if (!to || !ledger_.reserve(guest, *to)) {
-    run_.accounts.refused += to ? 1 : 0;
+  Duration hosts_ready;
+  const auto boot_hosts = [&] {
+    journal_.add(Event::Kind::placement, guest, *to, reason);
+    hosts_ready = power_.wake(*to, guest);
+  };
+  if (!to || !state_.place(guest.id, *to, std::cref(boot_hosts))) {
+    accounts_.refused += to ? 1 : 0;
     note_no_place(guest, to, reason);
     return false;
   }
-  run_.journal.add(Event::Kind::placement, guest, *to, reason);
-  compute_.touch(to->host);
-  ledger_.commit(guest, *to);
-  run_.note_placement();
   Life& life = lives_[guest.id];
   life.final_state.stage = FinalState::Stage::starting;
   life.final_state.place = *to;
   life.told_to_wait = false;
   set_awaited(life, true);
   // A guest that has waited for room has its whole lifetime from now.
-  const Duration end = std::min(never, run_.now() + run_.inventory.guests[guest.id].lifetime);
-  life.launch = run_.schedule.changes.add(power_.wake(*to, guest), [this, id = guest.id] { launch(id); });
+  const Duration end = std::min(never, view_.now + inventory_.guests[guest.id].lifetime);
+  life.launch = changes_.add(hosts_ready, [this, id = guest.id] { launch(id); });
   if (!std::exchange(life.final_state.placed, true) && end != never) {
-    life.departure = run_.schedule.changes.add(end, [this, id = guest.id] { leave(id); });
+    life.departure = changes_.add(end, [this, id = guest.id] { leave(id); });
     last_due_ = std::max(last_due_, end);
   }
   return true;
@@ -110,63 +119,67 @@ bool GuestLifeCycle::place(Guest& guest) {
 void GuestLifeCycle::note_no_place(const Guest& guest, const std::optional<Placement>& refused,
                                    const std::string& of_policy) {
   Life& life = lives_[guest.id];
-  const bool waits = life.final_state.placed || run_.scenario.when_full != scenario::Scenario::WhenFull::reject;
+  const bool waits = life.final_state.placed || scenario_.when_full != scenario::Scenario::WhenFull::reject;
   const Event::Kind kind = waits ? Event::Kind::wait : Event::Kind::rejection;
   const bool is_news = !std::exchange(life.told_to_wait, true);
   std::string reason;
-  if ((refused || is_news) && run_.journal.keeps(kind))
-    reason =
-        both_reasons(refused ? shortage_at(guest, *refused, run_.view) : shortage_.of(guest, run_.view), of_policy);
-  if (refused) run_.journal.add(Event::Kind::refusal, guest, *refused, reason);
-  if (is_news) run_.journal.add({.kind = kind, .guest = guest.name, .reason = reason});
+  if ((refused || is_news) && journal_.keeps(kind))
+    reason = both_reasons(refused ? shortage_at(guest, *refused, view_) : shortage_.of(guest, view_), of_policy);
+  if (refused) journal_.add(Event::Kind::refusal, guest, *refused, reason);
+  if (is_news) journal_.add({.kind = kind, .guest = guest.name, .reason = reason});
+}
+
+Duration GuestLifeCycle::present_lately(const Life& life) const {
+  if (!life.present_since) return {};
+  return std::max(Duration(), view_.now - std::max(*life.present_since, scenario_.warm_up));
 }
 
 void GuestLifeCycle::set_service(const Guest& guest, SloMonitor::Service service) {
-  std::optional<Duration>& since = lives_[guest.id].present_since;
-  if (since) run_.accounts.guests[guest.id].present += run_.now() - *since;
-  since = service == SloMonitor::Service::up ? std::optional(run_.now()) : std::nullopt;
-  for (const VolumeId volume : guest.volumes) slo_monitor_.set_service(run_.view.volumes[volume], service);
+  Life& life = lives_[guest.id];
+  life.final_state.present += present_lately(life);
+  life.present_since = service == SloMonitor::Service::up ? std::optional(view_.now) : std::nullopt;
+  for (const VolumeId volume : guest.volumes) slo_monitor_.set_service(view_.volumes[volume], service);
 }
 
 void GuestLifeCycle::launch(GuestId id) {
-  const Guest& guest = run_.view.guests[id];
-  const bool has_image = run_.scenario.io && run_.inventory.guests[id].group->image > Bytes();
+  const Guest& guest = view_.guests[id];
+  const bool has_image = scenario_.io && inventory_.guests[id].group->image > Bytes();
   if (!has_image || lives_[id].final_state.started) return run(id);
   set_service(guest, SloMonitor::Service::excused);
-  volumes_.start(run_.view.volumes[guest.volumes.back()], [this, id](bool /*failed*/) { run(id); });
+  volumes_.start(view_.volumes[guest.volumes.back()], [this, id](bool /*failed*/) { run(id); });
 }
 
 void GuestLifeCycle::run(GuestId id) {
-  Guest& guest = run_.view.guests[id];
+  const Guest& guest = view_.guests[id];
   Life& life = lives_[id];
   life.final_state.stage = FinalState::Stage::running;
-  guest.movable = true;
-  if (life.final_state.started || run_.now() > run_.inventory.guests[id].start)
-    run_.journal.add({Event::Kind::start, guest.name, run_.view.hosts[*guest.host].name});
+  state_.set_running(id);
+  if (life.final_state.started || view_.now > inventory_.guests[id].start)
+    journal_.add({Event::Kind::start, guest.name, view_.hosts[*guest.host].name});
   set_service(guest, SloMonitor::Service::up);
-  compute_.set_pace(id, 1);
+  cpu_.set_pace(id, 1);
   if (life.final_state.started) {
-    for (const VolumeId volume : guest.volumes) volumes_.follow(run_.view.volumes[volume]);
+    for (const VolumeId volume : guest.volumes) volumes_.follow(view_.volumes[volume]);
   } else {
-    life.final_state.started = run_.now();
+    life.final_state.started = view_.now;
     start_io(guest);
-    const scenario::GuestGroup& group = *run_.inventory.guests[id].group;
+    const scenario::GuestGroup& group = *inventory_.guests[id].group;
     if (!group.work || group.overlap || life.streams_left == 0) start_cpu(id);
   }
   review(id);
 }
 
 void GuestLifeCycle::start_io(const Guest& guest) {
-  const bool with_io = run_.scenario.io;
+  const bool with_io = scenario_.io;
   for (const VolumeId id : guest.volumes) {
-    const scenario::VolumePlan& plan = run_.inventory.volumes[id];
-    const Volume& volume = run_.view.volumes[id];
+    const scenario::VolumePlan& plan = inventory_.volumes[id];
+    const Volume& volume = view_.volumes[id];
     if (with_io && plan.spec->probe.io) volumes_.start_probes(volume);
     if (!plan.spec->io || plan.spec->is_image) continue;
     if (plan.facts.finite && plan.facts.length < never) {
-      const Duration end = run_.now() + plan.facts.length;
+      const Duration end = view_.now + plan.facts.length;
       last_due_ = std::max(last_due_, end);
-      const scenario::GuestPlan& owner = run_.inventory.guests[guest.id];
+      const scenario::GuestPlan& owner = inventory_.guests[guest.id];
       if (!with_io && !owner.group->work && owner.lifetime == never) horizon_ = std::max(horizon_, end);
     }
     if (!with_io) continue;
@@ -176,17 +189,17 @@ void GuestLifeCycle::start_io(const Guest& guest) {
 }
 
 void GuestLifeCycle::start_cpu(GuestId id) {
-  const scenario::GuestPlan& plan = run_.inventory.guests[id];
+  const scenario::GuestPlan& plan = inventory_.guests[id];
   const scenario::GuestGroup& group = *plan.group;
   if (group.work == Duration()) return;
   lives_[id].working = group.work.has_value();
-  compute_.start(id, [this, id] {
+  cpu_.start(id, [this, id] {
     lives_[id].working = false;
     review(id);
   });
   if (group.work || plan.lifetime != never) return;
   each_cpu_trace(plan, [&](const series::Series& series) {
-    if (!series.loop) horizon_ = std::max(horizon_, run_.now() + series.length);
+    if (!series.loop) horizon_ = std::max(horizon_, view_.now + series.length);
   });
 }
 
@@ -194,70 +207,67 @@ void GuestLifeCycle::stream_ended(GuestId id, bool failed) {
   Life& life = lives_[id];
   life.final_state.lost_requests |= failed;
   if (--life.streams_left > 0) return;
-  const scenario::GuestGroup& group = *run_.inventory.guests[id].group;
+  const scenario::GuestGroup& group = *inventory_.guests[id].group;
   if (group.work && !group.overlap) start_cpu(id);
   review(id);
 }
 
 void GuestLifeCycle::review(GuestId id) {
   Life& life = lives_[id];
-  const scenario::GuestPlan& plan = run_.inventory.guests[id];
+  const scenario::GuestPlan& plan = inventory_.guests[id];
   if (life.working || life.streams_left > 0) return;
   if (!plan.group->work) return set_awaited(life, plan.lifetime != never);
   life.final_state.finished_work = true;
   leave(id);
 }
 
-void GuestLifeCycle::vacate(Guest& guest) {
-  run_.schedule.changes.cancel(lives_[guest.id].launch);
+void GuestLifeCycle::vacate(const Guest& guest) {
+  changes_.cancel(lives_[guest.id].launch);
   migrations_.abort(guest.id, "the guest lost or left its place");
-  guest.movable = false;
-  const Placement& place = lives_[guest.id].final_state.place = run_.view.placement_of(guest);
-  compute_.touch(place.host);
+  const Placement& place = lives_[guest.id].final_state.place = view_.placement_of(guest);
   // Until it runs again it computes nothing, even on a host that is on and waits for a mirror's.
-  compute_.set_pace(guest.id, 0);
-  ledger_.release(guest);
+  cpu_.set_pace(guest.id, 0);
+  state_.remove(guest.id);
   power_.rest(place);
-  run_.note_other_change();
   note_room_freed();
 }
 
 void GuestLifeCycle::evict(GuestId id, std::string_view reason) {
-  ClusterView& view = run_.view;
-  Guest& guest = view.guests[id];
+  const Guest& guest = view_.guests[id];
   if (!guest.host) return;
-  run_.journal.add(Event::Kind::eviction, guest, view.placement_of(guest), reason);
+  journal_.add(Event::Kind::eviction, guest, view_.placement_of(guest), reason);
   vacate(guest);
   set_service(guest, SloMonitor::Service::down);
   FinalState& final_state = lives_[id].final_state;
   final_state.stage = FinalState::Stage::evicted;
   unplaced_.insert(id);
   for (std::size_t i = 0; i < guest.volumes.size(); ++i) {
-    Volume& volume = view.volumes[guest.volumes[i]];
-    const Device& device = view.devices[final_state.place.devices[i]];
+    const Volume& volume = view_.volumes[guest.volumes[i]];
+    const Device& device = view_.devices[final_state.place.devices[i]];
     // Data on a store that works outlives its guest's host.
-    volume.needs_store = !device.host && !device.failed ? device.id : run_.inventory.all.volumes[volume.id].needs_store;
+    const bool survives = !device.host && !device.failed;
+    state_.require_store(volume.id, survives ? device.id : inventory_.all.volumes[volume.id].needs_store);
     final_state.started ? volumes_.follow(volume) : volumes_.stop(volume);
   }
 }
 
 void GuestLifeCycle::leave(GuestId id) {
-  Guest& guest = run_.view.guests[id];
+  const Guest& guest = view_.guests[id];
   Life& life = lives_[id];
-  run_.journal.add({.kind = Event::Kind::departure,
-                    .guest = guest.name,
-                    .host = guest.host ? run_.view.hosts[*guest.host].name : std::string_view(),
-                    .reason = life.final_state.finished_work ? "its work has ended" : "its lifetime is over"});
+  journal_.add({.kind = Event::Kind::departure,
+                .guest = guest.name,
+                .host = guest.host ? view_.hosts[*guest.host].name : std::string_view(),
+                .reason = life.final_state.finished_work ? "its work has ended" : "its lifetime is over"});
   if (guest.host) vacate(guest);
   set_service(guest, SloMonitor::Service::down);
   for (const VolumeId volume : guest.volumes) {
-    slo_monitor_.close(run_.view.volumes[volume]);
-    volumes_.stop(run_.view.volumes[volume]);
+    slo_monitor_.close(view_.volumes[volume]);
+    volumes_.stop(view_.volumes[volume]);
   }
-  run_.schedule.changes.cancel(life.departure);
+  changes_.cancel(life.departure);
   unplaced_.erase(id);
   life.final_state.stage = FinalState::Stage::left;
-  life.final_state.left = run_.now();
+  life.final_state.left = view_.now;
   set_awaited(life, false);
 }
 
@@ -273,26 +283,20 @@ bool GuestLifeCycle::over(bool repairs_ahead) const {
       const io::IoStream* stream = volumes_.stream(volume);
       return stream != nullptr && stream->plan().facts.finite && stream->plan().facts.pacing.depth == 0;
     };
-    return lives_[id].awaited && !repairs_ahead && std::ranges::none_of(run_.view.guests[id].volumes, runs_out);
+    return lives_[id].awaited && !repairs_ahead && std::ranges::none_of(view_.guests[id].volumes, runs_out);
   };
   return awaited_ == static_cast<std::size_t>(std::ranges::count_if(unplaced_, hopeless));
 }
 
-void GuestLifeCycle::settle() {
-  for (const Guest& guest : run_.view.guests) {
-    std::optional<Duration>& since = lives_[guest.id].present_since;
-    if (since) run_.accounts.guests[guest.id].present += run_.now() - std::exchange(*since, run_.now());
-  }
-}
-
 std::vector<FinalState> GuestLifeCycle::final_states() const {
   std::vector<FinalState> final_states;
-  final_states.reserve(run_.view.guests.size());
-  for (const Guest& guest : run_.view.guests) {
+  final_states.reserve(view_.guests.size());
+  for (const Guest& guest : view_.guests) {
     FinalState& final_state = final_states.emplace_back(lives_[guest.id].final_state);
-    if (guest.host) final_state.place = run_.view.placement_of(guest);
-    const Duration work = run_.inventory.guests[guest.id].group->work.value_or(Duration());
-    final_state.work_left = compute_.work_left(guest.id).value_or(to_seconds(work));
+    final_state.present += present_lately(lives_[guest.id]);
+    if (guest.host) final_state.place = view_.placement_of(guest);
+    const Duration work = inventory_.guests[guest.id].group->work.value_or(Duration());
+    final_state.work_left = cpu_.work_left(guest.id).value_or(to_seconds(work));
   }
   return final_states;
 }

@@ -1,7 +1,10 @@
 #pragma once
 
 #include <set>
+#include <vector>
 
+#include "placement/policy.h"
+#include "sim/engine/guests/final_state.h"
 #include "sim/engine/guests/migrations.h"
 #include "sim/engine/state/shortage.h"
 
@@ -11,13 +14,14 @@ namespace iowatt::engine {
 /// work.
 class GuestLifeCycle {
 public:
-  GuestLifeCycle(RunState& run, Policy& policy, CapacityLedger& ledger, HostPower& power, Compute& compute,
-                 VolumeIo& volumes, SloMonitor& slo_monitor, Migrations& migrations);
+  GuestLifeCycle(const scenario::Scenario& scenario, const scenario::Inventory& inventory, ClusterState& state,
+                 EventQueue& changes, Policy& policy, HostPower& power, CpuScheduler& cpu, VolumeIo& volumes,
+                 SloMonitor& slo_monitor, Migrations& migrations, Journal& journal, PlacementAccounts& accounts);
 
   Duration next_arrival() const;
   /// Guests that have no place are offered to the policy again when this has been called.
   void note_room_freed() { room_freed_ = true; }
-  bool any_to_admit() const { return (room_freed_ && !unplaced_.empty()) || next_arrival() <= run_.now(); }
+  bool any_to_admit() const { return (room_freed_ && !unplaced_.empty()) || next_arrival() <= view_.now; }
   /// Offers the policy the guests that have no place, oldest first, and then those that arrive now.
   void admit();
 
@@ -31,8 +35,6 @@ public:
   /// The last time that any arrival, request or departure is known to be due.
   Duration last_due() const { return last_due_; }
 
-  /// Enters in the accounts how long each guest has been present.
-  void settle();
   std::vector<FinalState> final_states() const;
 
 private:
@@ -40,39 +42,47 @@ private:
     FinalState final_state;
     std::uint32_t streams_left = 0;
     bool working = false;
-    bool awaited = false;
-    bool told_to_wait = false;  ///< The journal says so, for the first time since it had a place.
+    bool awaited = false;       ///< A run with no duration goes on for its sake.
+    bool told_to_wait = false;  ///< The journal has said that it waits, since it last had a place.
     std::optional<Duration> present_since;
     EventQueue::Event launch;
     EventQueue::Event departure;
   };
 
   void offer_again();
-  /// Shows the policy the next guest to arrive.
-  GuestId list_next_guest();
+  /// Lists in the view the next guest to arrive, or all that arrive now if the policy takes batches.
+  std::vector<GuestId> list_arrivals();
   std::vector<GuestId> in_policy_order(const std::vector<GuestId>& batch);
   void arrive(GuestId id);
-  bool place(Guest& guest);
+  /// Asks the policy for a place, and returns whether the guest got one.
+  bool place(const Guest& guest);
   void note_no_place(const Guest& guest, const std::optional<Placement>& refused, const std::string& of_policy);
   void set_service(const Guest& guest, SloMonitor::Service service);
+  /// How long the guest has been running without a break, as far as that was after the warm-up.
+  Duration present_lately(const Life& life) const;
   void launch(GuestId id);
   void run(GuestId id);
   void start_io(const Guest& guest);
   void start_cpu(GuestId id);
   void stream_ended(GuestId id, bool failed);
   void review(GuestId id);
-  void vacate(Guest& guest);
+  void vacate(const Guest& guest);
   void leave(GuestId id);
   void set_awaited(Life& life, bool awaited);
 
-  RunState& run_;
+  const scenario::Scenario& scenario_;
+  const scenario::Inventory& inventory_;
+  ClusterState& state_;
+  const ClusterView& view_ = state_.view();
+  EventQueue& changes_;
   Policy& policy_;
-  CapacityLedger& ledger_;
   HostPower& power_;
-  Compute& compute_;
+  CpuScheduler& cpu_;
   VolumeIo& volumes_;
   SloMonitor& slo_monitor_;
   Migrations& migrations_;
+  Journal& journal_;
+  PlacementAccounts& accounts_;
   std::vector<Life> lives_;
   std::set<GuestId> unplaced_;  ///< Those that a failure has stopped, and those that wait for room.
   FleetShortage shortage_;

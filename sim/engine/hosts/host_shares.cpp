@@ -7,33 +7,33 @@ namespace iowatt::engine {
 
 void HostShares::clear(const HostModel& model) {
   model_ = &model;
-  parties_.clear();
+  tenants_.clear();
   io_.clear();
 }
 
-double HostShares::demand_of(const Party& party, double speed) const {
-  return std::min(party.asked * party.usable, party.cores > 0 ? party.cores * model_->mips * speed : HUGE_VAL);
+double HostShares::demand_of(const Tenant& tenant, double speed) const {
+  return std::min(tenant.asked * tenant.usable, tenant.cores > 0 ? tenant.cores * model_->mips * speed : HUGE_VAL);
 }
 
 void HostShares::list_claims(double speed) {
-  claims_.resize(parties_.size());
-  for (std::size_t i = 0; i < parties_.size(); ++i) {
-    claims_[i].demand = demand_of(parties_[i], speed);
-    claims_[i].weight = parties_[i].weight;
+  claims_.resize(tenants_.size());
+  for (std::size_t i = 0; i < tenants_.size(); ++i) {
+    claims_[i].demand = demand_of(tenants_[i], speed);
+    claims_[i].weight = tenants_[i].weight;
   }
 }
 
 void HostShares::share() {
   double io = 0;
-  for (const Party& party : io_) io += party.got;
+  for (const Tenant& tenant : io_) io += tenant.got;
   double asked = io;
-  for (const Party& party : parties_) asked += party.asked * party.usable;
+  for (const Tenant& tenant : tenants_) asked += tenant.asked * tenant.usable;
   state_ = &model_->states.front();
   if (model_->states.size() > 1) {
     double load = asked / model_->capacity();
-    for (const Party& party : parties_) {
-      if (party.cores > 0)
-        load = std::max(load, party.asked * party.usable / std::max(1.0, party.cores) / model_->mips);
+    for (const Tenant& tenant : tenants_) {
+      if (tenant.cores > 0)
+        load = std::max(load, tenant.asked * tenant.usable / std::max(1.0, tenant.cores) / model_->mips);
     }
     state_ = &model_->states[model_->state_for(load)];
   }
@@ -44,15 +44,15 @@ void HostShares::share() {
     share_fairly(claims_, std::max(0.0, capacity - io));
   }
   given_ = io;
-  for (std::size_t i = 0; i < parties_.size(); ++i)
-    given_ += parties_[i].got = contended ? claims_[i].share : demand_of(parties_[i], state_->speed.value);
+  for (std::size_t i = 0; i < tenants_.size(); ++i)
+    given_ += tenants_[i].got = contended ? claims_[i].share : demand_of(tenants_[i], state_->speed.value);
   overloaded_ = given_ < asked * (1 - 1e-9);
 }
 
-double HostShares::left_for_greedy(double parties) {
+double HostShares::left_for_greedy(double tenants) {
   const double speed = model_->states[model_->state_for(1)].speed.value;
   list_claims(speed);
-  claims_.push_back({HUGE_VAL, system_weight * parties});
+  claims_.push_back({HUGE_VAL, system_weight * tenants});
   share_fairly(claims_, model_->capacity() * speed);
   return claims_.back().share;
 }
@@ -61,11 +61,11 @@ int HostShares::pieces_needed() const {
   double rise = 0;
   double swing = 0;
   bool cores_limit = false;
-  for (const Party& party : parties_) {
-    rise += party.rise;
-    swing += std::abs(party.rise);
-    cores_limit |=
-        party.rise != 0 && party.asked + std::abs(party.rise) / 2 > party.cores * model_->mips * state_->speed.value;
+  for (const Tenant& tenant : tenants_) {
+    rise += tenant.rise;
+    swing += std::abs(tenant.rise);
+    cores_limit |= tenant.rise != 0 &&
+                   tenant.asked + std::abs(tenant.rise) / 2 > tenant.cores * model_->mips * state_->speed.value;
   }
   if (swing == 0) return 1;
   const bool speed_follows = model_->states.size() > 1 && model_->governor == Governor::ondemand;
@@ -77,11 +77,11 @@ int HostShares::pieces_needed() const {
 HostShares::Power HostShares::power() const {
   Power power{state_->power.idle()};
   double rise = 0;
-  for (const Party& party : parties_) {
-    power.mips[place_of(party.part)] += party.got;
-    rise += party.rise * party.usable;
+  for (const Tenant& tenant : tenants_) {
+    power.mips[place_of(tenant.part)] += tenant.got;
+    rise += tenant.rise * tenant.usable;
   }
-  for (const Party& party : io_) power.mips[place_of(party.part)] += party.got;
+  for (const Tenant& tenant : io_) power.mips[place_of(tenant.part)] += tenant.got;
 
   // Where the load runs along the curve, the mean power is taken at a point for each 4% of it.
   const double capacity = model_->capacity() * state_->speed.value;

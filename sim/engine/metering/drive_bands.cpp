@@ -42,7 +42,7 @@ std::vector<double> DriveBands::busy_s(const Accounts& accounts) const {
 
 std::vector<double> DriveBands::on_s(const Accounts& accounts) const {
   return means_by_band(bands_, [&](const Band& band, DriveIndex drive) {
-    return band.in_hosts ? accounts.hosts[sites_[drive]].on : Duration();
+    return band.in_hosts ? accounts.cpu.hosts[sites_[drive]].on : Duration();
   });
 }
 

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "sim/engine/state/accounts.h"
+#include "sim/engine/metering/accounts.h"
 
 namespace iowatt::engine {
 
@@ -18,7 +18,7 @@ public:
   const std::vector<Band>& all() const { return bands_; }
   /// For each band, the mean of its drives' busy time so far.
   std::vector<double> busy_s(const Accounts& accounts) const;
-  /// Likewise the time for which their hosts were on; 0 for a store's.
+  /// For each band, the mean time for which its drives' hosts were on; 0 for a store's drives.
   std::vector<double> on_s(const Accounts& accounts) const;
 
 private:

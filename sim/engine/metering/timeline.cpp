@@ -18,8 +18,8 @@ std::vector<double> band_means(const std::vector<Thing>& things, const Seconds& 
 }  // namespace
 
 Reading Reading::of(Duration time, const Accounts& accounts, const io::IoTally& io) {
-  Reading reading{time, accounts.energy, io, 0, accounts.migrations.completed};
-  for (const Accounts::OfHost& host : accounts.hosts) reading.host_seconds += to_seconds(host.on);
+  Reading reading{time, accounts.energy.all, io, 0, accounts.migrations.completed};
+  for (const CpuAccounts::OfHost& host : accounts.cpu.hosts) reading.host_seconds += to_seconds(host.on);
   return reading;
 }
 
@@ -38,10 +38,10 @@ void RunTimeline::add(const Reading& reading, const Accounts& accounts) {
     for (std::size_t i = 2; i < samples_.size(); i += 2) std::swap(samples_[kept++], samples_[i]);
     samples_.resize(kept);
   }
-  samples_.push_back({reading,
-                      band_means(accounts.hosts, [](const Accounts::OfHost& host) { return to_seconds(host.on); }),
-                      band_means(accounts.hosts, [](const Accounts::OfHost& host) { return host.load_seconds; }),
-                      drive_bands_.on_s(accounts), drive_bands_.busy_s(accounts)});
+  samples_.push_back(
+      {reading, band_means(accounts.cpu.hosts, [](const CpuAccounts::OfHost& host) { return to_seconds(host.on); }),
+       band_means(accounts.cpu.hosts, [](const CpuAccounts::OfHost& host) { return host.load_seconds; }),
+       drive_bands_.on_s(accounts), drive_bands_.busy_s(accounts)});
 }
 
 }  // namespace iowatt::engine

@@ -3,7 +3,7 @@
 #include <mutex>
 #include <unordered_map>
 
-#include "sim/engine/outcome.h"
+#include "sim/engine/simgrid/link_outcome.h"
 #include "sim/engine/simgrid/platform.h"
 #include "sim/io/network.h"
 

@@ -15,7 +15,7 @@ public:
     const void* identity;
     std::string name;
     Bandwidth bandwidth;
-    bool shared;  ///< False for what SimGrid calls a fat connection.
+    bool shared;  ///< False for what SimGrid calls a fat pipe.
   };
   struct Path {
     std::vector<Link> links;

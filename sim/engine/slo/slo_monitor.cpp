@@ -1,5 +1,6 @@
 #include "sim/engine/slo/slo_monitor.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -26,23 +27,26 @@ double over_limit(const io::IoTally& got, const Random& of_window, VolumeId volu
 
 }  // namespace
 
-SloMonitor::SloMonitor(RunState& run)
-    : run_(run),
-      bench_(run),
-      of_volume_(run.inventory.volumes.size()),
-      closed_(run.inventory.volumes.size()),
-      resting_(run.inventory.volumes.size()),
-      log_(run.scenario.warm_up, run.scenario.window_length()) {}
+SloMonitor::SloMonitor(const scenario::Scenario& scenario, const scenario::Inventory& inventory, ClusterState& state,
+                       SloAccounts& accounts)
+    : scenario_(scenario),
+      state_(state),
+      accounts_(accounts),
+      bench_(scenario, inventory, view_.now),
+      of_volume_(inventory.volumes.size()),
+      closed_(inventory.volumes.size()),
+      resting_(inventory.volumes.size()),
+      log_(scenario.warm_up, scenario.window_length()) {}
 
 void SloMonitor::set_service(const Volume& volume, Service service) {
-  if (!run_.scenario.io || !volume.slo->any() || closed_[volume.id]) return;
+  if (!scenario_.io || !volume.slo->any() || closed_[volume.id]) return;
   wake(volume.id);
   TrackedVolume*& tracked = of_volume_[volume.id];
   if (tracked == nullptr)
     tracked = open_.emplace_back(std::make_unique<TrackedVolume>(TrackedVolume{.volume = volume.id})).get();
-  if (tracked->service != Service::excused && tracked->since < run_.now())
-    tracked->intervals.push_back({tracked->since, run_.now(), tracked->service});
-  tracked->since = run_.now();
+  if (tracked->service != Service::excused && tracked->since < view_.now)
+    tracked->intervals.push_back({tracked->since, view_.now, tracked->service});
+  tracked->since = view_.now;
   tracked->service = service;
 }
 
@@ -52,15 +56,15 @@ void SloMonitor::watch(const Volume& volume, const std::shared_ptr<io::IoStream>
   tracked->stream = stream;
   if (!volume.slo->bandwidth_loss && !volume.slo->latency_loss) return;
   tracked->alone = bench_.start(stream->plan());
-  tracked->alone_model = run_.view.devices[*volume.device].model;
+  tracked->alone_model = view_.devices[*volume.device].model;
 }
 
 void SloMonitor::moved(const Volume& volume, const Layout& layout) {
   TrackedVolume* const tracked = of_volume_[volume.id];
   if (tracked == nullptr || !tracked->alone || !volume.device) return;
-  const std::uint32_t model = run_.view.devices[*volume.device].model;
+  const std::uint32_t model = view_.devices[*volume.device].model;
   if (std::exchange(tracked->alone_model, model) != model)
-    bench_.move(*tracked->alone, *run_.view.guests[volume.guest].host, layout);
+    bench_.move(*tracked->alone, *view_.guests[volume.guest].host, layout);
 }
 
 void SloMonitor::close(const Volume& volume) {
@@ -76,8 +80,8 @@ void SloMonitor::close(const Volume& volume) {
 }
 
 bool SloMonitor::judge_io(TrackedVolume& tracked, Duration up) {
-  const Objectives& slo = *run_.view.volumes[tracked.volume].slo;
-  WindowOfVolume window{run_.scenario.window_length(), up, tracked.stream->tally().since(tracked.before)};
+  const Objectives& slo = *view_.volumes[tracked.volume].slo;
+  WindowOfVolume window{scenario_.window_length(), up, tracked.stream->tally().since(tracked.before)};
   if (slo.p99) window.over_limit = over_limit(window.got, random_, tracked.volume);
   std::optional<io::IoTally> alone;
   if (tracked.alone) window.alone = &alone.emplace(tracked.alone->tally().since(tracked.alone_before));
@@ -99,32 +103,33 @@ void SloMonitor::log_misses(TrackedVolume& tracked, const WindowOfVolume& window
   const io::SlowRequests& slow_requests = tracked.stream->slow_requests();
   for (Miss& miss : misses_) {
     const io::Excess* excess = &find_cause(miss, window, plan, slow_requests);
-    if (const auto earlier = catching_up ? log_.cause_until(tracked.volume, miss.objective, start) : std::nullopt) {
+    if (const auto earlier = catching_up ? log_.cause_until(tracked.volume, miss.slo, start) : std::nullopt) {
       miss.cause = *earlier;
       excess = &nobody;
     }
     each_interval(tracked, Service::up, [&](Duration from, Duration to) {
-      log_.add(run_.view.volumes[tracked.volume], from, to, miss, *excess);
+      log_.add(view_.volumes[tracked.volume], from, to, miss, *excess);
       if (&miss == misses_.data()) log_.count(from, to, miss.cause);
     });
   }
 }
 
 void SloMonitor::record(VolumeId volume, Duration judged, Duration violated) {
-  run_.accounts.volumes[volume].judged += judged;
-  run_.accounts.volumes[volume].violated += violated;
-  run_.accounts.violated += violated;
-  run_.view.volumes[volume].measured.violating = violated > Duration();
+  accounts_.volumes[volume].judged += judged;
+  accounts_.volumes[volume].violated += violated;
+  accounts_.violated += violated;
+  state_.set_violating(volume, violated > Duration());
 }
 
 void SloMonitor::observe_probe(const Volume& volume, io::IoStream& probe, Duration interval) {
+  ++accounts_.probes;
   const Objectives& slo = *volume.slo;
   if (!slo.available_read_iops && !slo.available_write_iops) return;
   const Duration start = probe.plan().start;
   bool short_of_it = false;
   for (Miss miss :
-       {Miss{Objective::available_read_iops, slo.available_read_iops.value_or(0), volume.probe.read_iops},
-        Miss{Objective::available_write_iops, slo.available_write_iops.value_or(0), volume.probe.write_iops}}) {
+       {Miss{SloKind::available_read_iops, slo.available_read_iops.value_or(0), volume.probe.read_iops},
+        Miss{SloKind::available_write_iops, slo.available_write_iops.value_or(0), volume.probe.write_iops}}) {
     if (miss.measured >= miss.limit) continue;
     const io::Excess& excess = probe.slow_requests().of_bulk;
     miss.cause = excess.by_cause().greatest();
@@ -135,7 +140,7 @@ void SloMonitor::observe_probe(const Volume& volume, io::IoStream& probe, Durati
 }
 
 bool SloMonitor::close_window(TrackedVolume& tracked) {
-  const Volume& volume = run_.view.volumes[tracked.volume];
+  const Volume& volume = view_.volumes[tracked.volume];
   Duration up;
   Duration down;
   if (judged_by_window(*volume.slo))
@@ -148,13 +153,13 @@ bool SloMonitor::close_window(TrackedVolume& tracked) {
   const Duration violated = down + (tracked.stream && up > Duration() && judge_io(tracked, up) ? up : Duration());
   if (up + down > Duration()) record(tracked.volume, up + down, violated);
   if (violated > Duration() && std::exchange(tracked.last_miss, count_number_) != count_number_) ++violating_;
-  tracked.since = run_.now();
+  tracked.since = view_.now;
   tracked.intervals.clear();
   if (tracked.alone) tracked.alone_before = tracked.alone->tally();
   if (!tracked.stream) return false;
   tracked.before = tracked.stream->tally();
   tracked.stream->forget_slow_requests();
-  return violated == Duration() && up > Duration() && up == run_.now() - window_start_;
+  return violated == Duration() && up > Duration() && up == view_.now - window_start_;
 }
 
 bool SloMonitor::may_rest(TrackedVolume& tracked) {
@@ -165,7 +170,7 @@ bool SloMonitor::may_rest(TrackedVolume& tracked) {
 }
 
 void SloMonitor::wake(VolumeId volume) {
-  if (resting_[volume]) wake(volume, run_.now(), resting_[volume]->stream->tally());
+  if (resting_[volume]) wake(volume, view_.now, resting_[volume]->stream->tally());
 }
 
 void SloMonitor::wake(VolumeId volume, Duration now, const io::IoTally& tally) {
@@ -185,14 +190,14 @@ void SloMonitor::wake_all() {
 
 void SloMonitor::close_window() {
   bench_.catch_up_all();
-  random_ = Random(run_.scenario.seed).fork("windows").fork(static_cast<std::uint64_t>(run_.now().value));
+  random_ = Random(scenario_.seed).fork("windows").fork(static_cast<std::uint64_t>(view_.now.value));
   for (std::size_t i = 0; i < open_.size(); ++i) {
     TrackedVolume& tracked = *open_[i];
     if (!close_window(tracked) || !may_rest(tracked)) continue;
     resting_[tracked.volume] = std::move(open_[i]);
     ++resting_count_;
   }
-  window_start_ = run_.now();
+  window_start_ = view_.now;
   bench_.forget_cpu();
   std::erase_if(open_, [](const std::unique_ptr<TrackedVolume>& tracked) { return !tracked || tracked->over; });
 }

@@ -2,20 +2,22 @@
 
 namespace iowatt::engine {
 
-SoloBench::SoloBench(const RunState& run)
-    : run_(run),
-      random_(Random(run.scenario.seed).fork("drives")),
-      io_model_(io::make_io_model(run.inventory.fidelity, &network_)) {}
+SoloBench::SoloBench(const scenario::Scenario& scenario, const scenario::Inventory& inventory, const Duration& now)
+    : scenario_(scenario),
+      inventory_(inventory),
+      now_(now),
+      random_(Random(scenario.seed).fork("drives")),
+      io_model_(io::make_io_model(inventory.fidelity, &network_)) {}
 
 Site SoloBench::copy_site(Site site, std::map<Site, Site>& copies) {
   const auto [entry, is_new] = copies.try_emplace(site);
   if (!is_new) return entry->second;
-  const scenario::SitePlan& plan = run_.inventory.sites[site];
-  const Site copy = entry->second = network_.add_site(plan.link, run_.scenario.network.latency);
+  const scenario::SitePlan& plan = inventory_.sites[site];
+  const Site copy = entry->second = network_.add_site(plan.link, scenario_.network.latency);
   if (plan.store) {
-    io_model_->set_cpu(copy, {.all = static_cast<double>(run_.inventory.devices[*plan.store].store->cores), .core = 1});
+    io_model_->set_cpu(copy, {.all = static_cast<double>(inventory_.devices[*plan.store].store->cores), .core = 1});
   } else {
-    const HostModel& model = *run_.view.hosts[site].model;
+    const HostModel& model = *inventory_.all.hosts[site].model;
     io_model_->set_host_model(hosts_.emplace_back(copy), &model);
     io_model_->set_cpu(copy, {model.capacity(), model.capacity(), model.mips});
   }
@@ -24,13 +26,12 @@ Site SoloBench::copy_site(Site site, std::map<Site, Site>& copies) {
 
 void SoloBench::copy_drives(Layout& layout, std::map<Site, Site>& copies) {
   if (layout.table) {
-    // It stays whole when the real one loses drives.
-    const scenario::DevicePlan& plan =
-        run_.inventory.devices[run_.inventory.drives[layout.targets.front().drive].device];
+    // The copy stays whole when the real device loses drives.
+    const scenario::DevicePlan& plan = inventory_.devices[inventory_.drives[layout.targets.front().drive].device];
     layout.table = std::make_shared<StripeTable>(plan.stripe_table(static_cast<std::uint32_t>(layout.targets.size())));
   }
   for (Layout::Target& target : layout.targets) {
-    const scenario::DrivePlan& drive = run_.inventory.drives[target.drive];
+    const scenario::DrivePlan& drive = inventory_.drives[target.drive];
     target.drive = io_model_->add_drive(drive.model, random_.fork(drive.name), copy_site(drive.site, copies));
     io_model_->set_power(target.drive, true);
   }
@@ -50,7 +51,7 @@ std::shared_ptr<io::IoStream> SoloBench::start(io::StreamPlan plan) {
   catch_up();
   plan.host = copy_hardware(plan.host, plan.layout);
   plan.watched = false;
-  plan.counted = run_.inventory.fidelity == scenario::Fidelity::automatic;  // Only such streams are sampled.
+  plan.counted = inventory_.fidelity == scenario::Fidelity::automatic;  // Only such streams are sampled.
   plan.recent_requests = 0;
   plan.explained_above = never;
   return io_model_->start(std::move(plan));

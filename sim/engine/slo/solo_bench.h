@@ -1,19 +1,24 @@
 #pragma once
 
-#include "sim/engine/state/run_state.h"
+#include <map>
+#include <memory>
+#include <vector>
+
 #include "sim/io/io_model.h"
+#include "sim/scenario/inventory/inventory.h"
 
 namespace iowatt::engine {
 
 /// Runs a volume's stream a second time, alone: on a host, links and drives like its own that nobody else uses.
 class SoloBench {
 public:
-  explicit SoloBench(const RunState& run);
+  /// `now` is the run's clock.
+  SoloBench(const scenario::Scenario& scenario, const scenario::Inventory& inventory, const Duration& now);
 
   std::shared_ptr<io::IoStream> start(io::StreamPlan plan);
   void move(io::IoStream& stream, Site host, Layout layout);
-  /// Call it before any use of the streams.
-  void catch_up() { io_model_->advance(run_.now()); }
+  /// Brings the bench's time up to the run's, which any use of its streams needs.
+  void catch_up() { io_model_->advance(now_); }
   void catch_up_all() {
     catch_up();
     io_model_->catch_up_all();
@@ -27,7 +32,9 @@ private:
   void copy_drives(Layout& layout, std::map<Site, Site>& copies);
   Site copy_site(Site site, std::map<Site, Site>& copies);
 
-  const RunState& run_;
+  const scenario::Scenario& scenario_;
+  const scenario::Inventory& inventory_;
+  const Duration& now_;
   Random random_;
   std::vector<Site> hosts_;
   io::StarNetwork network_;

@@ -14,7 +14,7 @@ constexpr std::int64_t most_intervals = 120;
 constexpr double least_share_of_neighbours = 0.2;
 
 bool starts_earlier(const Violation& a, const Violation& b) {
-  return std::tuple(a.start, a.volume, a.miss.objective) < std::tuple(b.start, b.volume, b.miss.objective);
+  return std::tuple(a.start, a.volume, a.miss.slo) < std::tuple(b.start, b.volume, b.miss.slo);
 }
 
 bool is_worse(const Violation& a, const Violation& b) {
@@ -41,7 +41,7 @@ double Miss::severity() const { return ratio(std::abs(measured - limit), std::ma
 void ViolationLog::add(const Volume& volume, Duration start, Duration end, const Miss& miss, const io::Excess& excess) {
   start = std::max(start, from_);
   if (end <= start) return;
-  const auto [entry, is_new] = open_.try_emplace({volume.id, miss.objective});
+  const auto [entry, is_new] = open_.try_emplace({volume.id, miss.slo});
   Open& stretch = entry->second;
   Violation& known = stretch.violation;
   if (is_new || start > known.end || miss.cause != known.miss.cause) {
@@ -54,8 +54,8 @@ void ViolationLog::add(const Volume& volume, Duration start, Duration end, const
   stretch.excess.merge(excess, ratio(to_seconds(end - start), excess.by_cause()[miss.cause]));
 }
 
-std::optional<io::Cause> ViolationLog::cause_until(VolumeId volume, Objective objective, Duration until) const {
-  const auto found = open_.find({volume, objective});
+std::optional<io::Cause> ViolationLog::cause_until(VolumeId volume, SloKind slo, Duration until) const {
+  const auto found = open_.find({volume, slo});
   if (found == open_.end() || found->second.violation.end < until) return std::nullopt;
   return found->second.violation.miss.cause;
 }

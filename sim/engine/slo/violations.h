@@ -8,8 +8,8 @@
 
 namespace iowatt::engine {
 
-/// The keys of `slo`, and two things that any objective implies: that the guest runs, and that no request fails.
-enum class Objective : std::uint8_t {
+/// The keys of `slo`, and two things that any SLO implies: that the guest runs, and that no request fails.
+enum class SloKind : std::uint8_t {
   p99,
   mean,
   iops,
@@ -21,20 +21,20 @@ enum class Objective : std::uint8_t {
   availability,
   failed_requests,
 };
-inline constexpr std::array objective_names = {"p99",
-                                               "mean",
-                                               "iops",
-                                               "bandwidth",
-                                               "bandwidth_loss",
-                                               "latency_loss",
-                                               "available_read_iops",
-                                               "available_write_iops",
-                                               "availability",
-                                               "failed_requests"};
+inline constexpr std::array slo_names = {"p99",
+                                         "mean",
+                                         "iops",
+                                         "bandwidth",
+                                         "bandwidth_loss",
+                                         "latency_loss",
+                                         "available_read_iops",
+                                         "available_write_iops",
+                                         "availability",
+                                         "failed_requests"};
 
 /// Latencies are in microseconds, rates are for a second, and the rest are shares.
 struct Miss {
-  Objective objective = Objective::availability;
+  SloKind slo = SloKind::availability;
   double limit = 1;
   double measured = 0;
   io::Cause cause = io::Cause::outage;
@@ -43,7 +43,7 @@ struct Miss {
   double severity() const;
 };
 
-/// A stretch in which a volume missed one objective for one cause. It has the figure of its worst window.
+/// A stretch in which a volume missed one SLO for one cause. It has the figure of its worst window.
 struct Violation {
   VolumeId volume = 0;
   Duration start;
@@ -73,11 +73,11 @@ public:
   /// What lies before `from` is left out. No interval of the sums over time is shorter than `window`.
   ViolationLog(Duration from, Duration window) : from_(from), result_{.over_time = {.interval = window}} {}
 
-  /// For each volume and objective in order of time. `excess` tells who was in the way.
+  /// For each volume and SLO in order of time. `excess` tells who was in the way.
   void add(const Volume& volume, Duration start, Duration end, const Miss& miss, const io::Excess& excess = {});
-  /// The cause of the volume's stretch for that objective, if one reaches `until`.
-  std::optional<io::Cause> cause_until(VolumeId volume, Objective objective, Duration until) const;
-  /// For the sums over time, in which a volume counts once however many objectives it misses.
+  /// The cause of the volume's stretch for that SLO, if one reaches `until`.
+  std::optional<io::Cause> cause_until(VolumeId volume, SloKind slo, Duration until) const;
+  /// For the sums over time, in which a volume counts once however many SLOs it misses.
   void count(Duration start, Duration end, io::Cause cause);
   Violations finish(Duration now);
 
@@ -92,7 +92,7 @@ private:
   void keep(const Open& stretch);
 
   Duration from_;
-  std::map<std::pair<VolumeId, Objective>, Open> open_;
+  std::map<std::pair<VolumeId, SloKind>, Open> open_;
   std::vector<Violation> first_;  ///< Heaps, with the next to go on top.
   std::vector<Violation> worst_;
   Violations result_;

@@ -4,8 +4,8 @@
 
 namespace iowatt::engine {
 
-/// The one account of cores, memory and drive space, kept in the view that policies see. A guest that moves holds its
-/// old place and its new one, from `reserve` to `commit` or `abort`.
+/// The one account of cores, memory and drive space, kept in the view that policies see. A migrating guest holds its
+/// old place and its new one, from `reserve` to `commit` or `abort`. Only ClusterState has one.
 class CapacityLedger {
 public:
   explicit CapacityLedger(ClusterView& view) : view_(view), holdings_(view.hosts.size()) {}

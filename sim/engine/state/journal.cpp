@@ -5,19 +5,19 @@
 namespace iowatt::engine {
 
 void Journal::add(Event event) {
-  if (!sink) return;
+  if (!sink_) return;
   if (!keeps(event.kind)) {
     if (left_out_++ > 0) return;
     const std::string reason =
         fmt::format("the table is full at {} rows: only up to {} troubles follow", most_events, most_later_troubles);
-    return sink(view_.now, {.kind = Event::Kind::left_out, .reason = reason});
+    return sink_(view_.now, {.kind = Event::Kind::left_out, .reason = reason});
   }
   ++kept_;
   std::size_t length = std::min(event.reason.size(), longest_reason);
   // A character of UTF-8 is not cut in two.
   while (length > 0 && length < event.reason.size() && (event.reason[length] & 0xc0) == 0x80) --length;
   event.reason = event.reason.substr(0, length);
-  sink(view_.now, event);
+  sink_(view_.now, event);
 }
 
 void Journal::add(Event::Kind kind, const Guest& guest, const Placement& place, std::string_view reason) {
@@ -28,7 +28,7 @@ void Journal::add(Event::Kind kind, const Guest& guest, const Placement& place, 
   }
   add({kind, guest.name, place.host < view_.hosts.size() ? view_.hosts[place.host].name : std::string_view(), devices,
        reason});
-  if (kind != Event::Kind::placement && kind != Event::Kind::move) return;
+  if (kind != Event::Kind::placement && kind != Event::Kind::migration) return;
   for (const std::optional<DeviceId>& mirror : place.mirrors) {
     if (!mirror) continue;
     const Device& device = view_.devices[*mirror];

@@ -1,7 +1,9 @@
 #pragma once
 
+#include <array>
 #include <functional>
 #include <string_view>
+#include <utility>
 
 #include "placement/cluster.h"
 
@@ -15,16 +17,16 @@ struct Event {
     mirror,
     start,
     departure,
-    move_start,
-    move,
+    migration_start,
+    migration,
     boot,
     shutdown,
     repair,
-    // From here on, the troubles.
+    // The kinds from here on are troubles, of which the journal keeps more.
     wait,
     rejection,
     refusal,
-    move_abort,
+    migration_abort,
     failure,
     eviction,
     left_out,
@@ -49,11 +51,14 @@ public:
   static constexpr std::uint64_t most_later_troubles = 50'000;
   static constexpr std::size_t longest_reason = 300;
 
-  explicit Journal(const ClusterView& view) : view_(view) {}
+  using Sink = std::function<void(Duration, const Event&)>;
+
+  /// With an empty sink it keeps nothing.
+  Journal(const ClusterView& view, Sink sink) : view_(view), sink_(std::move(sink)) {}
 
   /// Whether such an event would be kept, and so is worth finding a reason for.
   bool keeps(Event::Kind kind) const {
-    return sink && kept_ < most_events + (kind >= Event::Kind::wait ? most_later_troubles : 0);
+    return sink_ && kept_ < most_events + (kind >= Event::Kind::wait ? most_later_troubles : 0);
   }
   void add(Event event);
   /// Leaves out the parts of the place that do not exist. Where the guest now is, each mirror gets an event too.
@@ -61,10 +66,9 @@ public:
 
   std::uint64_t left_out() const { return left_out_; }
 
-  std::function<void(Duration, const Event&)> sink;
-
 private:
   const ClusterView& view_;
+  Sink sink_;
   std::uint64_t kept_ = 0;
   std::uint64_t left_out_ = 0;
 };

@@ -18,7 +18,7 @@ Channel& Channels::open(Channel channel, io::StreamPlan plan) {
     plan.owner.cause = channel.purpose >= Channel::Purpose::rebuild ? io::Cause::rebuild : io::Cause::migration;
   if (uses_cpu(channel)) {
     plan.payer = {*channel.guest, channel.purpose == Channel::Purpose::copy};
-    compute_.count_stream(*channel.guest, 1);
+    cpu_.count_stream(*channel.guest, 1);
   }
   channel.stream = io_model_.start(std::move(plan));
   Channel& opened = *channels_.emplace_back(std::make_unique<Channel>(std::move(channel)));
@@ -38,9 +38,9 @@ void Channels::close(Channel& channel) {
   if (!std::exchange(channel.open, false)) return;
   channel.stream->stop();
   watched_.erase(channel.stream.get());
-  if (uses_cpu(channel)) compute_.count_stream(*channel.guest, -1);
+  if (uses_cpu(channel)) cpu_.count_stream(*channel.guest, -1);
   if (!channel.stream->spent()) return;
-  // One that is spent may be large, and many may end between two readings of the meters.
+  // A spent stream may be large, and many may end between two readings of the meters.
   bill(channel);
   channel.stream.reset();
 }
@@ -68,14 +68,13 @@ void Channels::bill(Channel& channel) {
   const io::IoTally& tally = channel.stream->tally();
   const io::IoTally done = tally.since(channel.billed);
   channel.billed = tally;
-  Accounts& accounts = run_.accounts;
-  accounts.network_bytes += done.network_bytes;
+  traffic_.network_bytes += done.network_bytes;
   using enum Channel::Purpose;
   if (channel.purpose == tenant) served_ += done;
-  if (channel.purpose == image) accounts.image_bytes += done.bytes();
-  if (channel.purpose == copy) accounts.migrations.volume_bytes += done.bytes();
-  if (channel.purpose == memory) accounts.migrations.memory_bytes += done.network_bytes;
-  if (channel.purpose == rebuild) accounts.failures.rebuilt_bytes += done.bytes();
+  if (channel.purpose == image) traffic_.image_bytes += done.bytes();
+  if (channel.purpose == copy) traffic_.migrated_volume_bytes += done.bytes();
+  if (channel.purpose == memory) traffic_.migrated_memory_bytes += done.network_bytes;
+  if (channel.purpose == rebuild) traffic_.rebuilt_bytes += done.bytes();
   if (channel.stream->plan().watched && channel.purpose <= image) progress_ += done.completed + done.failed;
   if (channel.device) bill_devices(channel, done);
 }
@@ -94,7 +93,7 @@ void Channels::bill_devices(const Channel& channel, const io::IoTally& done) {
     meter_.add_use(*channel.other, cause, copying ? cost : drive_cost(done.writes, done.bytes_written));
   if (done.node_cpu_s <= 0) return;
   for (const std::optional<DeviceId>& device : {channel.device, channel.other}) {
-    if (device && !run_.view.devices[*device].host) return meter_.add_node_cpu(*device, cause, done.node_cpu_s);
+    if (device && !view_.devices[*device].host) return meter_.add_node_cpu(*device, cause, done.node_cpu_s);
   }
 }
 

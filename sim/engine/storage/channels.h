@@ -1,10 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <memory>
 #include <unordered_map>
+#include <vector>
 
-#include "sim/engine/hosts/compute.h"
-#include "sim/engine/metering/drive_meter.h"
+#include "sim/engine/hosts/cpu_scheduler.h"
+#include "sim/engine/storage/drive_meter.h"
 
 namespace iowatt::engine {
 
@@ -16,7 +18,7 @@ struct Channel {
   std::optional<GuestId> guest;
   std::optional<DeviceId> device;
   std::optional<DeviceId> other;  ///< A mirror, or the source of a copy.
-  /// Called if it ends by itself, after it is closed.
+  /// Called if the stream ends by itself, after the channel is closed.
   std::function<void()> done;
 
   std::shared_ptr<io::IoStream> stream;
@@ -25,10 +27,11 @@ struct Channel {
 };
 
 /// All the streams of a run. It enters what they do in the accounts, and tells their owners when they end.
-class Channels {
+class Channels final : public Meter {
 public:
-  Channels(RunState& run, io::IoModel& io_model, Compute& compute, DriveMeter& meter)
-      : run_(run), io_model_(io_model), compute_(compute), meter_(meter) {}
+  Channels(const ClusterView& view, io::IoModel& io_model, CpuScheduler& cpu, DriveMeter& meter, Meters& meters,
+           TrafficAccounts& traffic)
+      : Meter(meters, Stage::streams), view_(view), io_model_(io_model), cpu_(cpu), meter_(meter), traffic_(traffic) {}
 
   /// The channel lasts until it is closed.
   Channel& open(Channel channel, io::StreamPlan plan);
@@ -38,24 +41,23 @@ public:
   /// Closes those whose streams have ended, and calls their `done`.
   void deliver_ends();
 
-  /// Bills all up to now.
-  void settle();
-
   bool any() const { return !channels_.empty(); }
-  /// Of all volumes' own I/O so far. Its `issued` is not kept.
+  /// The sum of all volumes' own I/O so far. Its `issued` is not kept.
   const io::IoTally& served() const { return served_; }
   /// Requests that streams with an end have got through.
   double progress() const { return progress_; }
 
 private:
   static bool uses_cpu(const Channel& channel) { return channel.guest && channel.purpose != Channel::Purpose::memory; }
+  void settle() override;
   void bill(Channel& channel);
   void bill_devices(const Channel& channel, const io::IoTally& done);
 
-  RunState& run_;
+  const ClusterView& view_;
   io::IoModel& io_model_;
-  Compute& compute_;
+  CpuScheduler& cpu_;
   DriveMeter& meter_;
+  TrafficAccounts& traffic_;
   std::vector<std::unique_ptr<Channel>> channels_;
   std::unordered_map<const io::IoStream*, Channel*> watched_;
   io::IoTally served_;

@@ -1,38 +1,24 @@
 #include "sim/engine/storage/drive_power.h"
 
-#include <utility>
-
 namespace iowatt::engine {
 
-DrivePower::DrivePower(const RunState& run, io::IoModel& io_model)
-    : run_(run), io_model_(io_model), sites_(run.inventory.sites.size()), broken_(run.inventory.drives.size()) {
-  const scenario::Inventory& inventory = run.inventory;
-  const Random random = Random(run.scenario.seed).fork("drives");
-  for (const scenario::DrivePlan& drive : inventory.drives) {
-    const DriveIndex index = io_model.add_drive(drive.model, random.fork(drive.name), drive.site);
-    if (sites_[drive.site].drives++ == 0) sites_[drive.site].first = index;
+DrivePower::DrivePower(const scenario::Scenario& scenario, const scenario::Inventory& inventory,
+                       const ClusterState& state, io::IoModel& io_model)
+    : Observer(state), io_model_(io_model), with_io_(scenario.io) {
+  const Random random = Random(scenario.seed).fork("drives");
+  for (const scenario::DrivePlan& drive : inventory.drives)
+    io_model.add_drive(drive.model, random.fork(drive.name), drive.site);
+  for (Site site = 0; site < inventory.sites.size(); ++site) {
+    if (const std::optional<DeviceId> store = inventory.sites[site].store)
+      io_model.set_cpu(site, {.all = static_cast<double>(inventory.devices[*store].store->cores), .core = 1});
   }
-  for (Site site = 0; site < sites_.size(); ++site) {
-    if (!inventory.sites[site].store) continue;
-    const double cores = inventory.devices[*inventory.sites[site].store].store->cores;
-    io_model.set_cpu(site, {.all = cores, .core = 1});
-    set_site(site, true);
+  for (DriveIndex drive = 0; drive < inventory.drives.size(); ++drive) {
+    if (state.drive_on(drive)) after_drive_change(drive, true);
   }
 }
 
-void DrivePower::set_site(Site site, bool on) {
-  OfSite& state = sites_[site];
-  if (std::exchange(state.on, on) == on) return;
-  for (DriveIndex drive = state.first; drive < state.first + state.drives; ++drive) follow(drive);
-}
-
-void DrivePower::set_broken(DriveIndex drive, bool broken) {
-  broken_[drive] = broken;
-  follow(drive);
-}
-
-void DrivePower::follow(DriveIndex drive) {
-  if (run_.scenario.io) io_model_.set_power(drive, on(drive));
+void DrivePower::after_drive_change(DriveIndex drive, bool has_power) {
+  if (with_io_) io_model_.set_power(drive, has_power);
 }
 
 }  // namespace iowatt::engine

@@ -1,6 +1,7 @@
 #include "sim/engine/storage/repairs.h"
 
 #include <algorithm>
+#include <cmath>
 #include <utility>
 
 #include "sim/io/bulk_workload.h"
@@ -10,15 +11,15 @@ namespace iowatt::engine {
 Repairs::Damaged& Repairs::damage_of(DeviceId id) {
   auto found = damaged_.find(id);
   if (found == damaged_.end())
-    found = damaged_.emplace(id, Damaged{run_.inventory.devices[id].stripe_table(run_.view.devices[id].drives)}).first;
+    found = damaged_.emplace(id, Damaged{inventory_.devices[id].stripe_table(view_.devices[id].drives)}).first;
   found->second.changed = true;
   return found->second;
 }
 
 /// A host that is merely off has lost nothing.
 bool Repairs::usable(DeviceId device, std::uint32_t target) const {
-  const DriveIndex drive = run_.inventory.devices[device].first_drive + target;
-  return run_.view.devices[device].host ? !power_.broken(drive) : power_.on(drive);
+  const DriveIndex drive = inventory_.devices[device].first_drive + target;
+  return view_.devices[device].host ? !state_.drive_broken(drive) : state_.drive_on(drive);
 }
 
 std::uint32_t Repairs::working_members(DeviceId device, std::size_t group) {
@@ -27,23 +28,23 @@ std::uint32_t Repairs::working_members(DeviceId device, std::size_t group) {
 }
 
 void Repairs::set_member(DeviceId device, std::size_t group, std::uint32_t place, StripeTable::Member member) {
-  io_model_.disturb(run_.inventory.drives[run_.inventory.devices[device].first_drive].site);
+  io_model_.disturb(inventory_.drives[inventory_.devices[device].first_drive].site);
   map_.table(device)->set(group, place, member);
 }
 
 void Repairs::wipe(DriveIndex drive) {
-  const Device& device = run_.view.devices[run_.inventory.drives[drive].device];
-  const scenario::DevicePlan& plan = run_.inventory.devices[device.id];
+  const Device& device = view_.devices[inventory_.drives[drive].device];
+  const scenario::DevicePlan& plan = inventory_.devices[device.id];
   // The bytes of which this device has the only good copy.
   double unmirrored = 0;
   for (const VolumeId id : device.volumes) {
-    const Volume& volume = run_.view.volumes[id];
+    const Volume& volume = view_.volumes[id];
     const std::optional<DeviceId> other = volume.device == device.id ? volume.mirror : volume.device;
     if (map_.stale_copy(id) != device.id && (!other || other == map_.stale_copy(id)))
       unmirrored += static_cast<double>(volume.size.value);
   }
   if (plan.striping->unit == Bytes()) {
-    run_.accounts.failures.lost_bytes += unmirrored;
+    accounts_.lost_bytes += unmirrored;
     return;
   }
   Damaged& damage = damage_of(device.id);
@@ -56,13 +57,13 @@ void Repairs::wipe(DriveIndex drive) {
     }
     const auto intact = std::ranges::count(table.group(group), true, &StripeTable::Member::valid);
     if (intact < plan.striping->data && damage.lost_groups.insert(group).second)
-      run_.accounts.failures.lost_bytes += unmirrored / static_cast<double>(table.groups());
+      accounts_.lost_bytes += unmirrored / static_cast<double>(table.groups());
   }
 }
 
 /// A pool goes on with any drive, and the requests for what it has lost fail. Any other device is all or nothing.
 bool Repairs::review(DeviceId device) {
-  const scenario::DevicePlan& plan = run_.inventory.devices[device];
+  const scenario::DevicePlan& plan = inventory_.devices[device];
   if (plan.striping->unit == Bytes()) return usable(device, 0);
   Damaged& damage = damage_of(device);
   const StripeTable& table = *map_.table(device);
@@ -89,8 +90,8 @@ void Repairs::lose_copy(const Volume& volume, DeviceId device) {
 }
 
 void Repairs::settle() {
-  const Duration interval = run_.now() - std::exchange(since_, run_.now());
-  if (at_risk_) run_.accounts.failures.at_risk += interval;
+  const Duration interval = view_.now - std::exchange(since_, view_.now);
+  if (at_risk_) accounts_.at_risk += interval;
 }
 
 void Repairs::flush() {
@@ -99,27 +100,28 @@ void Repairs::flush() {
   at_risk_ = false;
   for (auto entry = damaged_.begin(); entry != damaged_.end();) {
     auto& [id, damage] = *entry;
-    const Device& device = run_.view.devices[id];
-    const bool host_on = !device.host || power_.site_on(*device.host);
+    const Device& device = view_.devices[id];
+    const bool host_on = !device.host || state_.site_on(*device.host);
     damage.changed |= std::exchange(damage.host_on, host_on) != host_on;
     const bool unfinished = !std::exchange(damage.changed, false) || mend(id, damage);
     at_risk_ |= damage.at_risk && !device.volumes.empty();
     entry = unfinished ? std::next(entry) : damaged_.erase(entry);
   }
   for (auto entry = stale_.begin(); entry != stale_.end();)
-    entry = resync(run_.view.volumes[entry->first], entry->second) ? std::next(entry) : stale_.erase(entry);
+    entry = resync(view_.volumes[entry->first], entry->second) ? std::next(entry) : stale_.erase(entry);
   at_risk_ |= !stale_.empty();
 }
 
 bool Repairs::mend(DeviceId device, Damaged& damage) {
   std::erase_if(damage.steps, [&](const Step& step) {
-    const bool possible = std::ranges::all_of(step.drives, [this](DriveIndex drive) { return power_.on(drive); }) &&
-                          !damage.lost_groups.contains(step.group) && !run_.view.devices[device].volumes.empty();
+    const bool possible =
+        std::ranges::all_of(step.drives, [this](DriveIndex drive) { return state_.drive_on(drive); }) &&
+        !damage.lost_groups.contains(step.group) && !view_.devices[device].volumes.empty();
     if (!possible) channels_.close(*step.channel);
     return !possible;
   });
   const StripeTable& table = *map_.table(device);
-  const std::uint32_t data = run_.inventory.devices[device].striping->data;
+  const std::uint32_t data = inventory_.devices[device].striping->data;
   // The groups that are nearest to being lost come first, and moving data back home comes last.
   for (std::uint32_t working = data; working <= table.width(); ++working) {
     for (std::size_t group = 0; group < table.groups(); ++group) {
@@ -140,8 +142,8 @@ bool Repairs::mend(DeviceId device, Damaged& damage) {
 }
 
 void Repairs::mend_group(DeviceId device, Damaged& damage, std::size_t group) {
-  const scenario::DevicePlan& plan = run_.inventory.devices[device];
-  const std::size_t most_steps = plan.is_pool() ? std::clamp(run_.view.devices[device].drives / 2, 1U, 16U) : 1;
+  const scenario::DevicePlan& plan = inventory_.devices[device];
+  const std::size_t most_steps = plan.is_pool() ? std::clamp(view_.devices[device].drives / 2, 1U, 16U) : 1;
   const StripeTable& table = *map_.table(device);
   for (std::uint32_t place = 0; place < table.width(); ++place) {
     if (damage.steps.size() >= most_steps || std::ranges::count(damage.steps, group, &Step::group) > 0) return;
@@ -154,7 +156,7 @@ void Repairs::mend_group(DeviceId device, Damaged& damage, std::size_t group) {
 /// and no rack, with the other members.
 std::optional<std::uint32_t> Repairs::new_target(DeviceId device, const Damaged& damage, std::size_t group,
                                                  std::uint32_t place) {
-  const scenario::DevicePlan& plan = run_.inventory.devices[device];
+  const scenario::DevicePlan& plan = inventory_.devices[device];
   const auto members = map_.table(device)->group(group);
   const std::uint32_t home = damage.home.group(group)[place].target;
   const bool works = members[place].valid && usable(device, members[place].target);
@@ -180,10 +182,10 @@ std::optional<std::uint32_t> Repairs::new_target(DeviceId device, const Damaged&
 }
 
 void Repairs::start_step(DeviceId id, Damaged& damage, Step step) {
-  const Device& device = run_.view.devices[id];
-  const scenario::DevicePlan& plan = run_.inventory.devices[id];
+  const Device& device = view_.devices[id];
+  const scenario::DevicePlan& plan = inventory_.devices[id];
   const StripeTable& table = *map_.table(id);
-  if (device.volumes.empty() || !run_.scenario.io) return set_member(id, step.group, step.place, {step.target, true});
+  if (device.volumes.empty() || !scenario_.io) return set_member(id, step.group, step.place, {step.target, true});
   if (!damage.host_on) return;
   damage.owed_bytes +=
       static_cast<double>(device.reserved.value) / plan.striping->data / static_cast<double>(table.groups());
@@ -199,7 +201,7 @@ void Repairs::start_step(DeviceId id, Damaged& damage, Step step) {
                   .node_cpu_s = plan.store != nullptr ? to_seconds(plan.store->cpu_time) : 0};
   };
   io::StreamPlan stream = io::bulk_writes(size);
-  stream.host = run_.inventory.drives[plan.first_drive + step.target].site;
+  stream.host = inventory_.drives[plan.first_drive + step.target].site;
   stream.layout = on_drive(step.target);
   const auto members = table.group(step.group);
   const auto works = [&](const StripeTable::Member& member) { return member.valid && usable(id, member.target); };
@@ -223,8 +225,7 @@ void Repairs::start_step(DeviceId id, Damaged& damage, Step step) {
 
 void Repairs::pace_steps(DeviceId device, Damaged& damage) {
   for (const Step& step : damage.steps) {
-    const Bandwidth each =
-        run_.inventory.devices[device].striping->rebuild_rate / static_cast<double>(damage.steps.size());
+    const Bandwidth each = inventory_.devices[device].striping->rebuild_rate / static_cast<double>(damage.steps.size());
     if (step.channel->stream->plan().cap.bandwidth != each) step.channel->stream->set_cap({.bandwidth = each});
   }
 }
@@ -233,19 +234,17 @@ void Repairs::pace_steps(DeviceId device, Damaged& damage) {
 bool Repairs::resync(const Volume& volume, Resync& state) {
   const std::optional<DeviceId> stale = map_.stale_copy(volume.id);
   const std::optional<DeviceId> good = map_.good_copy(volume);
-  const auto ready = [&](DeviceId id) {
-    return !run_.view.devices[id].failed && power_.site_on(*run_.view.devices[id].host);
-  };
+  const auto ready = [&](DeviceId id) { return !view_.devices[id].failed && state_.site_on(*view_.devices[id].host); };
   const bool possible = stale && good && ready(*stale) && ready(*good);
   if (state.channel != nullptr && (!possible || state.from != good || state.to != stale))
     channels_.close(*std::exchange(state.channel, nullptr));
   if (!possible || state.channel != nullptr) return stale.has_value();
-  if (!run_.scenario.io) return map_.stale_copy(volume.id).reset(), false;
+  if (!scenario_.io) return map_.stale_copy(volume.id).reset(), false;
   io::StreamPlan plan = io::bulk_writes(volume.size);
-  plan.host = *run_.view.devices[*good].host;
+  plan.host = *view_.devices[*good].host;
   plan.layout = map_.layout_on(volume, *stale);
   plan.sources = {map_.layout_on(volume, *good)};
-  plan.cap.bandwidth = run_.inventory.devices[*stale].striping->rebuild_rate;
+  plan.cap.bandwidth = inventory_.devices[*stale].striping->rebuild_rate;
   const auto done = [this, &volume, &state] {
     state.channel = nullptr;
     map_.stale_copy(volume.id).reset();

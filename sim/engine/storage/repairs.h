@@ -11,11 +11,20 @@ namespace iowatt::engine {
 /// Keeps track of which copies a failure has cost, and makes them again in the background. A RAID set is rebuilt onto
 /// the drive that replaces the broken one, and a mirror likewise. A pool rebuilds at once onto its other drives, and
 /// moves the data back when the drive returns.
-class Repairs {
+class Repairs final : public Meter {
 public:
-  Repairs(RunState& run, io::IoModel& io_model, const DrivePower& power, Channels& channels, VolumeIo& volumes,
-          VolumeMap& map)
-      : run_(run), io_model_(io_model), power_(power), channels_(channels), volumes_(volumes), map_(map) {}
+  Repairs(const scenario::Scenario& scenario, const scenario::Inventory& inventory, const ClusterState& state,
+          io::IoModel& io_model, Channels& channels, VolumeIo& volumes, VolumeMap& map, Meters& meters,
+          FailureAccounts& accounts)
+      : Meter(meters, Stage::time),
+        scenario_(scenario),
+        inventory_(inventory),
+        state_(state),
+        io_model_(io_model),
+        channels_(channels),
+        volumes_(volumes),
+        map_(map),
+        accounts_(accounts) {}
 
   /// What was on the drive is gone.
   void wipe(DriveIndex drive);
@@ -24,10 +33,8 @@ public:
   /// The copy of a mirrored volume on a device that has failed is of no use until it is made again.
   void lose_copy(const Volume& volume, DeviceId device);
 
-  /// Starts and ends repairs, as drives have come and gone. Call it before time moves on.
+  /// Starts and ends repairs, as drives have come and gone. Time must not move on before that.
   void flush();
-  /// Counts the time at risk up to now.
-  void settle();
 
 private:
   /// The making of one member of one group of stripes.
@@ -35,7 +42,7 @@ private:
     std::size_t group = 0;
     std::uint32_t place = 0;
     std::uint32_t target = 0;
-    std::vector<DriveIndex> drives;  ///< That it reads and writes.
+    std::vector<DriveIndex> drives;  ///< The drives that it reads and writes.
     Channel* channel = nullptr;
   };
   /// A RAID set or a pool that is not as it should be.
@@ -55,6 +62,8 @@ private:
     DeviceId to = 0;
   };
 
+  /// Counts the time at risk up to now.
+  void settle() override;
   Damaged& damage_of(DeviceId device);
   bool usable(DeviceId device, std::uint32_t target) const;
   std::uint32_t working_members(DeviceId device, std::size_t group);
@@ -68,12 +77,15 @@ private:
   void pace_steps(DeviceId device, Damaged& damage);
   bool resync(const Volume& volume, Resync& state);
 
-  RunState& run_;
+  const scenario::Scenario& scenario_;
+  const scenario::Inventory& inventory_;
+  const ClusterState& state_;
+  const ClusterView& view_ = state_.view();
   io::IoModel& io_model_;
-  const DrivePower& power_;
   Channels& channels_;
   VolumeIo& volumes_;
   VolumeMap& map_;
+  FailureAccounts& accounts_;
   std::map<DeviceId, Damaged> damaged_;
   std::map<VolumeId, Resync> stale_;
   bool at_risk_ = false;

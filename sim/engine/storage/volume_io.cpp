@@ -1,5 +1,6 @@
 #include "sim/engine/storage/volume_io.h"
 
+#include <algorithm>
 #include <cmath>
 #include <utility>
 
@@ -7,20 +8,23 @@
 
 namespace iowatt::engine {
 
-VolumeIo::VolumeIo(RunState& run, Channels& channels, VolumeMap& map, SloMonitor& slo_monitor,
-                   std::size_t recent_requests)
-    : run_(run),
+VolumeIo::VolumeIo(const scenario::Inventory& inventory, ClusterState& state, EventQueue& changes, Meters& meters,
+                   Channels& channels, VolumeMap& map, SloMonitor& slo_monitor, std::size_t recent_requests)
+    : Meter(meters, Stage::volumes),
+      inventory_(inventory),
+      state_(state),
+      changes_(changes),
       channels_(channels),
       map_(map),
       slo_monitor_(slo_monitor),
       recent_requests_(recent_requests),
-      volumes_(run.inventory.volumes.size()),
-      outcomes_(run.inventory.volumes.size()) {}
+      volumes_(inventory.volumes.size()),
+      outcomes_(inventory.volumes.size()) {}
 
 Channel& VolumeIo::open(Channel::Purpose purpose, const Volume& volume, io::StreamPlan plan,
                         std::function<void()> done) {
-  const scenario::VolumeSpec& spec = *run_.inventory.volumes[volume.id].spec;
-  plan.host = run_.view.guests[volume.guest].host.value_or(0);
+  const scenario::VolumeSpec& spec = *inventory_.volumes[volume.id].spec;
+  plan.host = view_.guests[volume.guest].host.value_or(0);
   plan.layout = map_.layout(volume);
   plan.cap = {spec.max_iops.value_or(io::Cap::unlimited), spec.max_bandwidth.value_or(Bandwidth(io::Cap::unlimited))};
   plan.weight = spec.weight;
@@ -33,7 +37,7 @@ Channel& VolumeIo::open(Channel::Purpose purpose, const Volume& volume, io::Stre
 }
 
 void VolumeIo::start(const Volume& volume, std::function<void(bool failed)> done) {
-  const scenario::VolumePlan& plan = run_.inventory.volumes[volume.id];
+  const scenario::VolumePlan& plan = inventory_.volumes[volume.id];
   const scenario::VolumeSpec& spec = *plan.spec;
   OfVolume& state = volumes_[volume.id];
   state.own = &open(spec.is_image ? Channel::Purpose::image : Channel::Purpose::tenant, volume,
@@ -47,7 +51,7 @@ void VolumeIo::start(const Volume& volume, std::function<void(bool failed)> done
                      .recent_requests = volume.declared_workload != nullptr ? 0 : recent_requests_},
                     [this, id = volume.id, done = std::move(done)] {
                       const bool failed = volumes_[id].stream->tally().failed >= 0.5;
-                      end_own(run_.view.volumes[id], true);
+                      end_own(view_.volumes[id], true);
                       done(failed);
                     });
   state.stream = state.own->stream;
@@ -55,7 +59,7 @@ void VolumeIo::start(const Volume& volume, std::function<void(bool failed)> done
 }
 
 void VolumeIo::start_probes(const Volume& volume) {
-  const scenario::VolumePlan& plan = run_.inventory.volumes[volume.id];
+  const scenario::VolumePlan& plan = inventory_.volumes[volume.id];
   const Workload& io = *plan.spec->probe.io;
   StreamContext context = plan.context;
   context.random = context.random.fork("probe").fork(volume.probe.count);
@@ -71,16 +75,15 @@ void VolumeIo::start_probes(const Volume& volume) {
 }
 
 void VolumeIo::probe_finished(VolumeId id, io::IoStream& stream) {
-  Volume& volume = run_.view.volumes[id];
-  const Duration pause = run_.inventory.volumes[id].spec->probe.every;
-  const Duration length = run_.now() - stream.plan().start;
+  const Volume& volume = view_.volumes[id];
+  const Duration pause = inventory_.volumes[id].spec->probe.every;
+  const Duration length = view_.now - stream.plan().start;
   const io::IoTally& tally = stream.tally();
-  volume.probe = {volume.probe.count + 1, run_.now(), ratio(tally.reads, to_seconds(length)),
-                  ratio(tally.writes, to_seconds(length))};
-  ++run_.accounts.probes;
+  state_.set_probe(id, {volume.probe.count + 1, view_.now, ratio(tally.reads, to_seconds(length)),
+                        ratio(tally.writes, to_seconds(length))});
   slo_monitor_.observe_probe(volume, stream, length + pause);
   volumes_[id].probe = nullptr;
-  volumes_[id].next_probe = run_.schedule.changes.add(run_.now() + pause, [this, &volume] { start_probes(volume); });
+  volumes_[id].next_probe = changes_.add(view_.now + pause, [this, &volume] { start_probes(volume); });
 }
 
 void VolumeIo::follow(const Volume& volume) {
@@ -90,7 +93,7 @@ void VolumeIo::follow(const Volume& volume) {
     if (channel == nullptr) continue;
     Layout layout = map_.layout(volume);
     if (channel->purpose == Channel::Purpose::tenant) slo_monitor_.moved(volume, layout);
-    const Site host = run_.view.guests[volume.guest].host.value_or(channel->stream->plan().host);
+    const Site host = view_.guests[volume.guest].host.value_or(channel->stream->plan().host);
     channels_.move(*channel, host, std::move(layout), volume.device, volume.mirror);
   }
 }
@@ -105,10 +108,10 @@ void VolumeIo::set_paused(const Volume& volume, bool paused) {
 
 void VolumeIo::end_own(const Volume& volume, bool complete) {
   OfVolume& state = volumes_[volume.id];
-  const bool image = run_.inventory.volumes[volume.id].spec->is_image;
+  const bool image = inventory_.volumes[volume.id].spec->is_image;
   state.complete = complete;
   state.overdue = state.stream->lag() > 1_s;
-  if (!image && !run_.inventory.volumes[volume.id].spec->probe.io) slo_monitor_.close(volume);
+  if (!image && !inventory_.volumes[volume.id].spec->probe.io) slo_monitor_.close(volume);
   if (!complete) channels_.close(*state.own);
   state.own = nullptr;
   if (image) return state.stream.reset();
@@ -121,7 +124,7 @@ void VolumeIo::stop(const Volume& volume) {
   OfVolume& state = volumes_[volume.id];
   if (state.own != nullptr) end_own(volume, false);
   if (state.probe != nullptr) channels_.close(*std::exchange(state.probe, nullptr));
-  run_.schedule.changes.cancel(state.next_probe);
+  changes_.cancel(state.next_probe);
 }
 
 /// Requests that were in flight at the end are not held against it. A job, and a closed loop with no rate, ask for all
@@ -130,7 +133,7 @@ double VolumeIo::done_share(VolumeId id, const io::IoTally& tally) const {
   const OfVolume& state = volumes_[id];
   const io::StreamPlan& plan = state.stream->plan();
   const StreamFacts& facts = plan.facts;
-  const bool job = run_.inventory.guests[run_.view.volumes[id].guest].group->work.has_value();
+  const bool job = inventory_.guests[view_.volumes[id].guest].group->work.has_value();
   const bool unpaced = facts.pacing.depth > 0 && !(facts.declared && std::isfinite(facts.declared->iops));
   if (!state.complete && facts.total_bytes > Bytes() && (job || unpaced)) {
     const double before = state.at_warm_up ? state.at_warm_up->bytes() : 0;
@@ -168,8 +171,8 @@ void VolumeIo::settle() {
   });
 }
 
-void VolumeIo::end_warm_up() {
-  measured_from_ = run_.now();
+void VolumeIo::restart() {
+  measured_from_ = view_.now;
   for (VolumeId id = 0; id < volumes_.size(); ++id) {
     OfVolume& state = volumes_[id];
     outcomes_[id] = {.done_share = state.ended ? std::optional(1.0) : std::nullopt};
@@ -178,7 +181,7 @@ void VolumeIo::end_warm_up() {
 }
 
 std::vector<VolumeOutcome> VolumeIo::finish() {
-  for (const Volume& volume : run_.view.volumes) {
+  for (const Volume& volume : view_.volumes) {
     if (volumes_[volume.id].own != nullptr) end_own(volume, false);
   }
   for (const VolumeId id : draining_) take_outcome(id);

@@ -11,9 +11,9 @@ std::uint64_t whole_units(std::uint64_t amount, std::uint64_t unit) { return (am
 
 }  // namespace
 
-VolumeMap::VolumeMap(const RunState& run)
-    : inventory_(run.inventory),
-      view_(run.view),
+VolumeMap::VolumeMap(const scenario::Inventory& inventory, const ClusterView& view)
+    : inventory_(inventory),
+      view_(view),
       extents_(inventory_.volumes.size()),
       stale_(inventory_.volumes.size()),
       gaps_(view_.devices.size()),

@@ -1,14 +1,14 @@
 #pragma once
 
 #include "devices/layout/layout.h"
-#include "sim/engine/state/run_state.h"
+#include "sim/scenario/inventory/inventory.h"
 
 namespace iowatt::engine {
 
-/// Gives volumes their addresses on the devices that the ledger has reserved for them, and knows which copies are good.
+/// Gives volumes their addresses on the devices that are reserved for them, and knows which copies are good.
 class VolumeMap {
 public:
-  explicit VolumeMap(const RunState& run);
+  VolumeMap(const scenario::Inventory& inventory, const ClusterView& view);
 
   /// Where the view says that the volume is, with its mirror, but without a copy that is stale.
   Layout layout(const Volume& volume);
@@ -16,7 +16,7 @@ public:
   /// Forgets its addresses on devices where it no longer lies.
   void prune(const Volume& volume);
 
-  /// Of a RAID set or a pool.
+  /// Where the stripes of a RAID set or a pool lie now.
   const std::shared_ptr<StripeTable>& table(DeviceId device);
   /// The copy of a mirrored volume that has missed writes, or was lost.
   std::optional<DeviceId>& stale_copy(VolumeId volume) { return stale_[volume]; }

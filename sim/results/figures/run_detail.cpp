@@ -109,7 +109,7 @@ Json ssd_detail(const scenario::Inventory& inventory, const engine::Outcome& out
 
 Json volume_detail(const scenario::Inventory& inventory, const engine::Outcome& outcome) {
   const auto badness = [&](std::size_t i) {
-    return std::pair(violation_share(outcome.accounts.volumes[i]),
+    return std::pair(violation_share(outcome.accounts.slo.volumes[i]),
                      outcome.volumes[i].p99.value_or(outcome.volumes[i].tally.mean_latency()));
   };
   const auto active = [&](std::size_t i) { return outcome.volumes[i].tally.issued > 0 || badness(i).first > 0; };

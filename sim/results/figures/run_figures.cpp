@@ -1,184 +1,315 @@
 #include "sim/results/figures/run_figures.h"
 
 #include <algorithm>
+#include <functional>
+#include <vector>
 
+#include "sim/results/figures/figure_list.h"
+#include "sim/results/figures/total_cost_figures.h"
 #include "sim/results/figures/work_done.h"
+#include "sim/results/floor/energy_floor.h"
 
 namespace iowatt::results {
 namespace {
+
+using engine::CpuAccounts;
+using engine::FinalState;
+using engine::SloAccounts;
 
 template <class Things, class Test>
 double count_of(const Things& things, const Test& test) {
   return static_cast<double>(std::count_if(things.begin(), things.end(), test));
 }
 
-template <class Things, class Amount>
-double sum_of(const Things& things, const Amount& amount) {
+template <class Things, class Amount = std::identity>
+double sum_of(const Things& things, const Amount& amount = {}) {
   double sum = 0;
   for (const auto& thing : things) sum += static_cast<double>(std::invoke(amount, thing));
   return sum;
 }
 
-/// The guests that ran, or wanted to, after the warm-up.
-std::vector<GuestId> measured_guests(const scenario::Inventory& inventory, const engine::Outcome& outcome) {
-  std::vector<GuestId> guests;
-  for (GuestId id = 0; id < outcome.guests.size(); ++id) {
-    if (in_measured_time(inventory, outcome, id)) guests.push_back(id);
-  }
-  return guests;
+template <class Thing>
+double seconds_in(const std::vector<Thing>& things, Duration Thing::*time) {
+  return sum_of(things, [&](const Thing& thing) { return to_seconds(thing.*time); });
 }
 
-double host_seconds(const engine::Accounts& accounts, Duration engine::Accounts::OfHost::*time) {
-  return sum_of(accounts.hosts, [&](const engine::Accounts::OfHost& host) { return to_seconds(host.*time); });
-}
+double mean_of(const std::vector<double>& values) { return ratio(sum_of(values), static_cast<double>(values.size())); }
 
-void add_io_figures(Figures& figures, const scenario::Inventory& inventory, const engine::Outcome& outcome) {
-  const engine::Accounts& accounts = outcome.accounts;
-  io::IoTally total;
-  for (const engine::VolumeOutcome& volume : outcome.volumes) total += volume.tally;
-  DriveCounters drives;
-  for (const DriveCounters& drive : accounts.drives) {
-    drives.host_bytes_written += drive.host_bytes_written;
-    drives.media_bytes_written += drive.media_bytes_written;
-  }
-  set_io(figures, total, outcome.latencies, outcome.duration);
-  figures.set("io.write_amplification", write_amplification(drives));
-  figures.set_count("io.saturated_devices", count_of(outcome.saturated, std::identity()));
-  figures.set_count("io.cache_hits", total.cache_hits);
-  figures.set_count("io.probes", static_cast<double>(accounts.probes));
-  figures.set_count("io.image_bytes", accounts.image_bytes);
-  figures.set_count("io.network_bytes", accounts.network_bytes);
-  figures.set("io.simulated_share", inventory.fidelity == scenario::Fidelity::request
-                                        ? 1
-                                        : std::min(1.0, ratio(outcome.sampled_requests, total.completed)));
-}
-
-void add_placement_figures(Figures& figures, const engine::Outcome& outcome, const std::vector<GuestId>& guests) {
-  const engine::Accounts& accounts = outcome.accounts;
-  const auto at_stage = [&](engine::FinalState::Stage stage) {
-    return count_of(guests, [&](GuestId id) { return outcome.guests[id].stage == stage; });
-  };
-  // These two count the guests of the warm-up too: they say what became of all that arrived.
-  figures.set_count("placement.placed",
-                    count_of(outcome.guests, [](const engine::FinalState& final_state) { return final_state.placed; }));
-  figures.set_count("placement.rejected", count_of(outcome.guests, [](const engine::FinalState& final_state) {
-                      return final_state.stage == engine::FinalState::Stage::rejected;
-                    }));
-  figures.set_count("placement.migrations", static_cast<double>(accounts.migrations.completed));
-  figures.set_count("placement.hosts_used", sum_of(accounts.hosts, &engine::Accounts::OfHost::used));
-  figures.set_count("placement.devices_used", count_of(accounts.devices_used, std::identity()));
-  figures.set("placement.mean_hosts_on",
-              ratio(host_seconds(accounts, &engine::Accounts::OfHost::on), to_seconds(outcome.duration)));
-  figures.set_count("placement.boots", sum_of(accounts.hosts, &engine::Accounts::OfHost::boots));
-  figures.set_count("placement.refused", static_cast<double>(accounts.refused));
-  figures.set_count("placement.restarts", static_cast<double>(accounts.restarts));
-  figures.set_count("placement.stranded", at_stage(engine::FinalState::Stage::evicted));
-  figures.set_count("placement.never_started", count_of(guests, [&](GuestId id) {
-                                                 return !outcome.guests[id].started;
-                                               }) - at_stage(engine::FinalState::Stage::rejected));
-}
-
-void add_objective_figures(Figures& figures, const scenario::Inventory& inventory, const engine::Outcome& outcome) {
-  const engine::Accounts& accounts = outcome.accounts;
-  double volumes = 0;
-  double violating = 0;
-  double percentiles = 0;
-  for (const Volume& volume : inventory.all.volumes) {
-    if (!volume.slo->any() || volume.guest >= outcome.guests.size() ||
-        outcome.guests[volume.guest].stage == engine::FinalState::Stage::rejected ||
-        !in_measured_time(inventory, outcome, volume.guest))
-      continue;
-    ++volumes;
-    percentiles += volume.slo->p99 ? 1 : 0;
-    violating += violation_share(accounts.volumes[volume.id]) > volume.slo->tolerance.value ? 1 : 0;
-  }
-  const auto seconds = [&](Duration engine::Accounts::OfVolume::*time) {
-    return sum_of(accounts.volumes, [&](const engine::Accounts::OfVolume& volume) { return to_seconds(volume.*time); });
-  };
-  figures.set_count("slo.volumes", volumes);
-  figures.set_count("slo.violating_volumes", violating);
-  figures.set("slo.violation_time_share",
-              ratio(seconds(&engine::Accounts::OfVolume::violated), seconds(&engine::Accounts::OfVolume::judged)));
-  figures.set_count("slo.p99_by_mean", inventory.fidelity == scenario::Fidelity::fluid ? percentiles : 0);
-  const double slatah = ratio(host_seconds(accounts, &engine::Accounts::OfHost::overloaded),
-                              host_seconds(accounts, &engine::Accounts::OfHost::on));
-  const double asked = sum_of(accounts.guests, &engine::Accounts::OfGuest::asked);
-  const double pdm = ratio(sum_of(accounts.guests, &engine::Accounts::OfGuest::lost_to_migration), asked);
-  figures.set("slo.slatah", slatah);
-  figures.set("slo.pdm", pdm);
-  figures.set("slo.slav", slatah * pdm);
-  figures.set("slo.cpu_shortfall_share",
-              ratio(std::max(0.0, asked - sum_of(accounts.guests, &engine::Accounts::OfGuest::got)), asked));
-}
-
-void add_migration_figures(Figures& figures, const engine::Accounts::OfMigrations& migrations) {
-  figures.set_count("migration.of_guests", static_cast<double>(migrations.of_guests));
-  figures.set_count("migration.aborted", static_cast<double>(migrations.aborted));
-  figures.set("migration.time_s", to_seconds(migrations.time));
-  figures.set("migration.volume_time_s", to_seconds(migrations.copy_time));
-  figures.set("migration.downtime_s", to_seconds(migrations.downtime));
-  figures.set_count("migration.memory_bytes", migrations.memory_bytes);
-  figures.set_count("migration.volume_bytes", migrations.volume_bytes);
-}
-
-void add_job_figures(Figures& figures, const scenario::Inventory& inventory, const engine::Outcome& outcome,
-                     const std::vector<GuestId>& guests) {
-  std::vector<double> times;
-  std::vector<double> delays;
-  double failed = 0;
-  double unfinished = 0;
-  for (const GuestId id : guests) {
-    const engine::FinalState& final_state = outcome.guests[id];
-    const scenario::GuestPlan& plan = inventory.guests[id];
-    if (final_state.started >= outcome.warm_up) delays.push_back(to_seconds(*final_state.started - plan.start));
-    if (!plan.group->work) continue;
-    if (is_failed_job(inventory, outcome, id)) {
-      ++failed;
-    } else if (final_state.finished_work) {
-      times.push_back(to_seconds(*final_state.left - plan.start));
-    } else {
-      ++unfinished;
+/// A finished run, with the sums that several of its figures share.
+struct RunTotals {
+  RunTotals(const scenario::Scenario& its_scenario, const scenario::Inventory& its_inventory,
+            const engine::Outcome& its_outcome)
+      : scenario(its_scenario), inventory(its_inventory), outcome(its_outcome) {
+    for (const engine::VolumeOutcome& volume : outcome.volumes) io += volume.tally;
+    for (const DriveCounters& drive : accounts.drives) {
+      drives.host_bytes_written += drive.host_bytes_written;
+      drives.media_bytes_written += drive.media_bytes_written;
+    }
+    for (GuestId id = 0; id < outcome.guests.size(); ++id) {
+      if (in_measured_time(inventory, outcome, id)) add_guest(id);
     }
   }
-  figures.set("placement.mean_start_delay_s",
-              ratio(sum_of(delays, std::identity()), static_cast<double>(delays.size())));
-  figures.set_count("jobs.finished", static_cast<double>(times.size()));
-  figures.set("jobs.mean_time_s", ratio(sum_of(times, std::identity()), static_cast<double>(times.size())));
-  figures.set("jobs.max_time_s", times.empty() ? 0 : std::ranges::max(times));
-  figures.set_count("jobs.unfinished", unfinished);
-  figures.set_count("jobs.failed", failed);
+
+  void add_guest(GuestId id) {
+    const FinalState& guest = outcome.guests[id];
+    const scenario::GuestPlan& plan = inventory.guests[id];
+    const bool rejected = guest.stage == FinalState::Stage::rejected;
+    stranded += guest.stage == FinalState::Stage::evicted ? 1 : 0;
+    never_started += !guest.started && !rejected ? 1 : 0;
+    if (guest.started >= outcome.warm_up) start_delays.push_back(to_seconds(*guest.started - plan.start));
+    for (const VolumeId volume : inventory.all.guests[id].volumes) {
+      if (!rejected && inventory.all.volumes[volume].slo->any()) with_slo.push_back(&inventory.all.volumes[volume]);
+    }
+    if (!plan.group->work) return;
+    if (is_failed_job(inventory, outcome, id)) {
+      ++failed_jobs;
+    } else if (guest.finished_work) {
+      job_times.push_back(to_seconds(*guest.left - plan.start));
+    } else {
+      ++unfinished_jobs;
+    }
+  }
+
+  double slatah() const {
+    return ratio(seconds_in(accounts.cpu.hosts, &CpuAccounts::OfHost::overloaded), host_seconds);
+  }
+  double pdm() const { return ratio(sum_of(accounts.cpu.guests, &CpuAccounts::OfGuest::lost_to_migration), cpu_asked); }
+
+  const scenario::Scenario& scenario;
+  const scenario::Inventory& inventory;
+  const engine::Outcome& outcome;
+  const engine::Accounts& accounts = outcome.accounts;
+  double host_seconds = seconds_in(accounts.cpu.hosts, &CpuAccounts::OfHost::on);
+  double cpu_asked = sum_of(accounts.cpu.guests, &CpuAccounts::OfGuest::asked);
+  io::IoTally io;
+  DriveCounters drives;
+
+  // The rest counts only the guests that ran, or wanted to, after the warm-up.
+  std::vector<const Volume*> with_slo;
+  std::vector<double> start_delays;
+  std::vector<double> job_times;
+  double stranded = 0;
+  double never_started = 0;
+  double failed_jobs = 0;
+  double unfinished_jobs = 0;
+};
+
+using RunFigures = FigureList<RunTotals>;
+
+void declare_energy(RunFigures& list) {
+  const auto part = [&](Part which, std::string_view meaning) {
+    list.add(std::string("energy_j.") + part_names[static_cast<std::size_t>(which)], meaning,
+             [which](const RunTotals& run) { return run.accounts.energy.all[which].value; });
+  };
+  list.add("energy_j.total", "The sum of the parts below",
+           [](const RunTotals& run) { return run.accounts.energy.all.total().value; });
+  part(Part::host_idle, "What running hosts would use at no load");
+  part(Part::cpu_compute, "What hosts use above that, for their guests' computing");
+  part(Part::cpu_io, "The further rise for the CPU load that I/O causes, on hosts and on stores' nodes");
+  part(Part::storage_idle, "Drives' idle, standby and sleep power, and the stores' own");
+  part(Part::storage_active, "What drives use above that, for guests' I/O");
+  part(Part::host_off, "Hosts that are switched off");
+  part(Part::host_transition, "Hosts that are booting or shutting down");
+  part(Part::cpu_migration, "The further rise in hosts' power for migrations");
+  part(Part::storage_migration, "What drives use to copy volumes");
+  part(Part::network, "Switches, and bytes sent");
+  part(Part::facility, "Cooling and other overhead: (`pue` − 1) times all the other parts");
+  part(Part::repair, "What drives and stores' nodes use to rebuild lost copies");
 }
 
-void add_failure_figures(Figures& figures, const engine::Accounts::OfFailures& failures) {
-  figures.set_count("failures.hosts", static_cast<double>(failures.hosts));
-  figures.set_count("failures.drives", static_cast<double>(failures.drives));
-  figures.set_count("failures.rebuilt_bytes", failures.rebuilt_bytes);
-  figures.set_count("failures.lost_bytes", failures.lost_bytes);
-  figures.set("failures.at_risk_s", to_seconds(failures.at_risk));
+void declare_io(RunFigures& list) {
+  list.include("io.", io_figure_list(),
+               [](const RunTotals& run) {
+                 return IoTotals{run.io, run.outcome.latencies, run.outcome.duration};
+               })
+      .add("io.write_amplification", "Bytes written to the drives' media, over the bytes that were sent to them",
+           [](const RunTotals& run) { return write_amplification(run.drives); })
+      .count("io.saturated_devices", "Drives whose queue was full for a second on end",
+             [](const RunTotals& run) { return sum_of(run.outcome.saturated); })
+      .count("io.cache_hits", "Reads that a guest's `page_cache` served",
+             [](const RunTotals& run) { return run.io.cache_hits; })
+      .count("io.probes", "Probes that were run", [](const RunTotals& run) { return run.accounts.slo.probes; })
+      .count("io.image_bytes", "Bytes of guests' images that were written",
+             [](const RunTotals& run) { return run.accounts.traffic.image_bytes; })
+      .count("io.network_bytes", "Bytes of I/O that crossed the network",
+             [](const RunTotals& run) { return run.accounts.traffic.network_bytes; })
+      .add("io.simulated_share", "The share of the completed requests that were simulated one by one: 0 at `fluid`",
+           [](const RunTotals& run) {
+             if (run.inventory.fidelity == scenario::Fidelity::request) return 1.0;
+             return std::min(1.0, ratio(run.outcome.sampled_requests, run.io.completed));
+           });
+}
+
+/// `placed` and `rejected` count the guests of the warm-up too: they say what became of all that arrived.
+void declare_placement(RunFigures& list) {
+  list.count("placement.placed", "Guests that were given a host",
+             [](const RunTotals& run) { return sum_of(run.outcome.guests, &FinalState::placed); })
+      .count("placement.rejected", "Guests that were not. They cost no energy, so read this beside the energy",
+             [](const RunTotals& run) {
+               return count_of(run.outcome.guests,
+                               [](const FinalState& guest) { return guest.stage == FinalState::Stage::rejected; });
+             })
+      .count("placement.migrations", "Completed migrations, of guests or of volumes alone",
+             [](const RunTotals& run) { return run.accounts.migrations.completed; })
+      .count("placement.hosts_used", "Hosts that held a guest at some time",
+             [](const RunTotals& run) { return sum_of(run.accounts.usage.hosts_used); })
+      .count("placement.devices_used", "Local drives and stores that held a volume at some time",
+             [](const RunTotals& run) { return sum_of(run.accounts.usage.devices_used); })
+      .add("placement.mean_hosts_on", "Hosts that were on, as a mean over time",
+           [](const RunTotals& run) { return ratio(run.host_seconds, to_seconds(run.outcome.duration)); })
+      .count("placement.boots", "Times that a host was switched on",
+             [](const RunTotals& run) { return sum_of(run.accounts.usage.boots); })
+      .count("placement.refused", "Placements and actions that the policy asked for and that did not fit",
+             [](const RunTotals& run) { return run.accounts.placement.refused; })
+      .count("placement.restarts", "Times that a guest was placed again after a failure",
+             [](const RunTotals& run) { return run.accounts.placement.restarts; })
+      .count("placement.stranded", "Guests that a failure left without a host until the end",
+             [](const RunTotals& run) { return run.stranded; })
+      .count("placement.never_started",
+             "Guests that were not rejected and never ran: they left, or the run ended, while they waited for room, a "
+             "boot or their image",
+             [](const RunTotals& run) { return run.never_started; })
+      .add("placement.mean_start_delay_s", "Mean time from a guest's arrival to its start",
+           [](const RunTotals& run) { return mean_of(run.start_delays); });
+}
+
+void declare_slos(RunFigures& list) {
+  list.count("slo.volumes", "Volumes that have an SLO", [](const RunTotals& run) { return run.with_slo.size(); })
+      .count("slo.violating_volumes", "Those that missed one for longer than their `tolerance`",
+             [](const RunTotals& run) {
+               return count_of(run.with_slo, [&](const Volume* volume) { return is_violating(*volume, run.outcome); });
+             })
+      .add("slo.violation_time_share", "The share of their judged time in which they missed one",
+           [](const RunTotals& run) {
+             const auto& volumes = run.accounts.slo.volumes;
+             return ratio(seconds_in(volumes, &SloAccounts::OfVolume::violated),
+                          seconds_in(volumes, &SloAccounts::OfVolume::judged));
+           })
+      .count("slo.p99_by_mean", "Volumes whose `p99` was judged by `fluid`'s mean latencies, and so too kindly",
+             [](const RunTotals& run) {
+               if (run.inventory.fidelity != scenario::Fidelity::fluid) return 0.0;
+               return count_of(run.with_slo, [](const Volume* volume) { return volume->slo->p99.has_value(); });
+             })
+      .add("slo.slatah", "The share of hosts' running time in which their guests got less CPU than they asked for",
+           [](const RunTotals& run) { return run.slatah(); })
+      .add("slo.pdm", "The share of the CPU that guests asked for and lost to migrations",
+           [](const RunTotals& run) { return run.pdm(); })
+      .add("slo.slav", "`slatah` times `pdm`, as in Beloglazov and Buyya",
+           [](const RunTotals& run) { return run.slatah() * run.pdm(); })
+      .add("slo.cpu_shortfall_share", "The share of the CPU that guests asked for and did not get, for any reason",
+           [](const RunTotals& run) {
+             const double got = sum_of(run.accounts.cpu.guests, &CpuAccounts::OfGuest::got);
+             return ratio(std::max(0.0, run.cpu_asked - got), run.cpu_asked);
+           });
+}
+
+void declare_migrations(RunFigures& list) {
+  list.count("migration.of_guests", "Completed migrations in which a guest changed its host",
+             [](const RunTotals& run) { return run.accounts.migrations.of_guests; })
+      .count("migration.aborted", "Migrations that were given up, as after a failure",
+             [](const RunTotals& run) { return run.accounts.migrations.aborted; })
+      .add("migration.time_s", "The time that migrations took, summed",
+           [](const RunTotals& run) { return to_seconds(run.accounts.migrations.time); })
+      .add("migration.volume_time_s", "The part of it spent copying volumes",
+           [](const RunTotals& run) { return to_seconds(run.accounts.migrations.copy_time); })
+      .add("migration.downtime_s", "The time for which migrations stopped guests, summed",
+           [](const RunTotals& run) { return to_seconds(run.accounts.migrations.downtime); })
+      .count("migration.memory_bytes", "Memory that was sent",
+             [](const RunTotals& run) { return run.accounts.traffic.migrated_memory_bytes; })
+      .count("migration.volume_bytes", "Volumes' data that was copied",
+             [](const RunTotals& run) { return run.accounts.traffic.migrated_volume_bytes; });
+}
+
+void declare_jobs(RunFigures& list) {
+  list.count("jobs.finished", "Guests with `work` that did all of it",
+             [](const RunTotals& run) { return run.job_times.size(); })
+      .add("jobs.mean_time_s", "Their mean time from arrival to end",
+           [](const RunTotals& run) { return mean_of(run.job_times); })
+      .add("jobs.max_time_s", "The longest such time",
+           [](const RunTotals& run) { return run.job_times.empty() ? 0 : std::ranges::max(run.job_times); })
+      .count("jobs.unfinished",
+             "Jobs that had neither finished nor failed when they left or the run ended, rejected ones included",
+             [](const RunTotals& run) { return run.unfinished_jobs; })
+      .count("jobs.failed", "Jobs that lost requests to a failure",
+             [](const RunTotals& run) { return run.failed_jobs; });
+}
+
+void declare_failures(RunFigures& list) {
+  list.count("failures.hosts", "Failures of hosts and of stores' nodes",
+             [](const RunTotals& run) { return run.accounts.failures.hosts; })
+      .count("failures.drives", "Failures of drives", [](const RunTotals& run) { return run.accounts.failures.drives; })
+      .count("failures.rebuilt_bytes", "Bytes that were written to make lost copies again",
+             [](const RunTotals& run) { return run.accounts.traffic.rebuilt_bytes; })
+      .count("failures.lost_bytes",
+             "Bytes of volumes that broken drives took with them, beyond what their copies or parity could bear",
+             [](const RunTotals& run) { return run.accounts.failures.lost_bytes; })
+      .add("failures.at_risk_s", "Time in which some data had fewer copies, or less parity, than it should",
+           [](const RunTotals& run) { return to_seconds(run.accounts.failures.at_risk); });
+}
+
+void declare_facility(RunFigures& list) {
+  const auto ownership = [&](const char* path, std::string_view meaning, const OwnershipCost& cost) {
+    list.add(path, meaning, [=](const RunTotals& run) {
+      return share_of_ownership(run.scenario, run.inventory, run.outcome.duration, cost, path);
+    });
+  };
+  list.add("facility.carbon_g", "Grams of CO₂ for the energy, by `facility.carbon`",
+           [](const RunTotals& run) { return run.accounts.facility.carbon_g; })
+      .add("facility.cost", "Cost of the energy, in the currency of `facility.price`",
+           [](const RunTotals& run) { return run.accounts.facility.cost; });
+  ownership("facility.purchase_cost",
+            "The hosts' and drives' `purchase`, times the run's share of their `service_life`. Absent if none has one",
+            {"purchase", &CostOfOwnership::cost_per_s});
+  ownership("facility.embodied_carbon_g", "Likewise their `embodied_carbon`",
+            {"embodied_carbon", &CostOfOwnership::grams_per_s});
+}
+
+void declare_rest(RunFigures& list) {
+  list.add("work_done_share",
+           "How much of what the guests asked for was done, from 0 to 1: see [Work done](../models/run.md#work-done)",
+           [](const RunTotals& run) { return work_done_share(run.inventory, run.outcome); })
+      .count("rows_left_out.events", "Events that `events.csv` had no room for",
+             [](const RunTotals& run) { return run.outcome.events_left_out; })
+      .count("rows_left_out.violations", "Likewise the stretches of `violations.csv`",
+             [](const RunTotals& run) { return run.outcome.violations.left_out; })
+      .add("floor_j",
+           "No policy could do the same work on less energy: see [The floor](../models/floor.md). Absent where there "
+           "are jobs or failures",
+           [](const RunTotals& run) {
+             const std::optional<Joules> floor = energy_floor(run.scenario, run.inventory, run.outcome);
+             return floor ? std::optional(floor->value) : std::nullopt;
+           });
+}
+
+const RunFigures& run_figure_list() {
+  static const RunFigures all = [] {
+    RunFigures list;
+    list.add("duration_s", "Simulated time", [](const RunTotals& run) { return to_seconds(run.outcome.duration); });
+    for (const auto declare : {declare_energy, declare_io, declare_placement, declare_slos, declare_migrations,
+                               declare_jobs, declare_failures, declare_facility, declare_rest})
+      declare(list);
+    return list;
+  }();
+  return all;
 }
 
 }  // namespace
 
-Figures figures_of(const scenario::Inventory& inventory, const engine::Outcome& outcome) {
-  const engine::Accounts& accounts = outcome.accounts;
+Figures figures_of(const scenario::Scenario& scenario, const scenario::Inventory& inventory,
+                   const engine::Outcome& outcome) {
   Figures figures;
-  figures.set("duration_s", to_seconds(outcome.duration));
-  figures.set("energy_j.total", accounts.energy.total().value);
-  for (std::size_t part = 0; part < part_names.size(); ++part)
-    figures.set(std::string("energy_j.") + part_names[part], accounts.energy.parts[part].value);
-  add_io_figures(figures, inventory, outcome);
-  const std::vector<GuestId> guests = measured_guests(inventory, outcome);
-  add_placement_figures(figures, outcome, guests);
-  add_objective_figures(figures, inventory, outcome);
-  add_migration_figures(figures, accounts.migrations);
-  add_job_figures(figures, inventory, outcome, guests);
-  add_failure_figures(figures, accounts.failures);
-  figures.set("facility.carbon_g", accounts.carbon_g);
-  figures.set("facility.cost", accounts.cost);
-  figures.set("work_done_share", work_done_share(inventory, outcome));
-  figures.set_count("rows_left_out.events", static_cast<double>(outcome.events_left_out));
-  figures.set_count("rows_left_out.violations", static_cast<double>(outcome.violations.left_out));
+  run_figure_list().set(figures, RunTotals(scenario, inventory, outcome));
   return figures;
+}
+
+ResultSection run_section() {
+  ResultSection section{"A run",
+                        "Each figure is also a column of `runs.csv`, with `_` for `.` and the unit last: "
+                        "`io.latency_us.p99` is `io_latency_p99_us`. That table starts with `run` and a column for "
+                        "each swept key. Figures leave out the `warm_up`.",
+                        {{"name", "The swept keys and their values, as text"}, {"parameters", "The same, as a map"}}};
+  run_figure_list().describe(section);
+  return section;
 }
 
 }  // namespace iowatt::results

@@ -6,7 +6,8 @@
 
 namespace iowatt::results {
 
-void add_ownership_figures(Figures& figures, const scenario::Scenario& scenario, const scenario::Inventory& inventory) {
+std::optional<double> share_of_ownership(const scenario::Scenario& scenario, const scenario::Inventory& inventory,
+                                         Duration duration, const OwnershipCost& cost, std::string_view figure) {
   std::vector<std::pair<CostOfOwnership, double>> things;  // With how many there are of each.
   for (const scenario::HostGroup& group : scenario.hosts) {
     const std::size_t kinds = group.ownership.size();
@@ -22,20 +23,16 @@ void add_ownership_figures(Figures& figures, const scenario::Scenario& scenario,
     things[known->second].second += 1;
   }
 
-  const auto add = [&](const char* path, std::optional<double> CostOfOwnership::*rate, const char* key) {
-    double sum = 0;
-    double with = 0;
-    double without = 0;
-    for (const auto& [ownership, count] : things) {
-      sum += (ownership.*rate).value_or(0) * count;
-      (ownership.*rate ? with : without) += count;
-    }
-    if (with == 0) return;
-    figures.set(path, sum * figures["duration_s"]);
-    if (without > 0) warn(fmt::format("some hosts or drives have no '{}', so {} leaves them out", key, path));
-  };
-  add("facility.purchase_cost", &CostOfOwnership::cost_per_s, "purchase");
-  add("facility.embodied_carbon_g", &CostOfOwnership::grams_per_s, "embodied_carbon");
+  double sum = 0;
+  double with = 0;
+  double without = 0;
+  for (const auto& [ownership, count] : things) {
+    sum += (ownership.*cost.per_second).value_or(0) * count;
+    (ownership.*cost.per_second ? with : without) += count;
+  }
+  if (with == 0) return std::nullopt;
+  if (without > 0) warn(fmt::format("some hosts or drives have no '{}', so {} leaves them out", cost.key, figure));
+  return sum * to_seconds(duration);
 }
 
 Yearly::Yearly(const Figures& run) {

@@ -5,9 +5,16 @@
 
 namespace iowatt::results {
 
-/// Adds the run's share of what all the scenario's hosts and drives cost to buy and to make, whether or not they were
-/// used. A figure is absent when nothing has such a cost.
-void add_ownership_figures(Figures& figures, const scenario::Scenario& scenario, const scenario::Inventory& inventory);
+/// What hardware costs to buy, or to make.
+struct OwnershipCost {
+  const char* key;  ///< Its name in a scenario.
+  std::optional<double> CostOfOwnership::*per_second;
+};
+
+/// The share of that cost, over all the scenario's hosts and drives whether or not they were used, that falls on
+/// `duration`. Nothing if none has such a cost. If only some have, it warns that `figure` leaves the others out.
+std::optional<double> share_of_ownership(const scenario::Scenario& scenario, const scenario::Inventory& inventory,
+                                         Duration duration, const OwnershipCost& cost, std::string_view figure);
 
 /// A run's figures, scaled to a year like it.
 struct Yearly {

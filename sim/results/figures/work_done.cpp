@@ -49,7 +49,7 @@ bool in_measured_time(const scenario::Inventory& inventory, const engine::Outcom
 double done_share(const scenario::Inventory& inventory, const engine::Outcome& outcome, GuestId guest) {
   const scenario::GuestPlan& plan = inventory.guests[guest];
   const engine::FinalState& final_state = outcome.guests[guest];
-  const engine::Accounts::OfGuest& account = outcome.accounts.guests[guest];
+  const engine::CpuAccounts::OfGuest& account = outcome.accounts.cpu.guests[guest];
   if (!final_state.started) return 0;
   const std::optional<double> io = io_done(inventory, outcome, guest, plan.group->work.has_value());
   if (plan.group->work) {
@@ -57,7 +57,7 @@ double done_share(const scenario::Inventory& inventory, const engine::Outcome& o
     return !io ? cpu : plan.group->work == Duration() ? *io : (cpu + *io) / 2;
   }
   const double present =
-      std::min(1.0, ratio(to_seconds(account.present), to_seconds(wanted_time(plan, final_state, outcome)), 1));
+      std::min(1.0, ratio(to_seconds(final_state.present), to_seconds(wanted_time(plan, final_state, outcome)), 1));
   return std::min(present * std::min(1.0, ratio(account.got, account.asked, 1)), io.value_or(1));
 }
 

@@ -103,7 +103,7 @@ Watts power_of_stores_and_switches(const scenario::Scenario& scenario, const sce
 /// The load, times seconds, that guests asked for and did not get. It is never too little.
 double work_undone(const scenario::Inventory& inventory, const engine::Outcome& outcome, bool in_mips) {
   double mips_seconds = 0;
-  for (const engine::Accounts::OfGuest& guest : outcome.accounts.guests)
+  for (const engine::CpuAccounts::OfGuest& guest : outcome.accounts.cpu.guests)
     mips_seconds += std::max(0.0, guest.asked - guest.got);
   double slowest = HUGE_VAL;
   for (const Host& host : inventory.all.hosts) slowest = std::min(slowest, host.model->mips);
@@ -135,7 +135,7 @@ std::optional<Joules> energy_floor(const scenario::Scenario& scenario, const sce
   Watts always = power_of_stores_and_switches(scenario, inventory);
   std::vector<HostKind> kinds = host_kinds(scenario, inventory, demand, always);
   const double undone = work_undone(inventory, outcome, demand.in_mips);
-  const double price = price_of_work_undone(kinds, undone, outcome.accounts.energy.total());
+  const double price = price_of_work_undone(kinds, undone, outcome.accounts.energy.all.total());
   const LeastPower least(std::move(kinds), price);
   const int branches = std::max(least_branches, branches_in_all / static_cast<int>(demand.slices.size() + 1));
   Joules of_hosts(-price * undone);

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/results/figures/json.h"
+#include "sim/results/figures/section.h"
 
 namespace iowatt::results {
 
@@ -9,5 +10,7 @@ void write_runs_sheet(const std::string& path, const Json& runs);
 
 /// A row for each group and figure, with its mean, its interval and its difference from the baseline.
 void write_groups_sheet(const std::string& path, const Json& groups);
+/// What each column of that table means.
+ResultSection groups_table_section();
 
 }  // namespace iowatt::results

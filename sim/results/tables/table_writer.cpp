@@ -24,14 +24,6 @@ TableWriter& TableWriter::number(std::string_view column, std::optional<double> 
   return cell(column, {digits.data(), digits.size()});
 }
 
-TableWriter& TableWriter::energy(const EnergyLedger& ledger, std::initializer_list<Part> parts) {
-  number("energy_total_j", ledger.total().value);
-  for (const Part part : parts) {
-    number(named_ ? "" : fmt::format("energy_{}_j", part_names[static_cast<std::size_t>(part)]), ledger[part].value);
-  }
-  return *this;
-}
-
 void TableWriter::name_columns(std::string_view header) {
   file_.write(std::string(header) + "\n");
   named_ = true;

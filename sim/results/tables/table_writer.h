@@ -2,9 +2,10 @@
 
 #include <optional>
 #include <string>
+#include <string_view>
+#include <utility>
 
 #include "core/files/output_file.h"
-#include "energy/ledger.h"
 
 namespace iowatt::results {
 
@@ -14,14 +15,12 @@ class TableWriter {
 public:
   explicit TableWriter(std::string path) : file_(std::move(path)) {}
 
-  /// For a table that may have no rows, before any.
+  /// Writes the header at once, for a table that may have no rows.
   void name_columns(std::string_view header);
 
   TableWriter& text(std::string_view column, std::string_view value);
   TableWriter& number(std::string_view column, std::optional<double> value);
   TableWriter& flag(std::string_view column, bool value) { return cell(column, value ? "TRUE" : "FALSE"); }
-  /// energy_total_j, and a column for each of `parts`.
-  TableWriter& energy(const EnergyLedger& ledger, std::initializer_list<Part> parts);
   void end_row();
 
   void commit() { file_.commit(); }

@@ -13,8 +13,6 @@
 #include "sim/profiling/training.h"
 #include "sim/results/figures/run_detail.h"
 #include "sim/results/figures/run_figures.h"
-#include "sim/results/figures/total_cost_figures.h"
-#include "sim/results/floor/energy_floor.h"
 #include "sim/results/tables/run_tables.h"
 #include "sim/scenario/inventory/feasibility.h"
 
@@ -44,7 +42,7 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
     prefer_huge_pages(std::min(1536_MiB, 8_MiB * (least.value >> 21)));
   const scenario::Inventory inventory = scenario::take_inventory(scenario);
   PolicyContext context{.random = Random(scenario.seed).fork("policy"),
-                        .interval = scenario.turn_interval(),
+                        .interval = scenario.scheduling_interval(),
                         .window = scenario.window_length(),
                         .drive_models = inventory.drive_models};
   context.rules = scenario.rules();
@@ -66,16 +64,13 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
   windows.commit();
   events.commit();
   results::write_run_tables(folder, name, inventory, outcome);
-  results::Figures figures = results::figures_of(inventory, outcome);
-  if (const std::optional<Joules> floor = results::energy_floor(scenario, inventory, outcome))
-    figures.set("floor_j", floor->value);
-  results::add_ownership_figures(figures, scenario, inventory);
+  const results::Figures figures = results::figures_of(scenario, inventory, outcome);
   const results::Json result = {{"version", 1},
                                 {"run", results::run_json(name, figures, json_of(sweep.parameters(run)))},
                                 {"detail", results::detail_of(inventory, outcome)}};
   if (auto* listener = dynamic_cast<RunListener*>(policy.get())) {
     listener->run_ended(outcome.warm_up + outcome.duration,
-                        {outcome.accounts.energy.total(), outcome.accounts.violated},
+                        {outcome.accounts.energy.all.total(), outcome.accounts.slo.violated},
                         trim(results::json_text(result.at("run"), -1)));
   }
   write_atomically(folder + "/" + result_file, results::json_text(result, -1));

@@ -15,6 +15,7 @@
 
 #include "core/files/files.h"
 #include "core/version.h"
+#include "sim/results/figures/field_list.h"
 #include "sim/results/tables/run_tables.h"
 #include "sim/results/tables/study_tables.h"
 #include "sim/study/executors/one_run.h"
@@ -96,7 +97,40 @@ bool is_complete(const std::string& folder) {
   }
 }
 
+struct FinishedStudy {
+  const Sweep& sweep;
+  const results::Json& runs;
+  const results::Json& failed;
+  results::Json groups = group_runs(runs, sweep.baseline());
+};
+
+const results::FieldList<FinishedStudy>& summary_fields() {
+  static const auto fields =
+      results::FieldList<FinishedStudy>(summary_file, "It holds no wall-clock time, so equal studies have equal bytes.")
+          .add("version", "Version of the file's format",
+               [](const FinishedStudy& /*study*/) -> results::Json { return 1; })
+          .add("name", "The scenario's `name`, or that of its file",
+               [](const FinishedStudy& study) -> results::Json { return study.sweep.title(); })
+          .add("description", "The scenario's `description`",
+               [](const FinishedStudy& study) -> results::Json { return study.sweep.description(); })
+          .add("runs", "The runs that succeeded: see [A run](#a-run)",
+               [](const FinishedStudy& study) -> results::Json { return study.runs; })
+          .add("groups", "The same runs, grouped over their seeds: see [A group](#a-group)",
+               [](const FinishedStudy& study) -> results::Json { return study.groups; })
+          .add("failed", "The runs that failed, each with its `name`, its `parameters` and the `error`",
+               [](const FinishedStudy& study) -> results::Json { return study.failed; })
+          .add("best",
+               "The names of the groups with the least energy, ties included, among those that do the most work and "
+               "violate least; for each setting, where policies are swept",
+               [](const FinishedStudy& study) -> results::Json { return best_names(study.runs, study.groups); })
+          .add("release", "The release of iowatt that wrote it",
+               [](const FinishedStudy& /*study*/) -> results::Json { return version(); });
+  return fields;
+}
+
 }  // namespace
+
+results::ResultSection summary_section() { return summary_fields().section(); }
 
 StudyFolder::StudyFolder(std::string path, const Study& study, Earlier earlier)
     : path_(std::move(path)), study_(study) {
@@ -165,14 +199,7 @@ results::Json StudyFolder::gather(const RunFailures& failures) const {
       runs.push_back(results::load_json(folders.emplace_back(run_folder(run)) + "/" + result_file).at("run"));
     }
   }
-  results::Json summary = {{"version", 1},
-                           {"name", sweep.title()},
-                           {"description", sweep.description()},
-                           {"runs", runs},
-                           {"groups", group_runs(runs, sweep.baseline())},
-                           {"failed", failed}};
-  summary["best"] = best_names(runs, summary.at("groups"));
-  summary["release"] = version();
+  results::Json summary = summary_fields().object_of({sweep, runs, failed});
   join_tables(folders);
   results::write_runs_sheet(path_ + "/runs.csv", runs);
   results::write_groups_sheet(path_ + "/groups.csv", summary.at("groups"));

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "sim/results/figures/json.h"
+#include "sim/results/figures/section.h"
 #include "sim/study/executors/executor.h"
 #include "sim/study/study.h"
 
@@ -9,6 +10,9 @@ namespace iowatt::study {
 inline constexpr const char* manifest_file = "manifest.json";
 inline constexpr const char* summary_file = "summary.json";
 inline constexpr const char* report_file = "report.html";
+
+/// What each field of the summary means.
+results::ResultSection summary_section();
 
 /// What to do with an earlier study in the same folder.
 enum class Earlier : std::uint8_t { refuse, replace, resume };

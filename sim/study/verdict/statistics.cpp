@@ -4,6 +4,8 @@
 #include <boost/math/distributions/students_t.hpp>
 #include <map>
 
+#include "sim/results/figures/field_list.h"
+
 namespace iowatt::study {
 namespace {
 
@@ -76,6 +78,37 @@ std::vector<results::Figures> paired_differences(const RunGroup& group, const Ru
   return differences;
 }
 
+struct Comparison {
+  const RunGroup& group;
+  const RunGroup& baseline;
+  results::Json own = estimates(group.runs);
+
+  /// Null for the baseline itself, and for a group that shares no seed with it.
+  results::Json difference() const {
+    const std::vector<results::Figures> differences = paired_differences(group, baseline);
+    return &baseline != &group && !differences.empty() ? estimates(differences) : results::Json();
+  }
+};
+
+const results::FieldList<Comparison>& group_fields() {
+  static const auto fields =
+      results::FieldList<Comparison>("A group", "Runs that differ by `seed` alone.")
+          .add("name", "The swept keys and their values, but for the seed",
+               [](const Comparison& of) -> results::Json { return of.group.name; })
+          .add("parameters", "The same, as a map",
+               [](const Comparison& of) -> results::Json { return of.group.parameters; })
+          .add("n", "Its runs", [](const Comparison& of) -> results::Json { return of.own.at("n"); })
+          .add("mean", "The mean of each figure of a run",
+               [](const Comparison& of) -> results::Json { return of.own.at("mean"); })
+          .add("ci95", "Half the width of each mean's 95% confidence interval. Absent for a single run",
+               [](const Comparison& of) -> results::Json { return of.own.value("ci95", results::Json()); })
+          .add("baseline", "The name of the group that it is compared with",
+               [](const Comparison& of) -> results::Json { return of.baseline.name; })
+          .add("difference", "`n`, `mean` and `ci95` of its figures less the baseline's, paired by seed",
+               [](const Comparison& of) -> results::Json { return of.difference(); });
+  return fields;
+}
+
 }  // namespace
 
 Estimate estimate_mean(std::span<const double> values) {
@@ -101,18 +134,11 @@ results::Json group_runs(const results::Json& runs, const std::string& baseline)
     if (chosen == nullptr || (has_policy(group, baseline) && !has_policy(*chosen, baseline))) chosen = &group;
   }
   results::Json result = results::Json::array();
-  for (const RunGroup& group : groups) {
-    results::Json entry = {{"name", group.name}, {"parameters", group.parameters}};
-    entry.update(estimates(group.runs));
-    const RunGroup& against = *baselines[conditions_of(group)];
-    entry["baseline"] = against.name;
-    if (const std::vector<results::Figures> differences = paired_differences(group, against);
-        &against != &group && !differences.empty()) {
-      entry["difference"] = estimates(differences);
-    }
-    result.push_back(std::move(entry));
-  }
+  for (const RunGroup& group : groups)
+    result.push_back(group_fields().object_of({group, *baselines[conditions_of(group)]}));
   return result;
 }
+
+results::ResultSection group_section() { return group_fields().section(); }
 
 }  // namespace iowatt::study

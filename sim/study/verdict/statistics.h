@@ -4,6 +4,7 @@
 #include <span>
 
 #include "sim/results/figures/json.h"
+#include "sim/results/figures/section.h"
 
 namespace iowatt::study {
 
@@ -17,5 +18,7 @@ Estimate estimate_mean(std::span<const double> values);
 /// Groups the RUNs that differ by seed alone. Each group has the mean and the interval of every figure, and its paired
 /// differences from the group that has the `baseline` policy (the first, if empty) and the same other parameters.
 results::Json group_runs(const results::Json& runs, const std::string& baseline);
+/// What each field of a group means.
+results::ResultSection group_section();
 
 }  // namespace iowatt::study

@@ -1,4 +1,4 @@
-#include "sim/engine/metering/drive_meter.h"
+#include "sim/engine/storage/drive_meter.h"
 
 #include <utility>
 
@@ -6,26 +6,33 @@
 
 namespace iowatt::engine {
 
-DriveMeter::DriveMeter(RunState& run, io::IoModel& io_model, const DrivePower& power)
-    : run_(run),
+DriveMeter::DriveMeter(const scenario::Scenario& scenario, const scenario::Inventory& inventory,
+                       const ClusterState& state, io::IoModel& io_model, Meters& meters, EnergyAccounts& energy,
+                       std::vector<DriveCounters>& drives)
+    : Meter(meters, Stage::drives),
+      Observer(state),
+      scenario_(scenario),
+      inventory_(inventory),
+      state_(state),
       io_model_(io_model),
-      power_(power),
-      billed_(run.inventory.drives.size()),
-      devices_(run.view.devices.size()) {}
+      energy_(energy),
+      drives_(drives),
+      billed_(inventory.drives.size()),
+      devices_(view_.devices.size()) {}
 
 void DriveMeter::add_use(DeviceId device, const Cause& cause, double weight) {
   if (weight <= 0) return;
   Load& load = devices_[device];
   if (cause.guest) load.last_user = cause.guest;
-  if (!load.last_user && !run_.view.devices[device].volumes.empty())
-    load.last_user = run_.view.volumes[run_.view.devices[device].volumes.front()].guest;
+  if (!load.last_user && !view_.devices[device].volumes.empty())
+    load.last_user = view_.volumes[view_.devices[device].volumes.front()].guest;
   if (!load.last_user) return;
   uses_.push_back({device, cause, weight});
   load.weight += weight;
 }
 
 void DriveMeter::add_node_cpu(DeviceId store, const Cause& cause, double seconds) {
-  const scenario::StoreSpec& spec = *run_.inventory.devices[store].store;
+  const scenario::StoreSpec& spec = *inventory_.devices[store].store;
   const Part part = cause.part == Part::storage_active      ? Part::cpu_io
                     : cause.part == Part::storage_migration ? Part::cpu_migration
                                                             : cause.part;
@@ -34,21 +41,20 @@ void DriveMeter::add_node_cpu(DeviceId store, const Cause& cause, double seconds
 }
 
 EnergyLedger& DriveMeter::payer(DeviceId device) {
-  const std::optional<HostId>& host = run_.view.devices[device].host;
-  return host ? run_.accounts.hosts[*host].energy : run_.accounts.stores[run_.inventory.store_index(device)];
+  const std::optional<HostId>& host = view_.devices[device].host;
+  return host ? energy_.hosts[*host] : energy_.stores[inventory_.store_index(device)];
 }
 
 void DriveMeter::bill(DeviceId id, const Cause& cause, Joules energy) {
-  Accounts& accounts = run_.accounts;
-  accounts.charge(payer(id), cause.part, energy);
-  const Device& device = run_.view.devices[id];
+  energy_.charge(payer(id), cause.part, energy);
+  const Device& device = view_.devices[id];
   if (cause.guest || device.volumes.empty()) {
-    accounts.guests[cause.guest ? *cause.guest : *devices_[id].last_user].energy[cause.part] += energy;
+    energy_.guests[cause.guest ? *cause.guest : *devices_[id].last_user][cause.part] += energy;
     return;
   }
   for (const VolumeId volume : device.volumes) {
-    const Volume& tenant = run_.view.volumes[volume];
-    accounts.guests[tenant.guest].energy[cause.part] += energy * (tenant.size / device.reserved);
+    const Volume& tenant = view_.volumes[volume];
+    energy_.guests[tenant.guest][cause.part] += energy * (tenant.size / device.reserved);
   }
 }
 
@@ -56,33 +62,32 @@ void DriveMeter::read_drive(DriveIndex drive) {
   const DriveCounters counters = io_model_.counters(drive);
   DriveCounters& billed = billed_[drive];
   if (counters.idle_energy == billed.idle_energy && counters.active_energy == billed.active_energy &&
-      counters.busy == billed.busy && !power_.on(drive))
+      counters.busy == billed.busy && !state_.drive_on(drive))
     return;
   DriveCounters change = since(counters, std::exchange(billed, counters));
-  const DeviceId device = run_.inventory.drives[drive].device;
+  const DeviceId device = inventory_.drives[drive].device;
   Load& load = devices_[device];
   // On a drive that no guest has used yet, all is the cost of standing by.
   if (!load.last_user) change.idle_energy += std::exchange(change.active_energy, {});
-  run_.accounts.charge(payer(device), Part::storage_idle, change.idle_energy);
-  run_.accounts.drives[drive] = followed_by(run_.accounts.drives[drive], change);
+  energy_.charge(payer(device), Part::storage_idle, change.idle_energy);
+  drives_[drive] = followed_by(drives_[drive], change);
   load.active += change.active_energy;
   load.busy += change.busy;
 }
 
-void DriveMeter::settle_nodes() {
-  const Duration interval = run_.now() - std::exchange(nodes_since_, run_.now());
-  const scenario::Inventory& inventory = run_.inventory;
-  for (auto site = static_cast<Site>(inventory.all.hosts.size()); run_.scenario.io && site < inventory.sites.size();
+void DriveMeter::bill_nodes() {
+  const Duration interval = view_.now - std::exchange(nodes_since_, view_.now);
+  for (auto site = static_cast<Site>(inventory_.all.hosts.size()); scenario_.io && site < inventory_.sites.size();
        ++site) {
-    const DeviceId store = *inventory.sites[site].store;
-    if (power_.site_on(site))
-      run_.accounts.charge(payer(store), Part::storage_idle, inventory.devices[store].store->idle_power * interval);
+    const DeviceId store = *inventory_.sites[site].store;
+    if (state_.site_on(site))
+      energy_.charge(payer(store), Part::storage_idle, inventory_.devices[store].store->idle_power * interval);
   }
 }
 
 void DriveMeter::settle() {
-  if (!run_.scenario.io) return;
-  settle_nodes();
+  if (!scenario_.io) return;
+  bill_nodes();
   for (DriveIndex drive = 0; drive < billed_.size(); ++drive) read_drive(drive);
   for (const Use& use : uses_)
     bill(use.device, use.cause, devices_[use.device].active * (use.weight / devices_[use.device].weight));

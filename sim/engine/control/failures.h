@@ -8,8 +8,9 @@ namespace iowatt::engine {
 /// Breaks and repairs hosts, nodes and drives. The times come from a random stream of each, whatever the policy does.
 class Failures {
 public:
-  Failures(RunState& run, HostPower& hosts, DrivePower& drives, DriveMeter& meter, VolumeMap& map, Repairs& repairs,
-           Migrations& migrations, GuestLifeCycle& life_cycle);
+  Failures(const scenario::Scenario& scenario, const scenario::Inventory& inventory, ClusterState& state,
+           EventQueue& changes, HostPower& hosts, const VolumeMap& map, Repairs& repairs, Migrations& migrations,
+           GuestLifeCycle& life_cycle, Journal& journal, FailureAccounts& accounts);
 
   bool repairs_ahead() const { return repairs_ahead_ > 0; }
 
@@ -20,18 +21,21 @@ private:
   void change_site(Site site, int faults);
   void change_host(HostId id, bool broken);
   void change_drive(DriveIndex drive, int faults);
-  void review(Device& device);
+  void review(const Device& device);
 
-  RunState& run_;
+  const scenario::Inventory& inventory_;
+  ClusterState& state_;
+  const ClusterView& view_ = state_.view();
+  EventQueue& changes_;
   HostPower& hosts_;
-  DrivePower& drives_;
-  DriveMeter& meter_;
-  VolumeMap& map_;
+  const VolumeMap& map_;
   Repairs& repairs_;
   Migrations& migrations_;
   GuestLifeCycle& life_cycle_;
+  Journal& journal_;
+  FailureAccounts& accounts_;
   std::vector<Random> randoms_;
-  std::vector<int> site_faults_;  ///< Several entries of `failures` may overlap.
+  std::vector<int> site_faults_;  ///< Counts, since several entries of `failures` may overlap.
   std::vector<int> drive_faults_;
   std::size_t repairs_ahead_ = 0;
 };

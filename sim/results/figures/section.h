@@ -1,6 +1,6 @@
 #pragma once
 
-#include <span>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -8,18 +8,16 @@ namespace iowatt::results {
 
 /// A field of a JSON object, by its dotted path, or a column of a table.
 struct ResultField {
-  std::string_view name;
+  std::string name;
   std::string_view meaning;
 };
 
-/// A file of a study, or one kind of object within summary.json.
+/// What the manual says of a file of a study, or of one kind of object within summary.json. It is made from the
+/// declarations that write the file.
 struct ResultSection {
   std::string_view name;
   std::string_view lead;
   std::vector<ResultField> fields;
 };
-
-/// Every field and column that a study writes. The manual's page is made from it, and a test holds it to real output.
-std::span<const ResultSection> result_dictionary();
 
 }  // namespace iowatt::results
