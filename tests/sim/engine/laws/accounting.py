@@ -11,6 +11,7 @@ from .run import quantity
 
 def requests_are_accounted_for(run):
     yield from requests_balance(run)
+    fidelity = run.scenario["fidelity"]
     copies = collections.Counter(run.spec_of(volume)["name"] for volume in run.volumes)
     for volume in run.volumes:
         spec, what = run.spec_of(volume), f"completed + failed + pending of {volume['volume']}"
@@ -21,10 +22,10 @@ def requests_are_accounted_for(run):
         started, left = run.life_of(volume["guest"])
         first = max(run.start - started, 0)
         last = max(left - started, first)
-        if asked := requests_asked(spec["io"], first, last, copies[spec["name"]]):
+        if asked := requests_asked(spec["io"], first, last, copies[spec["name"]], fidelity):
             # A volume that catches up with what it asked for in the warm-up completes more than it asks for after it.
             caught_up = volume["completed"] + volume["failed"]
-            _, since_its_start = requests_asked(spec["io"], 0, last, copies[spec["name"]])
+            _, since_its_start = requests_asked(spec["io"], 0, last, copies[spec["name"]], fidelity)
             yield from between(what, ended, asked[0], max(asked[1], min(caught_up, since_its_start)))
         elif "number_ios" in spec["io"]:
             is_done = run.guest_rows[volume["guest"]]["state"] == "finished" and first == 0

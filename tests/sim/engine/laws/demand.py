@@ -6,6 +6,8 @@ from random_scenarios.inputs import TRACE_RATE, TRACE_SECONDS
 from .run import quantity
 
 BLOCK_TRACES = ("msr.csv", ["msr-early.csv", "msr-late.csv"], "table.csv", "blkparse.txt")
+# The fluid model may spread bursts of fewer requests than this evenly over their cycle.
+SMALL_BURST = 20
 
 
 def seconds_at_mean_rate(io, time):
@@ -48,11 +50,19 @@ def of_block_trace(io, first, last, copies):
     return until(last, latest) - until(first, earliest) - slack, until(last, earliest) - until(first, latest) + slack
 
 
-def requests_asked(io, first, last, copies):
+def has_small_bursts(io):
+    return "on_time" in io and io["rate"] * (quantity(io["on_time"]) + quantity(io["off_time"])) < SMALL_BURST
+
+
+def requests_asked(io, first, last, copies, fidelity):
     """The least and the most that `io` asks for between these seconds of its life, if it is one of so many copies.
     Nothing for a closed loop, which asks for as much as it gets, nor where the rate is in a file or is drawn."""
     if "rate" in io:
-        return of_open_loop(io, first, last)
+        least, most = of_open_loop(io, first, last)
+        if fidelity != "request" and has_small_bursts(io):
+            least_if_even, most_if_even = of_open_loop({**io, "arrivals": "constant"}, first, last)
+            return min(least, least_if_even), max(most, most_if_even)
+        return least, most
     if io.get("trace") in BLOCK_TRACES and "depth" not in io:
         return of_block_trace(io, first, last, copies)
     return None
