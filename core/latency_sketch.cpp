@@ -44,7 +44,7 @@ void LatencySketch::add_to(Histogram& histogram) const {
       owed += static_cast<double>(weights_[i]) / points;
       const auto whole = static_cast<std::uint64_t>(owed);
       owed -= static_cast<double>(whole);
-      if (whole > 0) histogram.add(from_seconds(seconds_at(static_cast<double>(i) + (point + 0.5) / points)), whole);
+      histogram.add(from_seconds(seconds_at(static_cast<double>(i) + (point + 0.5) / points)), whole);
     }
   }
 }

@@ -33,6 +33,8 @@ struct StreamFacts {
   bool skewed = false;
   /// It replays recorded requests at their own times, so its rates are only their means over each second.
   bool recorded = false;
+  /// What its rates call writes are trims.
+  bool trims = false;
 };
 
 /// The I/O of a volume: the checked `io:` of a scenario. Immutable, and shared by the guests of a group.

@@ -60,35 +60,55 @@ void add_request(FanOut& fan_out, std::vector<SubRequest>& sub_requests, double 
   }
 }
 
+/// More stripes than this are taken to be spread evenly over their device.
+constexpr std::uint64_t few_stripes = 128;
+
 /// Requests start at multiples of their size. Each group of stripes gets as many, evenly spread over its members.
-FanOut sample(Layout layout, Op op, std::uint32_t size, std::span<const DriveSlot> drives) {
-  layout.salt.reset();
+std::vector<std::uint64_t> offsets_over_device(const Layout& layout, std::uint32_t size) {
+  if (layout.unit == Layout::whole_volume) return {0};
+  const std::uint64_t groups = layout.table->groups();
+  const std::uint64_t rounds = layout.data == 1 && size <= layout.unit / 16 ? 1 : 4 * layout.data;
+  std::vector<std::uint64_t> offsets;
+  for (std::uint64_t stripe = 0; stripe < groups * rounds; ++stripe) {
+    const std::uint64_t round = stripe / groups;
+    const double place = (static_cast<double>(round) + std::fmod(static_cast<double>(stripe) * std::numbers::phi, 1)) /
+                         static_cast<double>(rounds);
+    const auto within = static_cast<std::uint64_t>(place * static_cast<double>(layout.data * layout.unit));
+    // A request that is larger than a stripe starts wherever the one before it ends.
+    offsets.push_back(size >= layout.stripe_bytes() ? stripe * size
+                                                    : (stripe * layout.stripe_bytes() + within) / size * size);
+  }
+  return offsets;
+}
+
+std::vector<std::uint64_t> offsets_within(AddressRange used, const Layout& layout, std::uint32_t size) {
+  const std::uint64_t places = std::max<std::uint64_t>(1, used.size / size);
+  const std::uint64_t count =
+      std::min(places, std::max<std::uint64_t>(64, (used.size / layout.stripe_bytes() + 1) * 4 * layout.data));
+  std::vector<std::uint64_t> offsets;
+  for (std::uint64_t i = 0; i < count; ++i) {
+    const double place = static_cast<double>(i) + std::fmod(static_cast<double>(i) * std::numbers::phi, 1);
+    offsets.push_back(used.start + size * static_cast<std::uint64_t>(place * static_cast<double>(places) /
+                                                                     static_cast<double>(count)));
+  }
+  return offsets;
+}
+
+/// With a range of addresses that are `used`, it is of those.
+FanOut sample(Layout layout, Op op, std::uint32_t size, std::span<const DriveSlot> drives, AddressRange used = {}) {
+  if (used.size == 0) layout.salt.reset();
   layout.mirror.reset();
-  const bool striped = layout.unit != Layout::whole_volume;
-  const std::uint64_t groups = striped ? layout.table->groups() : 1;
-  const std::uint64_t rounds = !striped ? 1 : layout.data == 1 && size <= layout.unit / 16 ? 1 : 4 * layout.data;
+  const std::vector<std::uint64_t> offsets =
+      used.size > 0 ? offsets_within(used, layout, size) : offsets_over_device(layout, size);
+  const double weight = 1 / static_cast<double>(offsets.size());
   FanOut fan_out;
   std::vector<SubRequest> sub_requests;
-  const double weight = 1 / static_cast<double>(groups * rounds);
-  for (std::uint64_t round = 0; round < rounds; ++round) {
-    for (std::uint64_t group = 0; group < groups; ++group) {
-      const std::uint64_t stripe = round * groups + group;
-      const double place =
-          (static_cast<double>(round) + std::fmod(static_cast<double>(stripe) * std::numbers::phi, 1)) /
-          static_cast<double>(rounds);
-      const auto within = static_cast<std::uint64_t>(place * static_cast<double>(layout.data * layout.unit));
-      // A request that is larger than a stripe starts wherever the one before it ends.
-      const std::uint64_t offset = !striped ? 0
-                                   : size >= layout.stripe_bytes()
-                                       ? stripe * size
-                                       : (stripe * layout.stripe_bytes() + within) / size * size;
-      sub_requests.clear();
-      if (add_sub_requests(layout, {.offset = offset, .size = size, .op = op}, FanOut::client, drives, 0,
-                           sub_requests)) {
-        add_request(fan_out, sub_requests, weight);
-      } else {
-        fan_out.failing += weight;
-      }
+  for (const std::uint64_t offset : offsets) {
+    sub_requests.clear();
+    if (add_sub_requests(layout, {.offset = offset, .size = size, .op = op}, FanOut::client, drives, 0, sub_requests)) {
+      add_request(fan_out, sub_requests, weight);
+    } else {
+      fan_out.failing += weight;
     }
   }
   if (fan_out.failing > 1 - weight / 2) fan_out.failing = 1;
@@ -139,15 +159,19 @@ double FanOutCache::size_used(double size) {
   return std::ceil(std::ldexp(std::round(mantissa * 16) / 16, exponent));
 }
 
-const FanOut& FanOutCache::of(const Layout& layout, Op op, double size, std::span<const DriveSlot> drives) {
+const FanOut& FanOutCache::of(const Layout& layout, Op op, double size, std::span<const DriveSlot> drives,
+                              AddressRange used) {
   std::uint64_t state = layout.memory ? Random::mix(*layout.memory + 1) : 0;
   for (const Layout::Target& target : layout.targets)
     state = Random::mix(state + 2 * std::uint64_t{target.drive} + (drives[target.drive].on ? 1 : 2));
+  if (!layout.table || used.size / layout.stripe_bytes() > few_stripes) used = {};
+  if (used.size > 0)
+    state = Random::mix(Random::mix(Random::mix(state + used.start) + used.size) + layout.salt.value_or(0));
   const auto bytes = static_cast<std::uint32_t>(size_used(size));
   const Key key = {layout.table ? layout.table->edition() : 0, state, static_cast<std::uint64_t>(op), bytes};
   if (const auto found = known_.find(key); found != known_.end()) return found->second;
   if (known_.size() >= most_fan_outs) known_.clear();
-  return known_[key] = sample(layout, op, bytes, drives);
+  return known_[key] = sample(layout, op, bytes, drives, used);
 }
 
 }  // namespace iowatt

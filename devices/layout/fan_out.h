@@ -41,12 +41,18 @@ struct FanOut {
   double delay_s = 0;       ///< In the software of a store's nodes.
 };
 
+/// The addresses of a volume that a stream uses.
+struct AddressRange {
+  std::uint64_t start = 0;
+  std::uint64_t size = 0;  ///< 0 if that is not known.
+};
+
 /// Remembers fan-outs, since many volumes and many stretches of time have the same.
 class FanOutCache {
 public:
   /// Of the layout without its mirror. The size is rounded to four binary digits: scale the bytes by the ratio to
-  /// `size_used`.
-  const FanOut& of(const Layout& layout, Op op, double size, std::span<const DriveSlot> drives);
+  /// `size_used`. Where the addresses that are `used` lie in few stripes, it is of just those, and otherwise of all.
+  const FanOut& of(const Layout& layout, Op op, double size, std::span<const DriveSlot> drives, AddressRange used = {});
   static double size_used(double size);
 
 private:

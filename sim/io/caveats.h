@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <string>
 
@@ -12,6 +13,7 @@ struct Caveats {
   bool bursts = false;
   bool locality = false;
   bool sleep = false;
+  bool trims = false;
   bool tails = false;
 
   struct Kind {
@@ -19,16 +21,21 @@ struct Caveats {
     const char* name;    ///< In results.
     const char* reason;  ///< For a warning.
   };
-  static constexpr std::array<Kind, 5> kinds() {
+  static constexpr std::array<Kind, 6> kinds() {
     return {
         {{&Caveats::saturated, "saturated",
           "a drive, a link, a cap or the cores on their way are nearly or wholly full"},
          {&Caveats::bursts, "bursts", "their requests come in bursts that rates do not show"},
          {&Caveats::locality, "locality", "the hits of their page cache depend on addresses that rates do not show"},
          {&Caveats::sleep, "sleep", "their requests wait for a drive to wake"},
-         {&Caveats::tails, "tails", "their p99 was judged by mean latencies, and so too kindly"}}};
+         {&Caveats::trims, "trims", "a drive of theirs gets trims, which rates count as writes"},
+         {&Caveats::tails, "tails",
+          "'fluid' knows no tails, so their p99 was judged by mean latencies, and too kindly"}}};
   }
 
+  bool any() const {
+    return std::ranges::any_of(kinds(), [this](const Kind& kind) { return this->*kind.applies; });
+  }
   /// The names of those that apply, joined by semicolons. Empty if there are none.
   std::string names() const {
     std::string text;

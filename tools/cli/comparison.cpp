@@ -3,9 +3,11 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <set>
 
 #include "core/strings.h"
 #include "core/text/text_table.h"
+#include "sim/results/figures/warnings.h"
 #include "sim/study/verdict/verdict.h"
 #include "tools/report/cost_table.h"
 
@@ -77,16 +79,32 @@ std::string comparison_table(const results::Json& summary) {
   return table.text() + cost_lines(means) + verdict_lines(study::verdicts_of(summary.at("runs"), summary.at("groups")));
 }
 
+namespace {
+
+/// Runs mostly have the same warnings, so each is given once, with the first run that has it. So that a large study
+/// does not flood the terminal, the rest are only counted.
+void warn_of_caveats(const results::Json& runs) {
+  constexpr std::size_t most = 8;
+  std::set<std::string> given;
+  for (const results::Json& run : runs) {
+    for (const std::string& warning : results::warnings_of(run)) {
+      if (given.insert(warning).second && given.size() <= most)
+        warn(fmt::format("in {}, {}", quoted(run.at("name").get<std::string>()), warning));
+    }
+  }
+  if (given.size() > most) warn(fmt::format("summary.json has {} more such 'warnings'", given.size() - most));
+}
+
+}  // namespace
+
 void warn_of_trouble(const results::Json& summary) {
+  warn_of_caveats(summary.at("runs"));
   constexpr std::array troubles = {
       std::pair{"io.saturated_devices", "a drive was saturated"},
       std::pair{"io.failed", "requests failed"},
       std::pair{"placement.rejected", "guests were rejected, and cost no energy"},
       std::pair{"placement.stranded", "guests were stranded by a failure"},
       std::pair{"placement.never_started", "guests never started"},
-      std::pair{
-          "slo.p99_by_mean",
-          "percentiles were judged by mean latencies, since 'fidelity: fluid' knows no tails; 'fidelity: auto' does"},
       std::pair{"jobs.failed", "jobs failed"},
       std::pair{"jobs.unfinished", "jobs did not finish"},
       std::pair{"failures.lost_bytes", "data was lost"},

@@ -164,6 +164,7 @@ public:
     const JobBounds bounds = job_bounds(*job_, context.volume_size);
     StreamFacts facts{.length = job_->runtime, .pacing = job_->pacing(), .declared = job_rates(*job_, bounds)};
     facts.skewed = job_->addresses.kind != AddressLaw::Kind::uniform;
+    facts.trims = job_->write_op == Op::trim && job_->read_share < 1;
     const bool sized =
         job_->size && (context.volume_size.value > 0 || (job_->size->share == 0 && job_->offset.share == 0));
     if (sized) facts.extent = Bytes(bounds.start + bounds.span);

@@ -157,6 +157,7 @@ void VolumeIo::take_outcome(VolumeId id) {
     outcome.tally = stream.tally().since(state.at_warm_up ? *state.at_warm_up : io::IoTally());
     outcome.active = stream.finished() - std::max(stream.plan().start, measured_from_);
     if (outcome.tally.completed > 0) outcome.p99 = stream.p99();
+    outcome.caveats = stream.caveats();
     outcome.done_share = done_share(id, outcome.tally);
   }
   state.stream.reset();

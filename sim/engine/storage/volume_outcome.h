@@ -2,6 +2,7 @@
 
 #include <optional>
 
+#include "sim/io/caveats.h"
 #include "sim/io/tally.h"
 
 namespace iowatt::engine {
@@ -12,6 +13,7 @@ struct VolumeOutcome {
   Duration active;
   std::optional<Duration> p99;
   std::optional<double> done_share;  ///< The share of what it asked for that was done; nothing if it never started.
+  io::Caveats caveats;
 };
 
 }  // namespace iowatt::engine

@@ -67,6 +67,7 @@ Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled
           .bursts = plan.facts.recorded || (!sampled && bursts_matter(flow, hardware)),
           .locality = plan.page_cache > Bytes() && (plan.facts.skewed || chasing_writes),
           .sleep = waits_for_waking(flow, hardware),
+          .trims = std::ranges::any_of(stations_of(flow), [](const Flow::Use& use) { return use.station->gets_trims; }),
           .tails = !sampled && plan.latency_limit != never};
 }
 

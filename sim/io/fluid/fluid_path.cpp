@@ -23,6 +23,15 @@ Entry& entry_for(std::vector<Entry>& entries, Key Entry::*key, Key value, std::s
   return entries.back();
 }
 
+/// Those of a copy count as unknown, and those of a trace as starting at 0.
+AddressRange addresses_used(const StreamPlan& plan, const IoRates& rates) {
+  if (!plan.counted) return {};
+  const Bytes size = plan.context.volume_size;
+  if (!plan.facts.declared || rates.footprint > size) return {0, std::min(size, rates.footprint).value};
+  const Bytes end = plan.facts.extent > Bytes() ? std::clamp(plan.facts.extent, rates.footprint, size) : size;
+  return {(end - rates.footprint).value, rates.footprint.value};
+}
+
 /// Adds up a path from the fan-outs of a stream's reads and writes, on its layout, its mirror and its sources.
 class PathBuilder {
 public:
@@ -59,7 +68,7 @@ private:
   /// Returns the share of the stream's requests that fail here.
   double add(const Layout& side, Op op, double size, double weight, bool awaited) {
     if (weight <= 0) return 0;
-    const FanOut& fan_out = fan_outs_.of(side, op, size, hardware_.slots());
+    const FanOut& fan_out = fan_outs_.of(side, op, size, hardware_.slots(), used_);
     const double scale = size / FanOutCache::size_used(size);
     path_.delay_s += weight * fan_out.delay_s;
     add_drives(fan_out, weight, scale, awaited);
@@ -95,7 +104,8 @@ private:
     mix.read_size = ratio(sums.read_size, sums.read_share, 4096);
     mix.write_size = mix.read_share < 1 - 1e-12 ? sums.write_size / (part.operations - sums.read_share) : 4096;
     if (!layout.table) return;
-    const double spread = 1.0 * layout.table->width() / layout.data / static_cast<double>(layout.targets.size());
+    const std::size_t drives = layout.mirror || !plan_.sources.empty() ? layout.targets.size() : path_.drives.size();
+    const double spread = std::min(1.0, 1.0 * layout.table->width() / layout.data / static_cast<double>(drives));
     mix.footprint = Bytes(static_cast<std::uint64_t>(static_cast<double>(rates_.footprint.value) * spread));
     // A pool scatters its objects, so a run of addresses jumps at the end of each.
     if (layout.salt)
@@ -172,7 +182,7 @@ private:
     const Layout& layout = plan_.layout;
     double operations = 0;
     double busy_s = 0;
-    for (const auto& [drive, on] : fan_outs_.of(layout, Op::read, rates_.read_size, hardware_.slots()).drives) {
+    for (const auto& [drive, on] : fan_outs_.of(layout, Op::read, rates_.read_size, hardware_.slots(), used_).drives) {
       operations += on.reads;
       busy_s +=
           on.reads * ServiceTime(hardware_.sheet(drive))
@@ -187,6 +197,7 @@ private:
   const IoRates& rates_;
   Hardware& hardware_;
   FanOutCache& fan_outs_;
+  AddressRange used_ = addresses_used(plan_, rates_);
   std::map<std::pair<Site, Site>, OnConnection> connections_;
 };
 

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/ratio.h"
 #include "sim/io/stations/rate_limiter.h"
 
 namespace iowatt::io {
@@ -87,9 +88,12 @@ void FluidStream::set_pace(Pace pace, Duration now) {
   if (pace.rate * pace.work != cpu_rate()) report_cpu(now);
   const Pace before = std::exchange(pace_, pace);
   // By Little's law, a closed loop that is held back waits out the rest of each turn.
-  pace_.latency_s = closed() && pace.rate > 0 && held_back()
-                        ? std::max(0.0, rates().depth / pace.rate - to_seconds(rates().think))
-                        : pace.latency_s + cap_wait_s();
+  const double of_all_s =
+      closed() && pace.rate > 0 && held_back()
+          ? rates().depth / pace.rate - to_seconds(rates().think) - path_.failing * to_seconds(failure_delay)
+          : pace.latency_s + cap_wait_s();
+  // A path's times are means over all requests, and those that fail have spent none of that.
+  pace_.latency_s = ratio(std::max(0.0, of_all_s), 1 - path_.failing);
   if (behind_ || before.rate != pace_.rate || before.latency_s != pace_.latency_s) end_steadiness(now);
   next_event_ = finished_ == never ? demand_.next_change(now, pace.rate, behind_) : never;
   if (pace.rate > 0 && std::isfinite(path_.holds_until_bytes)) {

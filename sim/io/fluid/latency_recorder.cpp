@@ -39,7 +39,8 @@ void LatencyRecorder::add_spread(double requests, double least_s, double most_s)
     unpooled_ += requests / points;
     const auto whole = static_cast<std::uint64_t>(unpooled_);
     unpooled_ -= static_cast<double>(whole);
-    if (whole > 0) pooled_.add(from_seconds(latency_s), whole);
+    // Even a fraction of a request counts for the longest latency.
+    if (requests > 0) pooled_.add(from_seconds(latency_s), whole);
   }
 }
 

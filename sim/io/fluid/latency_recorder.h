@@ -42,7 +42,7 @@ private:
   std::uint32_t kind_ = 0;
   std::shared_ptr<LatencySamples> samples_;
   double unsketched_ = 0;  ///< Requests with the latencies of the samples that are not in the sketch yet.
-  double unpooled_ = 0;    ///< The fraction of a request that is left over, as the pooled histogram counts whole ones.
+  double unpooled_ = 0.5;  ///< The fraction of a request that is left over, as the pooled histogram counts whole ones.
   std::unique_ptr<LatencySketch> sketch_;
   Histogram& pooled_;
   RecentLatencies* recent_;

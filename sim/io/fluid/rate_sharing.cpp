@@ -317,12 +317,14 @@ void RateSharing::note_waits(Station& station) {
 void RateSharing::commit_drive(Station& station, Duration now) {
   FluidDriveQueue& queue = *station.queue;
   bool overloaded = false;
+  station.gets_trims = false;
   station.load = station.open_load = 0;
   for (std::size_t i = 0; i < station.users.size(); ++i) {
     const auto [flow, index] = station.users[i];
     const FluidStream& stream = *flow->stream;
     const double load = stream.rate() * stream.path().drives[index - Flow::own_limits].occupancy_s;
     station.load += load;
+    station.gets_trims |= stream.plan().facts.trims;
     station.open_load += stream.closed() ? 0 : load;
     if (flow->uses[index].allowance <= stream.rate() * 1.002) {
       overloaded |= !stream.closed();

@@ -59,11 +59,11 @@ TailSampler::Tenant TailSampler::whole_tenant(const Flow& flow) const {
   } else if (stream.closed() && !flow.held_by_drive() && stream.rate() < stream.rates().iops) {
     tenant.cap.iops = tenant.rate;
   }
-  tenant.signature =
-      Random::mix(signature_of(tenant.rates, 0.05) +
-                  hash_of(tenant.measured, tenant.drawn, plan.workload->kind_of(plan.context),
-                          plan.context.volume_size.value, level_of(tenant.cap.iops, 0.05), tenant.cap.bandwidth.value,
-                          plan.weight, plan.latency_limit.value, level_of(stream.path().transit_s, 0.1)));
+  tenant.signature = Random::mix(signature_of(tenant.rates, 0.05) +
+                                 hash_of(tenant.measured, tenant.drawn, plan.workload->kind_of(plan.context),
+                                         plan.context.volume_size.value, level_of(tenant.cap.iops, 0.05),
+                                         tenant.cap.bandwidth.value, plan.weight, plan.latency_limit.value,
+                                         level_of(stream.path().transit_s, 0.1), stream.path().drives.size()));
   // How long it waits for links stands for the traffic that others send over them.
   if (flow.link_wait_s > 0)
     tenant.signature += hash_of(level_of(1 + flow.link_wait_s / stream.path().transit_s, 0.2)) - hash_of(0);

@@ -9,20 +9,27 @@
 namespace iowatt::results {
 namespace {
 
-const FigureList<Histogram>& latency_figure_list() {
+/// Requests' latencies. Rates give fractions of requests, which a histogram rounds, so the mean comes apart from it.
+struct Latencies {
+  const Histogram& all;
+  Duration mean;
+};
+
+const FigureList<Latencies>& latency_figure_list() {
   const auto quantile = [](double share) {
-    return [share](const Histogram& latencies) { return to_microseconds(latencies.quantile(share)); };
+    return [share](const Latencies& latencies) { return to_microseconds(latencies.all.quantile(share)); };
   };
-  static const auto list = FigureList<Histogram>()
+  static const auto list = FigureList<Latencies>()
                                .add("mean", "Mean latency of the completed requests",
-                                    [](const Histogram& latencies) { return to_microseconds(latencies.mean()); })
+                                    [](const Latencies& latencies) { return to_microseconds(latencies.mean); })
                                .add("p50", "Their median latency. Percentiles are exact to 1%", quantile(0.5))
                                .add("p90", "The latency that 90% of them kept within", quantile(0.9))
                                .add("p95", "The latency that 95% of them kept within", quantile(0.95))
                                .add("p99", "The latency that 99% of them kept within", quantile(0.99))
                                .add("p999", "The latency that 99.9% of them kept within", quantile(0.999))
-                               .add("max", "The longest latency",
-                                    [](const Histogram& latencies) { return to_microseconds(latencies.max()); });
+                               .add("max", "The longest latency", [](const Latencies& latencies) {
+                                 return to_microseconds(std::max(latencies.all.max(), latencies.mean));
+                               });
   return list;
 }
 
@@ -67,13 +74,15 @@ const FigureList<IoTotals>& io_figure_list() {
                [](const IoTotals& io) { return ratio(io.tally.completed, to_seconds(io.duration)); })
           .add("bytes_per_s", "Throughput, of reads and writes together",
                [](const IoTotals& io) { return ratio(io.tally.bytes(), to_seconds(io.duration)); })
-          .include("latency_us.", latency_figure_list(),
-                   [](const IoTotals& io) -> const Histogram& { return io.latencies; });
+          .include("latency_us.", latency_figure_list(), [](const IoTotals& io) {
+            return Latencies{io.latencies,
+                             Duration(static_cast<std::int64_t>(ratio(io.tally.latency_ns, io.tally.completed)))};
+          });
   return list;
 }
 
 void set_latency(Figures& figures, const std::string& prefix, const Histogram& latencies) {
-  latency_figure_list().set(figures, latencies, prefix + ".");
+  latency_figure_list().set(figures, {latencies, latencies.mean()}, prefix + ".");
 }
 
 void set_io(Figures& figures, const io::IoTally& tally, const Histogram& latencies, Duration duration) {

@@ -133,6 +133,12 @@ void declare_io(RunFigures& list) {
              [](const RunTotals& run) { return run.accounts.traffic.image_bytes; })
       .count("io.network_bytes", "Bytes of I/O that crossed the network",
              [](const RunTotals& run) { return run.accounts.traffic.network_bytes; })
+      .count("io.volumes_in_doubt",
+             "Volumes with a `caveat` in `volumes.csv`, whose figures this fidelity cannot vouch for",
+             [](const RunTotals& run) {
+               return count_of(run.outcome.volumes,
+                               [](const engine::VolumeOutcome& volume) { return volume.caveats.any(); });
+             })
       .add("io.simulated_share", "The share of the completed requests that were simulated one by one: 0 at `fluid`",
            [](const RunTotals& run) {
              if (run.inventory.fidelity == scenario::Fidelity::request) return 1.0;
@@ -303,11 +309,15 @@ Figures figures_of(const scenario::Scenario& scenario, const scenario::Inventory
 }
 
 ResultSection run_section() {
-  ResultSection section{"A run",
-                        "Each figure is also a column of `runs.csv`, with `_` for `.` and the unit last: "
-                        "`io.latency_us.p99` is `io_latency_p99_us`. That table starts with `run` and a column for "
-                        "each swept key. Figures leave out the `warm_up`.",
-                        {{"name", "The swept keys and their values, as text"}, {"parameters", "The same, as a map"}}};
+  ResultSection section{
+      "A run",
+      "Each figure is also a column of `runs.csv`, with `_` for `.` and the unit last: "
+      "`io.latency_us.p99` is `io_latency_p99_us`. That table starts with `run` and a column for "
+      "each swept key. Figures leave out the `warm_up`.",
+      {{"name", "The swept keys and their values, as text"},
+       {"parameters", "The same, as a map"},
+       {"warnings",
+        "A sentence for each [caveat](../models/fidelity.md#caveats), which names its volumes. Not in `runs.csv`"}}};
   run_figure_list().describe(section);
   return section;
 }

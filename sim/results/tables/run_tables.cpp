@@ -249,7 +249,11 @@ const Table<VolumeRow>& volumes_table() {
           .add("violated_s", "The part of that in which it missed one",
                [](const VolumeRow& row) { return to_seconds(row.slo.violated); })
           .add("violating", "Whether that is more than its `tolerance`",
-               [](const VolumeRow& row) { return is_violating(row.volume, row.run.outcome); });
+               [](const VolumeRow& row) { return is_violating(row.volume, row.run.outcome); })
+          .add("caveat",
+               "What `fluid` or `auto` [could not know](../models/fidelity.md#caveats) of it, such as `saturated` or "
+               "`bursts;tails`. Usually empty",
+               [](const VolumeRow& row) { return row.served.caveats.names(); });
   return table;
 }
 

@@ -13,6 +13,7 @@
 #include "sim/profiling/training.h"
 #include "sim/results/figures/run_detail.h"
 #include "sim/results/figures/run_figures.h"
+#include "sim/results/figures/warnings.h"
 #include "sim/results/tables/run_tables.h"
 #include "sim/scenario/inventory/feasibility.h"
 
@@ -65,9 +66,10 @@ void perform_run(const Sweep& sweep, std::size_t run, const std::string& folder,
   events.commit();
   results::write_run_tables(folder, name, inventory, outcome);
   const results::Figures figures = results::figures_of(scenario, inventory, outcome);
-  const results::Json result = {{"version", 1},
-                                {"run", results::run_json(name, figures, json_of(sweep.parameters(run)))},
-                                {"detail", results::detail_of(inventory, outcome)}};
+  results::Json result = {{"version", 1},
+                          {"run", results::run_json(name, figures, json_of(sweep.parameters(run)))},
+                          {"detail", results::detail_of(inventory, outcome)}};
+  result["run"]["warnings"] = results::warnings_of(inventory, outcome);
   if (auto* listener = dynamic_cast<RunListener*>(policy.get())) {
     listener->run_ended(outcome.warm_up + outcome.duration,
                         {outcome.accounts.energy.all.total(), outcome.accounts.slo.violated},

@@ -57,7 +57,17 @@ void add_costs(Verdict& verdict, const results::Json& best) {
   if (mean["slo.slatah"] > 0)
     verdict.notes.push_back(
         fmt::format("Its hosts were short of CPU for {:.2g}% of their time.", 100 * mean["slo.slatah"]));
-  if (mean["slo.p99_by_mean"] > 0) verdict.notes.push_back(fmt::format("Warning: {}.", percentiles_by_mean));
+  if (mean["slo.p99_by_mean"] > 0) {
+    verdict.notes.emplace_back(
+        "Warning: 'fidelity: fluid' knows no tails, so percentiles were judged by mean latencies, and too kindly. "
+        "'fidelity: auto' judges them properly.");
+  }
+  if (const double in_doubt = mean["io.volumes_in_doubt"]; in_doubt > mean["slo.p99_by_mean"]) {
+    verdict.notes.push_back(
+        fmt::format("Warning: at this fidelity the latencies of {:.6g} volume{} may be far off. The column 'caveat' of "
+                    "volumes.csv says which, and why.",
+                    in_doubt, in_doubt == 1 ? "" : "s"));
+  }
   if (mean["slo.volumes"] == 0) return verdict.notes.push_back("No volume has an objective.");
   if (violators_of(best) == 0)
     verdict.notes.push_back(fmt::format("0 of {:.6g} volumes missed an objective.", mean["slo.volumes"]));

@@ -4,11 +4,6 @@
 
 namespace iowatt::study {
 
-/// To be said beside any answer that rests on a run with `slo.p99_by_mean`.
-inline constexpr const char* percentiles_by_mean =
-    "'fidelity: fluid' knows no tails, so percentiles were judged by mean latencies, and too kindly. "
-    "'fidelity: auto' judges them properly";
-
 /// The answer among groups that share a baseline.
 struct Verdict {
   std::string setting;  ///< The parameters that they share; empty when there are none.

@@ -168,7 +168,7 @@ int run_check(const Arguments& arguments) {
       failures > 0 && release != version()) {
     warn(
         fmt::format("the figures were recorded with release {}, and this is {}; the manual's page "
-                    "reference/corrections.md says which figures have moved",
+                    "reference/upgrading.md says which figures have moved",
                     printable(release), version()));
   }
   return failures > 0 ? 1 : 0;

@@ -6,6 +6,7 @@
 
 #include "core/strings.h"
 #include "sim/results/explain/story.h"
+#include "sim/results/figures/warnings.h"
 #include "sim/results/tables/run_tables.h"
 #include "sim/results/tables/table_reader.h"
 #include "sim/study/folder/study_folder.h"
@@ -123,7 +124,7 @@ void explain_guest(const std::string& folder, const results::Json& runs, const A
   results::RunRecords records = results::read_run_records(folder, name, sought.guest);
   records.violations_left_out = left_out.value("violations", 0.0) > 0;
   if (records.guests.empty()) throw InputError({folder}, "its tables are of other runs than its summary");
-  if (results::figures_of(run)["slo.p99_by_mean"] > 0) warn(study::percentiles_by_mean);
+  for (const std::string& warning : results::warnings_of(run)) warn(warning);
   const results::GuestRecord& guest = records.guests.begin()->second;
   const results::Story story = results::story_of(guest, records);
   if (arguments.has("json")) {

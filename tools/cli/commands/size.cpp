@@ -5,6 +5,7 @@
 
 #include "core/strings.h"
 #include "core/text/text_table.h"
+#include "sim/results/figures/warnings.h"
 #include "sim/study/executors/interruption.h"
 #include "sim/study/folder/manifest.h"
 #include "sim/study/verdict/sizing.h"
@@ -159,7 +160,7 @@ private:
       SizeTrial& trial = trials_[range_.place_of(parameters.find(range_.key())->text).value()];
       const results::Figures figures = results::figures_of(summary.at("runs").at(run));
       *trial.energy += Joules(figures["energy_j.total"] / seeds);
-      if (figures["slo.p99_by_mean"] > 0) warn(study::percentiles_by_mean);
+      for (const std::string& warning : results::warnings_of(summary.at("runs").at(run))) warn(warning);
       const std::vector<std::string> faults = study::shortcomings(figures);
       if (faults.empty() || !trial.fault.empty()) continue;
       const Node* seed = parameters.find("seed");
