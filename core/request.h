@@ -52,6 +52,10 @@ struct IoRates {
   float gap_variation = 1;
   /// Where these rates are the mean over short bursts and pauses: the rate within a burst, as a multiple of `iops`.
   float burst_factor = 1;
+  /// The share of the writes that start or end within a page of 4 KiB.
+  float unaligned_share = 0;
+  /// The variance of the requests' sizes over their squared mean; 0 where they are equal, or it is not known.
+  float size_variation = 0;
 
   double mean_size() const { return read_share * read_size + (1 - read_share) * write_size; }
   bool operator==(const IoRates&) const = default;

@@ -21,7 +21,7 @@ struct DriveCounters {
   double media_bytes_written = 0;  ///< With garbage collection and padding. Their ratio is the write amplification.
   double life_used = 0;            ///< Share of an SSD's endurance.
   const char* state = "";          ///< Now: "fresh", "transition" or "steady" for an SSD.
-  bool sleeping = false;           ///< Now: spun down, or in the deepest state of an SSD.
+  bool sleeping = false;           ///< Now, in any of them.
 };
 
 /// A drive, request by request. Its time starts at 0 and never goes back; how often `advance` is called has no effect

@@ -34,6 +34,16 @@ inline double queueing_factor(double utilization) {
   return bounded / (2 * (1 - bounded));
 }
 
+/// The same for any arrivals and service times, each with its variance over its squared mean: Kingman's formula, with
+/// the correction of Krämer and Langenbach-Belz for arrivals that are more regular than a Poisson process.
+inline double queueing_factor(double utilization, double gap_variation, double service_variation) {
+  const double variation = gap_variation + service_variation;
+  if (utilization <= 0 || variation <= 0) return 0;
+  const double regularity = std::max(0.0, 1 - gap_variation);
+  return variation * queueing_factor(utilization) *
+         std::exp(-2 * std::max(0.0, 1 - utilization) * regularity * regularity / (3 * utilization * variation));
+}
+
 /// IoRates::gap_variation of several streams together. The more evenly spaced streams there are, the more their sum
 /// looks like a Poisson process. It is 1 beside a closed loop, whose arrivals follow from the service.
 inline double joint_gap_variation(std::span<const IoRates> demands) {

@@ -57,7 +57,7 @@ void PowerStates::report(Duration quiet_since, Duration now, DriveCounters& coun
   counters.idle_energy = idle_energy_of(*spec_, now, rested_ + rest);
   counters.active_energy += spec_->waking_power() * waking;
   counters.asleep = sum_of(rested_ + rest);
-  counters.sleeping = rest.back() > Duration();
+  counters.sleeping = sum_of(rest) > Duration();
   counters.wake_ups = wake_ups_;
 }
 
@@ -82,7 +82,7 @@ double FluidPowerStates::pass(Duration interval, const Work& work, DriveCounters
   counters.idle_energy += idle_energy_of(spec, interval, low);
   counters.active_energy += paid;
   counters.asleep += sum_of(low);
-  counters.sleeping = quiet_ > spec.sleep_timeout();
+  counters.sleeping = quiet_ > spec.timeouts().front();
   return 0;
 }
 
@@ -106,10 +106,10 @@ double FluidPowerStates::pass_at_work(Duration interval, const Work& work, Drive
 
   // Work that finds the drive at rest wakes it, as far as the gaps of that work would not have it rest anyway.
   if (quiet_ > spec.timeouts().front()) wake_ups_ += 1 - past.front();
-  if (quiet_ > spec.sleep_timeout()) {
-    waking_left_ = from_seconds(exit * (1 - past.back()));
-    waking_unpaid_ += spec.waking_power() * waking_left_;
+  for (std::size_t i = 0; i < past.size(); ++i) {
+    if (quiet_ > spec.timeouts()[i]) waking_left_ = from_seconds(to_seconds(spec.exits()[i]) * (1 - past[i]));
   }
+  if (quiet_ > spec.sleep_timeout()) waking_unpaid_ += spec.waking_power() * waking_left_;
   quiet_ = {};
   // A real drive does the work after it has woken. Here both go on at once, so waking is billed more slowly.
   const Watts steadily = spec.waking_power() * (wake_rate * exit);
@@ -126,7 +126,7 @@ double FluidPowerStates::pass_at_work(Duration interval, const Work& work, Drive
   counters.asleep += sum_of(low);
   counters.sleeping = false;
   counters.wake_ups = static_cast<std::uint64_t>(std::llround(wake_ups_));
-  return std::min(first_wait + gaps * past.back() * exit * (1 + iops * exit / 2), exit) +
+  return std::min(first_wait + gaps * past.back() * exit * (1 + iops * exit / 2), std::max(exit, first_wait)) +
          (past[0] - past[1]) * to_seconds(spec.doze_exit) + (past[1] - past[2]) * to_seconds(spec.low_rpm_exit);
 }
 

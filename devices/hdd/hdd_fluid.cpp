@@ -155,7 +155,12 @@ private:
         writers_ <= 1 ? 1 : 1 + std::max(0.0, pace.phase - round) / (round + 1 / (writes_a_second + 1e-12));
     const double restarts =
         sequential * (caches() ? std::min(1.0, visits * pace.phases / (writes_a_second + 1e-12)) : 1);
-    const double ragged = demand.write_size < sector() ? 2 * half_turn_ : 0;
+    // A write that ends within a sector must read it first, which takes a turn. A run of such writes loses a turn at
+    // the end of each segment of the cache, since the next segment starts within the sector that has just been written.
+    const double unaligned = demand.write_size < sector() ? 1 : sector() >= 4096 ? demand.unaligned_share : 0;
+    const double ragged = unaligned * 2 * half_turn_;
+    const double in_a_segment =
+        caches() ? std::floor(static_cast<double>(d_.segment_bytes()) / (demand.write_size + sector())) : 1;
     // A long cached write starts with whichever of its sectors comes first. Among many choices there is less wait to
     // save.
     const double of_a_track = caches() ? std::min(1.0, demand.write_size * byte_time_ / (2 * half_turn_)) : 0;
@@ -165,6 +170,7 @@ private:
     const double saved_on_run = 2 * tracks * (tracks - (tracks + 1) * std::exp(-1 / tracks));
     const double writing =
         writes * ((1 - sequential) * (std::max(0.0, to_write - saved) + ragged) +
+                  sequential * ragged / std::max(1.0, in_a_segment) +
                   restarts * (returning - half_turn_ * saved_on_run) + demand.write_size * byte_time_);
     const double passing = writes * demand.write_size * byte_time_;
     const double energy = d_.positioning_power(false).value * read_moves * to_read +

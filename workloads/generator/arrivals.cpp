@@ -10,7 +10,15 @@ ArrivalClock::ArrivalClock(const Job& job, const Random& random) : job_(job), ra
   const Duration cycle = job.arrivals == Arrivals::on_off ? job.on_time + job.off_time : job.period;
   phase_ = job.phase ? to_seconds(Duration(job.phase->value % cycle.value)) : random_.uniform() * to_seconds(cycle);
   even_phase_ = even_time(phase_);
-  hides_bursts_ = job.arrivals == Arrivals::on_off && cycle <= 2_s;
+  if (job.arrivals == Arrivals::on_off && cycle <= 2_s) {
+    // A rate means little for a handful of requests, and following it would cost more than the requests themselves.
+    constexpr double fewest_requests_in_a_burst = 20;
+    // After so many cycles, a part of one more is less than 1% of the requests.
+    constexpr std::int64_t cycles_shown = 50;
+    bursts_hidden_from_ = rate_ * to_seconds(cycle) >= fewest_requests_in_a_burst
+                              ? cycle * cycles_shown - from_seconds(phase_)
+                              : Duration();
+  }
   if (job.rate) lead_ = 0.999 * random_.uniform();
 }
 
@@ -60,20 +68,18 @@ Duration ArrivalClock::next() {
 Duration ArrivalClock::steady_until(Duration from) const {
   if (job_.arrivals == Arrivals::diurnal) return from;
   const Duration cycle = job_.on_time + job_.off_time;
-  if (job_.arrivals != Arrivals::on_off || hides_bursts_) return never;
+  if (job_.arrivals != Arrivals::on_off || from >= bursts_hidden_from_) return never;
   const Duration into((from + from_seconds(phase_)).value % cycle.value);
   return from + (into < job_.on_time ? job_.on_time : cycle) - into;
 }
 
-double ArrivalClock::hidden_burst_factor() const {
-  return hides_bursts_ ? (job_.on_time + job_.off_time) / job_.on_time : 1;
+double ArrivalClock::hidden_burst_factor(Duration time) const {
+  return time >= bursts_hidden_from_ ? (job_.on_time + job_.off_time) / job_.on_time : 1;
 }
 
 bool ArrivalClock::show_bursts() {
-  // A rate means little for a handful of requests, and following it would cost more than the requests themselves.
-  constexpr double fewest_requests_in_a_burst = 20;
-  if (rate_ * to_seconds(job_.on_time + job_.off_time) >= fewest_requests_in_a_burst) hides_bursts_ = false;
-  return !hides_bursts_;
+  if (bursts_hidden_from_ > Duration()) bursts_hidden_from_ = never;
+  return bursts_hidden_from_ == never;
 }
 
 double ArrivalClock::mean_rate(Duration from, Duration to) const {

@@ -18,10 +18,10 @@ public:
   /// The expected requests a second over [from, to).
   double mean_rate(Duration from, Duration to) const;
   /// When the burst or the pause that is under way at `from` ends. To save work, bursts in a cycle of 2 s or less
-  /// count as one steady rate until `show_bursts` is called.
+  /// count as one steady rate after the first few, unless `show_bursts` is called.
   Duration steady_until(Duration from) const;
   /// As IoRates::burst_factor.
-  double hidden_burst_factor() const;
+  double hidden_burst_factor(Duration time) const;
   /// As RateSource::show_bursts.
   bool show_bursts();
 
@@ -36,7 +36,7 @@ private:
   double even_phase_ = 0;  ///< The same in even time.
   double lead_ = 0;        ///< Share of a gap before the first request, so that streams do not march in step.
   double count_ = 0;       ///< Mean gaps so far.
-  bool hides_bursts_ = false;
+  Duration bursts_hidden_from_ = never;
   Duration last_;
 };
 

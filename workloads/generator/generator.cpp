@@ -127,12 +127,17 @@ public:
   GeneratedRates(std::shared_ptr<const Job> job, const StreamContext& context)
       : job_(std::move(job)),
         rates_(job_rates(*job_, job_bounds(*job_, context.volume_size))),
-        clock_(*job_, context.random.fork("arrivals")) {}
+        clock_(*job_, context.random.fork("arrivals")) {
+    const std::array<SizeMix, 2>& sizes = job_->sizes;
+    const double mean_square = std::lerp(sizes[1].mean_square(), sizes[0].mean_square(), job_->read_share);
+    rates_.gap_variation = job_->has_poisson_gaps() ? 1 : 0;
+    rates_.unaligned_share = (sizes[1].least() | job_->alignment[1]) % 4096 != 0 ? 1 : 0;
+    rates_.size_variation = static_cast<float>(std::max(0.0, mean_square / std::pow(job_->mean_size(), 2) - 1));
+  }
 
   IoRates over(Duration from, Duration to) override {
     IoRates rates = rates_;
-    rates.gap_variation = job_->has_poisson_gaps() ? 1 : 0;
-    rates.burst_factor = static_cast<float>(clock_.hidden_burst_factor());
+    rates.burst_factor = static_cast<float>(clock_.hidden_burst_factor(from));
     const Duration end = std::min(to, job_->runtime);
     rates.iops = from >= job_->runtime ? 0 : clock_.mean_rate(from, end);
     if (from < end && end < to) rates.iops *= (end - from) / (to - from);

@@ -279,6 +279,15 @@ Duration parse_fio_time(std::string_view text, Duration unit) {
   return time;
 }
 
+double SizeMix::mean_square() const {
+  double sum = 0;
+  for (const Entry& entry : entries) {
+    const double multiples = std::floor(static_cast<double>(entry.high) / entry.low);
+    sum += entry.share * entry.low * entry.low * (multiples + 1) * (2 * multiples + 1) / 6;
+  }
+  return sum;
+}
+
 double SizeMix::mean() const {
   double sum = 0;
   for (const Entry& entry : entries) sum += entry.share * (entry.low / 2.0 + entry.high / 2.0);

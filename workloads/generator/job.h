@@ -25,6 +25,7 @@ struct SizeMix {
   std::vector<Entry> entries = std::vector<Entry>(1, Entry{4096, 4096, 1});
 
   double mean() const;
+  double mean_square() const;
   std::uint32_t least() const;
   std::uint32_t most() const;
 };

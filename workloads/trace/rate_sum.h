@@ -16,6 +16,7 @@ public:
     requests_[direction] += 1;
     bytes_[direction] += request.size;
     sequential_ += request.offset == ends_[direction] ? 1 : 0;
+    unaligned_[direction] += (request.offset | request.size) % 4096 != 0 ? 1 : 0;
     ends_[direction] = request.offset + request.size;
   }
 
@@ -36,9 +37,13 @@ public:
     if (const double count = requests_[0] + requests_[1]; count > 0 && length.value > 0) {
       rates = {count / to_seconds(length), requests_[0] / count, sequential_ / count};
       if (requests_[0] > 0) rates.read_size = bytes_[0] / requests_[0];
-      if (requests_[1] > 0) rates.write_size = bytes_[1] / requests_[1];
+      if (requests_[1] > 0) {
+        rates.write_size = bytes_[1] / requests_[1];
+        rates.unaligned_share = static_cast<float>(static_cast<double>(unaligned_[1]) / requests_[1]);
+      }
     }
     requests_ = bytes_ = {};
+    unaligned_ = {};
     sequential_ = 0;
     return rates;
   }
@@ -46,6 +51,7 @@ public:
 private:
   std::array<double, 2> requests_{};
   std::array<double, 2> bytes_{};
+  std::array<std::uint64_t, 2> unaligned_{};
   double sequential_ = 0;
   std::array<std::uint64_t, 2> ends_{~std::uint64_t{0}, ~std::uint64_t{0}};
 };

@@ -56,6 +56,7 @@ Duration Demand::next_change(Duration now, double rate, bool behind) const {
 bool Demand::show_bursts(Duration now) {
   if (!source_->show_bursts()) return false;
   to_ = std::min(to_, now);
+  rates_.burst_factor = 1;
   return true;
 }
 

@@ -23,7 +23,7 @@ bool near_saturation(const Flow& flow) {
   const FluidStream& stream = *flow.stream;
   // The rate of a cap is known exactly, and a backlog that is worked off quickly hardly depends on how quickly.
   if (stream.queueing()) return flow.tightest != Flow::wish && stream.rate() < 2 * stream.rates().iops;
-  if (!stream.held_back() && stream.rates().gap_variation > 0 && cap_load(stream) > 0.95) return true;
+  if (!stream.held_back() && stream.cap_wait_s() > 0 && cap_load(stream) > 0.95) return true;
   return std::ranges::any_of(stations_of(flow), [](const Flow::Use& use) {
     const Station& station = *use.station;
     return station.kind == Station::Kind::drive ? station.queue->overloaded() || station.open_load > 0.8
@@ -31,11 +31,12 @@ bool near_saturation(const Flow& flow) {
   });
 }
 
-bool waits_for_waking(const Flow& flow, const Hardware& hardware) {
+bool waits_for_waking(const Flow& flow, const Hardware& hardware, Duration now) {
   const FluidPath& path = flow.stream->path();
   for (std::size_t i = 0; i < path.drives.size(); ++i) {
     const DriveSheet& sheet = hardware.sheet(path.drives[i].drive);
     const Flow::Use& use = stations_of(flow)[i];
+    if (use.station->queue->waking(now)) return true;
     if (may_rest(sheet) && use.station->load < 0.3 &&
         use.latency_s > 2 * ServiceTime(sheet).latency_s(path.drives[i].mix))
       return true;
@@ -58,7 +59,7 @@ bool bursts_matter(const Flow& flow, const Hardware& hardware) {
          });
 }
 
-Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled) {
+Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled, Duration now) {
   const StreamPlan& plan = flow.stream->plan();
   const IoRates& rates = flow.stream->rates();
   // The reads of a sequential mix hit or miss by how far they happen to lie behind its writes.
@@ -66,7 +67,7 @@ Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled
   return {.saturated = near_saturation(flow),
           .bursts = plan.facts.recorded || (!sampled && bursts_matter(flow, hardware)),
           .locality = plan.page_cache > Bytes() && (plan.facts.skewed || chasing_writes),
-          .sleep = waits_for_waking(flow, hardware),
+          .sleep = waits_for_waking(flow, hardware, now),
           .trims = std::ranges::any_of(stations_of(flow), [](const Flow::Use& use) { return use.station->gets_trims; }),
           .tails = !sampled && plan.latency_limit != never};
 }

@@ -9,6 +9,6 @@ namespace iowatt::io {
 bool bursts_matter(const Flow& flow, const Hardware& hardware);
 
 /// What its rates cannot tell of a flow at its present pace. With samples, less is in doubt.
-Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled);
+Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled, Duration now);
 
 }  // namespace iowatt::io

@@ -184,7 +184,8 @@ private:
     bottlenecks_.forget_users();
     for (const Flow* flow : sharing_.changed_flows()) {
       const bool counted = flow->stream->plan().counted;
-      flow->stream->note_pace(*flow, counted ? present_caveats(*flow, hardware_, sampler_ != nullptr) : Caveats());
+      flow->stream->note_pace(*flow,
+                              counted ? present_caveats(*flow, hardware_, sampler_ != nullptr, now_) : Caveats());
       Entry& entry = *entries_[flow->stream->place];
       reschedule(entry.event, {flow->stream->next_event(), &entry, flow->stream->serial});
     }

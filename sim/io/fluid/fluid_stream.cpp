@@ -71,7 +71,7 @@ bool FluidStream::falls_behind(double rate) {
 }
 
 double FluidStream::cap_wait_s() const {
-  if (held_back() || path_.uncached.gap_variation == 0) return 0;
+  if (held_back()) return 0;
   IoRates uncached = path_.uncached;
   uncached.iops = pace_.rate * (1 - path_.hits);
   return (1 - path_.hits) * RateLimiter::mean_wait_s(plan_.cap, uncached);

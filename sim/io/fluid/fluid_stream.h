@@ -39,7 +39,10 @@ public:
   /// Its layout or its drives may have changed.
   void forget_path() { path_known_ = false; }
   /// As Demand::show_bursts. If it returns true, call `prepare`.
-  bool show_bursts(Duration now) { return !demand_.piece_over(now) && demand_.show_bursts(now); }
+  bool show_bursts(Duration now) {
+    forget_path();
+    return !demand_.piece_over(now) && demand_.show_bursts(now);
+  }
 
   const FluidPath& path() const { return path_; }
   const IoRates& rates() const { return demand_.rates(); }

@@ -26,12 +26,13 @@ public:
   static double most_iops(const Cap& cap, const IoRates& mix) {
     return std::min(cap.iops, cap.bandwidth.value / mix.mean_size());
   }
-  /// The mean wait of a stream that stays below that rate: Kingman's formula for a fixed service time. A closed loop
+  /// The mean wait of a stream that stays below that rate. A closed loop
   /// has no more requests waiting than its depth.
   static double mean_wait_s(const Cap& cap, const IoRates& stream) {
     const double most = most_iops(cap, stream);
     if (!std::isfinite(most)) return 0;
-    const double ahead = stream.gap_variation * queueing_factor(stream.iops / most);
+    const double ahead =
+        queueing_factor(stream.iops / most, stream.gap_variation, most < cap.iops ? stream.size_variation : 0);
     return (stream.depth > 0 ? std::min(ahead, stream.depth - 0.5) : ahead) / most;
   }
 
