@@ -4,7 +4,7 @@
 
 #include "sim/results/figures/run_figures.h"
 #include "sim/results/figures/work_done.h"
-#include "sim/results/tables/table.h"
+#include "sim/results/tables/column_list.h"
 
 namespace iowatt::results {
 namespace {
@@ -41,8 +41,8 @@ struct FinishedRun {
 
 /// A table with its first column. The `run` of a row is a FinishedRun, or the name of a run that is still going.
 template <class Row>
-Table<Row> table_of_runs(std::string_view file, std::string_view lead) {
-  return Table<Row>(file, lead).add("run", "The run's name", [](const Row& row) {
+ColumnList<Row> table_of_runs(std::string_view file, std::string_view lead) {
+  return ColumnList<Row>(file, lead).add("run", "The run's name", [](const Row& row) {
     if constexpr (std::is_same_v<decltype(row.run), std::string_view>) {
       return row.run;
     } else {
@@ -63,7 +63,7 @@ struct HostRow {
   const EnergyLedger& energy;
 };
 
-const Table<HostRow>& hosts_table() {
+const ColumnList<HostRow>& hosts_table() {
   static const auto table =
       table_of_runs<HostRow>("hosts.csv", "A row for each run and host or store.")
           .add("host", "Its name", [](const HostRow& row) { return row.name; })
@@ -110,7 +110,7 @@ struct DriveRow {
   }
 };
 
-const Table<DriveRow>& drives_table() {
+const ColumnList<DriveRow>& drives_table() {
   static const auto table =
       table_of_runs<DriveRow>("drives.csv", "A row for each run and physical drive.")
           .add("drive", "Its host's or store's name, a slash, and its number there",
@@ -168,7 +168,7 @@ struct GuestRow {
   }
 };
 
-const Table<GuestRow>& guests_table() {
+const ColumnList<GuestRow>& guests_table() {
   static const auto table =
       table_of_runs<GuestRow>("guests.csv", "A row for each run and guest that arrived.")
           .add("guest", "Its name",
@@ -214,7 +214,7 @@ struct VolumeRow {
   const engine::SloAccounts::OfVolume& slo = run.accounts.slo.volumes[volume.id];
 };
 
-const Table<VolumeRow>& volumes_table() {
+const ColumnList<VolumeRow>& volumes_table() {
   static const auto table =
       table_of_runs<VolumeRow>("volumes.csv", "A row for each run and volume.")
           .add("volume", "Its guest's name, a slash, and its own",
@@ -277,7 +277,7 @@ struct LinkRow {
   const engine::LinkOutcome& link;
 };
 
-const Table<LinkRow>& links_table() {
+const ColumnList<LinkRow>& links_table() {
   static const auto table =
       table_of_runs<LinkRow>("links.csv",
                              "A row for each run and each link that carried anything. A link that carries both ways at "
@@ -301,7 +301,7 @@ struct ViolationRow {
   const engine::Miss& miss = violation.miss;
 };
 
-const Table<ViolationRow>& violations_table() {
+const ColumnList<ViolationRow>& violations_table() {
   static const auto table =
       table_of_runs<ViolationRow>(violations_file,
                                   "A row for each stretch of windows in which a volume missed one SLO for one cause: "
@@ -349,7 +349,7 @@ struct WindowRow {
   double seconds = to_seconds(to.time - from.time);
 };
 
-const Table<WindowRow>& windows_table() {
+const ColumnList<WindowRow>& windows_table() {
   static const auto table =
       table_of_runs<WindowRow>(windows_file,
                                "A row for each run and `window` of time, for the whole data center. Without a "
@@ -382,7 +382,7 @@ struct EventRow {
   const engine::Event& event;
 };
 
-const Table<EventRow>& events_table() {
+const ColumnList<EventRow>& events_table() {
   static const auto table =
       table_of_runs<EventRow>(
           events_file,

@@ -4,7 +4,7 @@
 
 #include "core/files/files.h"
 #include "core/strings.h"
-#include "sim/results/tables/table.h"
+#include "sim/results/tables/column_list.h"
 
 namespace iowatt::results {
 namespace {
@@ -45,9 +45,10 @@ struct GroupRow {
   const Figures::Figure& figure;
 };
 
-const Table<GroupRow>& groups_table() {
+const ColumnList<GroupRow>& groups_table() {
   static const auto table =
-      Table<GroupRow>("groups.csv", "A row for each group and figure. A column for each swept key follows the first.")
+      ColumnList<GroupRow>("groups.csv",
+                           "A row for each group and figure. A column for each swept key follows the first.")
           .custom("group", "The group's name",
                   [](const GroupRow& row, std::string_view column, TableWriter& writer) {
                     add_parameters(writer.text(column, row.group.at("name").get<std::string>()),

@@ -14,28 +14,28 @@ namespace iowatt::results {
 /// The columns of a CSV file, each declared once: a name, a meaning, and how its cell comes from a `Row`. The same
 /// declarations give the header, the rows and the table's section in the manual.
 template <class Row>
-class Table {
+class ColumnList {
 public:
   /// Writes the cell of the column that has this name.
   using Cell = void (*)(const Row& row, std::string_view name, TableWriter& writer);
 
-  Table(std::string_view file, std::string_view lead) : section_{file, lead, {}} {}
+  ColumnList(std::string_view file, std::string_view lead) : section_{file, lead, {}} {}
 
   /// `Value` is a lambda without captures. It returns a text, a flag, a number, or an optional double.
   template <class Value>
-  Table& add(std::string name, std::string_view meaning, Value /*value*/) {
+  ColumnList& add(std::string name, std::string_view meaning, Value /*value*/) {
     return custom(std::move(name), meaning, [](const Row& row, std::string_view column, TableWriter& writer) {
       write_cell(writer, column, Value()(row));
     });
   }
-  Table& custom(std::string name, std::string_view meaning, Cell cell) {
+  ColumnList& custom(std::string name, std::string_view meaning, Cell cell) {
     section_.fields.push_back({name, meaning});
     columns_.push_back({std::move(name), cell});
     return *this;
   }
   /// Adds `energy_total_j` with that meaning, and a column for each of `Parts`, all from the row's `energy`.
   template <Part... Parts>
-  Table& energy(std::string_view meaning) {
+  ColumnList& energy(std::string_view meaning) {
     add("energy_total_j", meaning, [](const Row& row) { return row.energy.total().value; });
     (columns_.push_back({part_column(Parts), write_part<Parts>}), ...);
     section_.fields.push_back({"energy_PART_j", "Its share of each part of `energy_j` that it can have"});
