@@ -27,6 +27,8 @@ struct SiteRules {
   std::optional<Share> migration_share;
   Duration max_downtime;
   Duration resume;
+  std::uint32_t max_rounds = 0;
+  Share migration_host_cpu;  ///< `migration.host_cpu`: the share of a core that it takes on each of its hosts.
 };
 
 /// What a policy is given when its run starts.

@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "core/units.h"
+#include "placement/cluster.h"
 
 namespace iowatt {
 
@@ -25,6 +25,8 @@ public:
     Bandwidth dirty_rate;
     bool live = true;  ///< False for a container, which is stopped while all of its memory is sent.
   };
+  static Memory memory_of(const Guest& guest) { return {guest.memory, guest.dirty_rate, guest.kind == GuestKind::vm}; }
+
   enum class Phase : std::uint8_t { volumes, memory, stop_and_copy };
 
   /// Plans the first round.

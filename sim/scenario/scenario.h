@@ -86,9 +86,9 @@ struct Scenario {
   PolicyChoice policy;
   Location where;
 
-  /// Over which objectives are judged.
+  /// The time over which SLOs are judged.
   Duration window_length() const { return window.value_or(60_s); }
-  /// Of a row of the table of windows.
+  /// The time that a row of the table of windows covers.
   Duration row_length() const { return window.value_or(std::max(step, 60_s)); }
   Duration scheduling_interval() const { return policy.interval > Duration() ? policy.interval : step; }
   SiteRules rules() const {
@@ -99,7 +99,9 @@ struct Scenario {
             .copy_rate = migration.copy_rate,
             .migration_share = migration.reserved,
             .max_downtime = migration.max_downtime,
-            .resume = migration.resume};
+            .resume = migration.resume,
+            .max_rounds = migration.max_rounds,
+            .migration_host_cpu = migration.host_cpu};
   }
 };
 

@@ -16,7 +16,7 @@ def compare(name: str, lab: Program) -> Rows:
     command = lab.run_command(ROOT / "scenarios" / f"{name}.yaml", f"--set=policy={json.dumps(POLICIES)}")
     groups = json.loads(lab.text(*command[1:]))["groups"]
     ours = groups[0]["mean"]["energy_j"]["total"]
-    rows: Rows = [["Policy", "kWh", "Against io-aware", "Violating volumes", "Time violated", "Rejected", "Moves"]]
+    rows: Rows = [["Policy", "kWh", "Against io-aware", "Violating volumes", "Time violated", "Rejected", "Migrations"]]
     for group in sorted(groups, key=lambda group: float(group["mean"]["energy_j"]["total"])):
         joules, slo, placement = group["mean"]["energy_j"]["total"], group["mean"]["slo"], group["mean"]["placement"]
         rows.append([group["parameters"]["policy"], f"{joules / 3.6e6:.4g}", f"{joules / ours - 1:+.1%}",

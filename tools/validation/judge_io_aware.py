@@ -98,7 +98,7 @@ def print_summary(contests: list[Contest]) -> None:
           f"{sum(bool(each.winners(False)) for each in contests)} if rivals that do less work count")
     print(f"A volume violates in {sum(each.ours.violating > 0 for each in contests)}")
     if savings:
-        print(f"Median saving on the best rival that keeps the objectives: {statistics.median(savings):.1%}, "
+        print(f"Median saving on the best rival that keeps the SLOs: {statistics.median(savings):.1%}, "
               f"in the {len(savings)} that have one")
     print(f"Median saving on the cheapest rival: {statistics.median(c.saving(c.cheapest()) for c in contests):.1%}")
     print(f"Median distance to the floor: {statistics.median(each.above_floor() for each in contests):.1%}")
@@ -110,7 +110,7 @@ def main() -> None:
     parser.add_argument("--iowatt", default=str(ROOT / "build/release/iowatt"), help="the program")
     arguments = parser.parse_args()
     header: list[object] = ["Seed", "Has", "kWh", "Violating", "Above the floor",
-                            "Saving on the best rival that keeps the objectives",
+                            "Saving on the best rival that keeps the SLOs",
                             "On the cheapest (its violating volumes)", "Beaten by"]
     print_row(header)
     print_row(["---"] * len(header))

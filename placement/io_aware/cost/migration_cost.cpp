@@ -14,6 +14,10 @@ constexpr double penalty_of_whole_host = 0.1;
 constexpr double penalty_of_moving_again = 0.02;
 /// A copy must be this many times as fast as its volume is written.
 constexpr double least_lead = 2;
+/// A copy with less of a lead than this, even at full speed, is taken never to catch up.
+constexpr double hopeless_lead = 1.2;
+/// Rates are estimates, so a round that seems only this much too long to be the last may well be the last.
+constexpr double downtime_margin = 1.05;
 
 /// Of a host that is partly loaded.
 Watts power_of_mips(const HostModel& model, double mips) {
@@ -59,71 +63,56 @@ CopyPace MigrationCosts::pace(DeviceId device, Op direction, Bytes size, double 
   return paces.fastest;
 }
 
-/// Each round sends what changed during the one before, until one is short enough to stop the guest for.
-double MigrationCosts::last_round_s(double first_s, double change_over_rate) const {
-  const double longest_s = to_seconds(prices_.rules().max_downtime);
-  if (change_over_rate >= 0.9) return first_s;
-  double round_s = first_s * change_over_rate;
-  // Rounds are seldom quicker than this, as the rates that it assumes are limits.
-  for (int round = 0; round < 30 && round_s > 1.05 * longest_s; ++round) round_s *= change_over_rate;
-  return round_s;
-}
-
-/// Returns the seconds for which they stop the guest.
-double MigrationCosts::add_copies(MigrationEstimate& migration, const Member& member, const Spot& to, Bandwidth link,
-                                  double sharers) {
+/// Also sets the migration's `copy_rate`, and counts the devices that it disturbs.
+std::vector<MigrationCosts::Copy> MigrationCosts::plan_copies(const Member& member, const Spot& to, Bandwidth link,
+                                                              double sharers, MigrationEstimate& migration) {
   const auto list = copies(member, to);
-  if (list.empty()) return 0;
+  std::vector<Copy> planned;
+  if (list.empty()) return planned;
   const auto count = static_cast<double>(list.size());
-  // The engine gives each of a move's copies the same rate.
+  // The engine gives each of a migration's copies the same rate.
   double rate = prices_.rules().copy_rate.value_or(Bandwidth(HUGE_VAL)).value / count;
-  for (const auto& copy : list) {
-    const Volume& volume = cluster_.volumes[member.pieces[copy.first].volume];
-    const double least_rate = least_lead * written_rate(volume, forecast_.stream(volume.id));
-    const DeviceId target = to.devices[copy.first];
-    for (const auto& [device, direction] : {std::pair(copy.second, Op::read), std::pair(target, Op::write)}) {
+  for (const auto& [piece, source] : list) {
+    const Volume& volume = cluster_.volumes[member.pieces[piece].volume];
+    const Stream& stream = forecast_.stream(volume.id);
+    const double written = written_rate(volume, stream);
+    Copy copy{{volume.size, {}, Bandwidth(written), stream.usual.sequential_share, stream.usual.footprint}};
+    const DeviceId target = to.devices[piece];
+    for (const auto& [device, direction] : {std::pair(source, Op::read), std::pair(target, Op::write)}) {
       double on_device = 0;
       for (const auto& other : list) on_device += other.second == device || to.devices[other.first] == device ? 1 : 0;
-      const CopyPace spare = pace(device, direction, volume.size, least_rate, migration);
+      const CopyPace spare = pace(device, direction, volume.size, least_lead * written, migration);
       rate = std::min(rate, spare.rate.value / on_device / sharers);
-      migration.energy += spare.power * (volume.size / spare.rate);
+      copy.joules_per_byte += spare.power.value / spare.rate.value;
     }
     const Device& onto = cluster_.devices[target];
-    if (!onto.host || onto.host != cluster_.devices[copy.second].host) {
+    if (!onto.host || onto.host != cluster_.devices[source].host) {
       rate = std::min(rate, link.value / 2 / count);
-      migration.energy += prices_.rules().energy_per_gb * (static_cast<double>(volume.size.value) / 1e9);
+      copy.joules_per_byte += prices_.rules().energy_per_gb.value / 1e9;
     }
+    planned.push_back(copy);
   }
   migration.copy_rate = Bandwidth(std::max(1.0, rate * count));
 
   const HostModel& model = *cluster_.hosts[member.origin->host].model;
   const IoRates requests{.iops = rate / (1 << 20), .read_share = 0, .sequential_share = 1, .write_size = 1 << 20};
-  double pause_s = 0;
-  for (const auto& copy : list) {
-    const Volume& volume = cluster_.volumes[member.pieces[copy.first].volume];
-    const double written = written_rate(volume, forecast_.stream(volume.id));
-    const Duration time = rate > 1.2 * written ? volume.size / Bandwidth(rate - written) : never;
-    migration.time = std::max(migration.time, time);
-    migration.energy += power_of_mips(model, model.io_demand(requests, DriveKind::ssd)) * time;
-    pause_s = std::max(pause_s, last_round_s(static_cast<double>(volume.size.value) / rate, written / rate));
+  const Watts of_cores = power_of_mips(model, model.io_demand(requests, DriveKind::ssd));
+  for (Copy& copy : planned) {
+    copy.volume.copy_rate = Bandwidth(rate);
+    copy.joules_per_byte += of_cores.value / rate;
   }
-  return pause_s;
+  return planned;
 }
 
-/// Likewise.
-double MigrationCosts::add_memory(MigrationEstimate& migration, const Guest& guest, HostId from, HostId to,
-                                  Bandwidth link) const {
-  const double first_s = to_seconds(guest.memory / link);
-  const double change = guest.dirty_rate / link;
-  const Duration time = from_seconds(first_s / std::max(1 - change, 0.03));
-  migration.time = std::min(never, migration.time + time);
-  migration.energy += prices_.rules().energy_per_gb * (static_cast<double>(guest.memory.value) / 1e9);
-  for (const HostId host : {from, to}) {
-    const HostModel& model = *cluster_.hosts[host].model;
-    migration.energy += power_of_mips(model, model.mips / 2) * time;
-  }
-  return to_seconds(prices_.rules().resume) +
-         (guest.kind == GuestKind::container ? first_s : last_round_s(first_s, change));
+/// Without a `memory_rate`, the guest stays on its host.
+PreCopy::Estimate MigrationCosts::rounds_of(const Guest& guest, std::span<const Copy> copies,
+                                            std::optional<Bandwidth> memory_rate) const {
+  const SiteRules& rules = prices_.rules();
+  std::vector<PreCopy::SteadyVolume> volumes(copies.size());
+  std::ranges::transform(copies, volumes.begin(), &Copy::volume);
+  return PreCopy::estimate({rules.max_rounds, from_seconds(to_seconds(rules.max_downtime) * downtime_margin)},
+                           memory_rate ? std::optional(PreCopy::memory_of(guest)) : std::nullopt,
+                           memory_rate.value_or(Bandwidth()), volumes);
 }
 
 /// Whether its SLOs hold in a window in which its requests wait for so long once.
@@ -145,14 +134,28 @@ MigrationEstimate MigrationCosts::of(const Member& member, const Spot& to, doubl
   const Guest& guest = cluster_.guests[member.guest];
   const HostId from = member.origin->host;
   const Bandwidth link = std::min(cluster_.hosts[from].model->link, cluster_.hosts[to.host].model->link);
+  const SiteRules& rules = prices_.rules();
+  const bool changes_host = from != to.host;
+  const Bandwidth memory_rate = link * rules.migration_share.value_or(Share(1 / sharers)).value;
   MigrationEstimate migration;
-  double pause_s = add_copies(migration, member, to, link / sharers, sharers);
-  if (from != to.host) {
-    const double share = prices_.rules().migration_share.value_or(Share(1 / sharers)).value;
-    pause_s = std::max(pause_s, add_memory(migration, guest, from, to.host, link * share));
+  const std::vector<Copy> planned = plan_copies(member, to, link / sharers, sharers, migration);
+  const PreCopy::Estimate rounds = rounds_of(guest, planned, changes_host ? std::optional(memory_rate) : std::nullopt);
+  const Duration resume = changes_host ? rules.resume : Duration();
+  migration.time = std::min(never, rounds.time + resume);
+  migration.downtime = std::min(never, rounds.downtime + resume);
+  for (std::size_t i = 0; i < planned.size(); ++i) {
+    migration.energy += Joules(planned[i].joules_per_byte * rounds.volume_bytes[i]);
+    if (planned[i].volume.copy_rate <= planned[i].volume.write_rate * hopeless_lead) migration.time = never;
   }
+  migration.energy += rules.energy_per_gb * (rounds.memory_bytes / 1e9);
+  for (const HostId host : {from, to.host}) {
+    const HostModel& model = *cluster_.hosts[host].model;
+    migration.energy +=
+        power_of_mips(model, model.mips * rules.migration_host_cpu.value) * (rounds.memory_time + resume);
+  }
+  const double pause_s = to_seconds(migration.downtime);
   for (const VolumeId id : guest.volumes) {
-    const Duration missed = window_ + from_seconds(pause_s);
+    const Duration missed = window_ + migration.downtime;
     if (forecast_.leeway(cluster_.volumes[id]) < missed && !bears_pause(forecast_.stream(id), pause_s))
       ++migration.disturbed;
   }

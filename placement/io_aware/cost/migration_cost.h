@@ -2,18 +2,20 @@
 
 #include "placement/io_aware/cost/prices.h"
 #include "placement/io_aware/forecast/member.h"
+#include "placement/pre_copy.h"
 
 namespace iowatt::io_aware {
 
-/// How a move would go.
+/// How a migration would go.
 struct MigrationEstimate {
   Duration time;  ///< `never` if its copies would not catch up with the guest's writes.
+  Duration downtime;
   Joules energy;
   std::optional<Bandwidth> copy_rate;
   int disturbed = 0;  ///< Devices and volumes whose SLOs would suffer beyond their tolerance.
 };
 
-/// Works out moves from the state of the cluster at one scheduling interval.
+/// Works out migrations from the state of the cluster at one scheduling interval.
 class MigrationCosts {
 public:
   MigrationCosts(const ClusterView& cluster, Forecast& forecast, Predictor& predictor, const Prices& prices,
@@ -22,7 +24,7 @@ public:
 
   void start_interval() { devices_.clear(); }
 
-  /// `sharers` moves, this one included, divide the drives' and the link's spare rates among them.
+  /// `sharers` migrations, this one included, divide the drives' and the link's spare rates among them.
   MigrationEstimate of(const Member& member, const Spot& to, double sharers = 1);
   /// Its energy, and the time for which it puts off any saving, spread over the time in which it can pay.
   double price(const Member& member, const Spot& to);
@@ -32,15 +34,22 @@ public:
 
 private:
   struct OfDevice {
-    Mix mix;                  ///< As it is now.
-    Duration leeway = never;  ///< The least of its volumes'.
+    Mix mix;                  ///< The streams that it has now.
+    Duration leeway = never;  ///< The least leeway of its volumes.
+  };
+
+  /// A volume that a migration copies.
+  struct Copy {
+    PreCopy::SteadyVolume volume;
+    double joules_per_byte = 0;  ///< On the drives at both ends, the network and the host's cores.
   };
 
   const OfDevice& present(DeviceId device);
   CopyPace pace(DeviceId device, Op direction, Bytes size, double least_rate, MigrationEstimate& migration);
-  double add_copies(MigrationEstimate& migration, const Member& member, const Spot& to, Bandwidth link, double sharers);
-  double add_memory(MigrationEstimate& migration, const Guest& guest, HostId from, HostId to, Bandwidth link) const;
-  double last_round_s(double first_s, double change_over_rate) const;
+  std::vector<Copy> plan_copies(const Member& member, const Spot& to, Bandwidth link, double sharers,
+                                MigrationEstimate& migration);
+  PreCopy::Estimate rounds_of(const Guest& guest, std::span<const Copy> copies,
+                              std::optional<Bandwidth> memory_rate) const;
   bool bears_pause(const Stream& stream, double pause_s) const;
 
   const ClusterView& cluster_;
