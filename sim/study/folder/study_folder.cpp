@@ -120,7 +120,8 @@ const results::FieldList<FinishedStudy>& summary_fields() {
           .add("failed", "The runs that failed, each with its `name`, its `parameters` and the `error`",
                [](const FinishedStudy& study) -> results::Json { return study.failed; })
           .add("best",
-               "The names of the groups with the least energy, ties included, among those that do the most work and "
+               "The names of the groups with the least energy, ties included, among those that lose the least data, do "
+               "the most work and "
                "violate least; for each setting, where policies are swept",
                [](const FinishedStudy& study) -> results::Json { return best_names(study.runs, study.groups); })
           .add("release", "The release of iowatt that wrote it",

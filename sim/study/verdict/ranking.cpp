@@ -15,6 +15,7 @@ constexpr double tie_share = 0.001;
 /// Something of which less is better.
 using Fault = double (*)(const results::Figures&);
 
+double data_lost(const results::Figures& figures) { return figures["failures.lost_bytes"]; }
 double work_undone(const results::Figures& figures) { return 1 - work_done(figures); }
 double violators(const results::Figures& figures) { return figures["slo.violating_volumes"]; }
 double time_violated(const results::Figures& figures) {
@@ -36,6 +37,7 @@ public:
   void rank(Ranking& ranking) const {
     std::ranges::stable_sort(ranking.groups, {}, [&](std::size_t group) { return mean(group, joules); });
     std::vector<std::size_t> eligible = ranking.groups;
+    keep_least(eligible, data_lost, 0);
     keep_least(eligible, work_undone, tie_share);
     keep_least(eligible, guests_let_down, 0);
     keep_least(eligible, violators, 0);

@@ -6,7 +6,7 @@ namespace iowatt::study {
 
 /// Groups that share a baseline, in order of merit. Each is a place in the summary's `groups`.
 struct Ranking {
-  /// Those that did the most work and violated least, by rising energy, and then the others likewise.
+  /// Those that lost least data, did the most work and violated least, by rising energy, and then the others likewise.
   std::vector<std::size_t> groups;
   std::size_t eligible = 0;       ///< How many of them are of the first kind.
   std::vector<std::size_t> best;  ///< The first, and the eligible ones that tie with it.

@@ -131,6 +131,8 @@ void judge(Verdict& verdict, const results::Json& groups) {
 
 std::vector<std::string> shortcomings(const results::Figures& mean) {
   std::vector<std::string> faults;
+  if (const double lost = mean["failures.lost_bytes"]; lost > 0)
+    faults.push_back(fmt::format("lost {} of data", rounded(Bytes(static_cast<std::uint64_t>(std::ceil(lost))))));
   if (work_done(mean) < 0.9995) faults.push_back(fmt::format("did {:.1f}% of the work", 100 * work_done(mean)));
   constexpr std::array counted = {std::array{"placement.rejected", "rejected", "guest", ""},
                                   std::array{"placement.stranded", "left", "guest", " stranded"},
