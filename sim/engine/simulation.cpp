@@ -6,9 +6,10 @@
 
 #include <fmt/core.h>
 
-#include "core/limits.h"
+#include "core/error.h"
 #include "sim/engine/control/failures.h"
 #include "sim/engine/control/policy_driver.h"
+#include "sim/engine/control/stall_guard.h"
 #include "sim/engine/metering/facility_meter.h"
 #include "sim/engine/simgrid/fabric.h"
 #include "sim/engine/storage/drive_power.h"
@@ -54,7 +55,7 @@ private:
 
   bool over() const {
     return scenario_.duration ? now_ >= *scenario_.duration
-                              : now_ >= life_cycle_.horizon() && life_cycle_.over(failures_.repairs_ahead());
+                              : now_ >= life_cycle_.horizon() && life_cycle_.over(repair_may_place_);
   }
 
   Duration next_instant() const {
@@ -118,7 +119,7 @@ private:
     const std::size_t violating = slo_monitor_.take_violating();
     const Reading start = std::exchange(row_start_, reading());
     if (observers_.window && measuring_) observers_.window(start, row_start_, violating, io_model_->take_p99());
-    if (!scenario_.duration) check_progress();
+    if (!scenario_.duration) check_progress(start.time);
   }
 
   void end_warm_up() {
@@ -146,17 +147,14 @@ private:
     timeline_.start(row_start_, accounts_, spacing);
   }
 
-  void check_progress() {
-    if (++rows_ > limits::steps)
-      throw RunError(fmt::format("the run is over the limit of {} steps: lengthen 'step'", limits::steps));
-    const double progress = channels_.progress() + cpu_.work_done();
-    if (std::exchange(progress_, progress) != progress ||
-        now_ <= std::max(life_cycle_.last_due(), life_cycle_.horizon()) || failures_.repairs_ahead()) {
-      last_progress_ = {now_, rows_};
-    } else if (now_ - last_progress_.first > 3600_s && rows_ - last_progress_.second > 1000) {
-      throw RunError(
-          fmt::format("the run has stalled: no request or job has advanced since {}", rounded(last_progress_.first)));
-    }
+  void check_progress(Duration row_start) {
+    const bool awaits_repair = failures_.faults().repair_due_since(stall_guard_.last_progress()) ||
+                               life_cycle_.awaits_place(repair_may_place_);
+    stall_guard_.check({.from = row_start,
+                        .to = now_,
+                        .progress = channels_.progress() + cpu_.work_done(),
+                        .more_is_due = now_ <= std::max(life_cycle_.last_due(), life_cycle_.horizon()),
+                        .awaits_repair = awaits_repair});
   }
 
   Outcome finish() {
@@ -208,7 +206,7 @@ private:
   SloMonitor slo_monitor_{scenario_, inventory_, state_, accounts_.slo};
   VolumeIo volume_io_{inventory_, state_, schedule_.changes, meters_,
                       channels_,  map_,   slo_monitor_,      policy_.recent_requests()};
-  Migrations migrations_{{scenario_, view_, schedule_.completions, cpu_, channels_, volume_io_, map_,
+  Migrations migrations_{{scenario_, view_, schedule_.completions, fabric_, cpu_, channels_, volume_io_, map_,
                           accounts_.migrations, accounts_.traffic},
                          state_,
                          host_power_,
@@ -228,9 +226,10 @@ private:
   Duration window_end_;
   Reading row_start_;
   RunTimeline timeline_{inventory_};
-  std::size_t rows_ = 0;
-  double progress_ = 0;
-  std::pair<Duration, std::size_t> last_progress_;
+  StallGuard stall_guard_;
+  GuestLifeCycle::MayGetPlace repair_may_place_ = [this](const Guest& guest, Duration since) {
+    return failures_.faults().repair_may_place(guest, since);
+  };
 };
 
 }  // namespace

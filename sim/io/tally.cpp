@@ -31,7 +31,7 @@ IoRates IoTally::rates(Duration interval) const {
 IoTally IoTally::since(const IoTally& earlier) const {
   IoTally difference = *this;
   each_count([&](auto field) { difference.*field -= earlier.*field; });
-  difference.issued += earlier.pending();
+  difference.issued += std::min(earlier.pending(), std::max(0.0, -difference.pending()));
   return difference;
 }
 

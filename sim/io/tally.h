@@ -32,7 +32,8 @@ struct IoTally {
   /// The completions as rates over `interval`.
   IoRates rates(Duration interval) const;
 
-  /// What happened after `earlier`. Requests that were pending then count as issued, so that they still add up.
+  /// What happened after `earlier`. A backlog from before counts as issued only as far as it has shrunk, so that
+  /// `pending` is by how much it has grown, and the counts still add up.
   IoTally since(const IoTally& earlier) const;
   /// So much of the way to `later`.
   IoTally towards(const IoTally& later, double share) const;

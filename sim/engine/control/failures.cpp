@@ -1,6 +1,17 @@
 #include "sim/engine/control/failures.h"
 
 namespace iowatt::engine {
+namespace {
+
+/// Returns whether the part has thereby broken, or come to work again.
+bool add_faults(Faults::Count& count, Faults::Count change) {
+  const bool was_broken = count.all > 0;
+  count.all += change.all;
+  count.for_good += change.for_good;
+  return (count.all > 0) != was_broken;
+}
+
+}  // namespace
 
 Failures::Failures(const scenario::Scenario& scenario, const scenario::Inventory& inventory, ClusterState& state,
                    EventQueue& changes, HostPower& hosts, const VolumeMap& map, Repairs& repairs,
@@ -14,9 +25,7 @@ Failures::Failures(const scenario::Scenario& scenario, const scenario::Inventory
       migrations_(migrations),
       life_cycle_(life_cycle),
       journal_(journal),
-      accounts_(accounts),
-      site_faults_(inventory.sites.size()),
-      drive_faults_(inventory.drives.size()) {
+      accounts_(accounts) {
   const Random random = Random(scenario.seed).fork("failures");
   for (const scenario::FailurePlan& plan : inventory.failures) {
     randoms_.push_back(random.fork(static_cast<std::uint64_t>(plan.spec - scenario.failures.data())).fork(plan.number));
@@ -33,27 +42,26 @@ void Failures::expect(std::size_t plan) {
 
 void Failures::strike(std::size_t plan) {
   const scenario::FailurePlan& failure = inventory_.failures[plan];
-  change(failure, 1);
   const Duration repaired = view_.now + failure.spec->repair.draw(randoms_[plan]);
+  apply(failure, {1, repaired >= never ? 1 : 0});
   if (repaired >= never) return;
-  ++repairs_ahead_;
-  changes_.add(repaired, [this, plan, &failure] {
-    --repairs_ahead_;
-    change(failure, -1);
+  faults_.expect_repair(view_.now);
+  changes_.add(repaired, [this, plan, &failure, failed_at = view_.now] {
+    faults_.note_repair(failed_at);
+    apply(failure, {-1, 0});
     life_cycle_.note_room_freed();
     if (failure.spec->mtbf) expect(plan);
   });
 }
 
-void Failures::change(const scenario::FailurePlan& failure, int faults) {
-  for (const Site site : failure.sites) change_site(site, faults);
-  if (failure.drive) change_drive(*failure.drive, faults);
+void Failures::apply(const scenario::FailurePlan& failure, Faults::Count change) {
+  for (const Site site : failure.sites) change_site(site, change);
+  if (failure.drive) change_drive(*failure.drive, change);
 }
 
-void Failures::change_site(Site site, int faults) {
-  const bool was_broken = site_faults_[site] > 0;
-  const bool broken = (site_faults_[site] += faults) > 0;
-  if (broken == was_broken) return;
+void Failures::change_site(Site site, Faults::Count change) {
+  if (!add_faults(faults_.of_site(site), change)) return;
+  const bool broken = change.all > 0;
   accounts_.hosts += broken ? 1 : 0;
   const std::optional<DeviceId> store = inventory_.sites[site].store;
   journal_.add({.kind = broken ? Event::Kind::failure : Event::Kind::repair, .host = inventory_.sites[site].name});
@@ -74,10 +82,9 @@ void Failures::change_host(HostId id, bool broken) {
   for (const DeviceId device : host.devices) review(view_.devices[device]);
 }
 
-void Failures::change_drive(DriveIndex drive, int faults) {
-  const bool was_broken = drive_faults_[drive] > 0;
-  const bool broken = (drive_faults_[drive] += faults) > 0;
-  if (broken == was_broken) return;
+void Failures::change_drive(DriveIndex drive, Faults::Count change) {
+  if (!add_faults(faults_.of_drive(drive), change)) return;
+  const bool broken = change.all > 0;
   const scenario::DrivePlan& plan = inventory_.drives[drive];
   journal_.add({.kind = broken ? Event::Kind::failure : Event::Kind::repair,
                 .host = inventory_.sites[plan.site].name,
@@ -92,7 +99,8 @@ void Failures::change_drive(DriveIndex drive, int faults) {
 
 /// A mirrored volume goes on with one good copy.
 void Failures::review(const Device& device) {
-  state_.set_device_failed(device.id, !repairs_.review(device.id) || (device.host && site_faults_[*device.host] > 0));
+  state_.set_device_failed(device.id,
+                           !repairs_.review(device.id) || (device.host && faults_.of_site(*device.host).all > 0));
   if (!device.failed) return;
   migrations_.abort_on_device(device.id);
   const std::vector<VolumeId> volumes = device.volumes;

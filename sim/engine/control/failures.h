@@ -1,5 +1,8 @@
 #pragma once
 
+#include <vector>
+
+#include "sim/engine/control/faults.h"
 #include "sim/engine/guests/life_cycle.h"
 #include "sim/engine/storage/repairs.h"
 
@@ -12,15 +15,15 @@ public:
            EventQueue& changes, HostPower& hosts, const VolumeMap& map, Repairs& repairs, Migrations& migrations,
            GuestLifeCycle& life_cycle, Journal& journal, FailureAccounts& accounts);
 
-  bool repairs_ahead() const { return repairs_ahead_ > 0; }
+  const Faults& faults() const { return faults_; }
 
 private:
   void expect(std::size_t plan);
   void strike(std::size_t plan);
-  void change(const scenario::FailurePlan& failure, int faults);
-  void change_site(Site site, int faults);
+  void apply(const scenario::FailurePlan& failure, Faults::Count change);
+  void change_site(Site site, Faults::Count change);
   void change_host(HostId id, bool broken);
-  void change_drive(DriveIndex drive, int faults);
+  void change_drive(DriveIndex drive, Faults::Count change);
   void review(const Device& device);
 
   const scenario::Inventory& inventory_;
@@ -35,9 +38,7 @@ private:
   Journal& journal_;
   FailureAccounts& accounts_;
   std::vector<Random> randoms_;
-  std::vector<int> site_faults_;  ///< Counts, since several entries of `failures` may overlap.
-  std::vector<int> drive_faults_;
-  std::size_t repairs_ahead_ = 0;
+  Faults faults_{inventory_, view_};
 };
 
 }  // namespace iowatt::engine

@@ -83,6 +83,7 @@ void GuestLifeCycle::arrive(GuestId id) {
     if (scenario_.when_full == scenario::Scenario::WhenFull::reject) return;
     lives_[id].final_state.stage = FinalState::Stage::waiting;
     unplaced_.insert(id);
+    lives_[id].unplaced_since = view_.now;
     set_awaited(lives_[id], true);
   }
   set_service(guest, SloMonitor::Service::down);
@@ -241,6 +242,7 @@ void GuestLifeCycle::evict(GuestId id, std::string_view reason) {
   FinalState& final_state = lives_[id].final_state;
   final_state.stage = FinalState::Stage::evicted;
   unplaced_.insert(id);
+  lives_[id].unplaced_since = view_.now;
   for (std::size_t i = 0; i < guest.volumes.size(); ++i) {
     const Volume& volume = view_.volumes[guest.volumes[i]];
     const Device& device = view_.devices[final_state.place.devices[i]];
@@ -275,17 +277,24 @@ void GuestLifeCycle::set_awaited(Life& life, bool awaited) {
   if (std::exchange(life.awaited, awaited) != awaited) awaited ? ++awaited_ : --awaited_;
 }
 
-bool GuestLifeCycle::over(bool repairs_ahead) const {
+bool GuestLifeCycle::over(const MayGetPlace& may_get_place) const {
   if (any_to_admit() || next_arrival() != never || awaited_ > unplaced_.size()) return false;
-  const auto hopeless = [&](GuestId id) {
+  const auto only_waits = [&](GuestId id) {
     // An open loop runs out as its requests fail. A closed one waits for its guest.
     const auto runs_out = [&](VolumeId volume) {
       const io::IoStream* stream = volumes_.stream(volume);
       return stream != nullptr && stream->plan().facts.finite && stream->plan().facts.pacing.depth == 0;
     };
-    return lives_[id].awaited && !repairs_ahead && std::ranges::none_of(view_.guests[id].volumes, runs_out);
+    return lives_[id].awaited && std::ranges::none_of(view_.guests[id].volumes, runs_out);
   };
-  return awaited_ == static_cast<std::size_t>(std::ranges::count_if(unplaced_, hopeless));
+  return awaited_ == static_cast<std::size_t>(std::ranges::count_if(unplaced_, only_waits)) &&
+         !awaits_place(may_get_place);
+}
+
+bool GuestLifeCycle::awaits_place(const MayGetPlace& may_get_place) const {
+  return std::ranges::any_of(unplaced_, [&](GuestId id) {
+    return lives_[id].awaited && may_get_place(view_.guests[id], lives_[id].unplaced_since);
+  });
 }
 
 std::vector<FinalState> GuestLifeCycle::final_states() const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <functional>
 #include <set>
 #include <vector>
 
@@ -28,8 +29,12 @@ public:
   /// The guest loses its place through a failure, and waits for another.
   void evict(GuestId id, std::string_view reason);
 
+  /// Tells whether a guest that has had no place since that time may get one even if no other guest leaves.
+  using MayGetPlace = std::function<bool(const Guest&, Duration since)>;
   /// Whether a run with no duration has nothing left to wait for, but for the `horizon`.
-  bool over(bool repairs_ahead) const;
+  bool over(const MayGetPlace& may_get_place) const;
+  /// Whether such a run waits for a guest that has no place and may get one.
+  bool awaits_place(const MayGetPlace& may_get_place) const;
   /// The end of the last CPU trace so far, and with I/O switched off, of the last block trace.
   Duration horizon() const { return horizon_; }
   /// The last time that any arrival, request or departure is known to be due.
@@ -44,6 +49,7 @@ private:
     bool working = false;
     bool awaited = false;       ///< A run with no duration goes on for its sake.
     bool told_to_wait = false;  ///< The journal has said that it waits, since it last had a place.
+    Duration unplaced_since;
     std::optional<Duration> present_since;
     EventQueue::Event launch;
     EventQueue::Event departure;

@@ -31,8 +31,9 @@ std::vector<Migration::Copy> Migration::list_copies() const {
 PreCopy Migration::plan_rounds() const {
   std::vector<Bytes> sizes(copies_.size());
   std::ranges::transform(copies_, sizes.begin(), [this](const Copy& copy) { return view_.volumes[copy.volume].size; });
-  const PreCopy::Memory memory{guest_.memory, guest_.dirty_rate, guest_.kind == GuestKind::vm};
-  return {{spec_.max_rounds, spec_.max_downtime}, changes_host() ? std::optional(memory) : std::nullopt, sizes};
+  return {{spec_.max_rounds, spec_.max_downtime},
+          changes_host() ? std::optional(PreCopy::memory_of(guest_)) : std::nullopt,
+          sizes};
 }
 
 /// A guest that stays on its host goes on computing, and only its I/O waits.
@@ -155,6 +156,7 @@ void Migration::settle() {
   reserved_bytes_left_ -= sent;
   parts_.traffic.migrated_memory_bytes += sent;
   parts_.traffic.network_bytes += sent;
+  for (io::LinkDirection* link : parts_.network.route(from_.host, to_.host).links) link->bytes += sent;
 }
 
 void Migration::end() {

@@ -29,6 +29,7 @@ public:
     const scenario::Scenario& scenario;
     const ClusterView& view;
     EventQueue& completions;
+    io::Network& network;
     CpuScheduler& cpu;
     Channels& channels;
     VolumeIo& volumes;

@@ -11,6 +11,8 @@ bool judged_by_window(const Objectives& slo) {
   return slo.p99 || slo.mean || slo.iops || slo.bandwidth || slo.bandwidth_loss || slo.latency_loss;
 }
 
+bool judged_by_probe(const Objectives& slo) { return slo.available_read_iops || slo.available_write_iops; }
+
 /// A sample tells how many slow requests to expect in a window, and how they bunch. Real windows vary about that, and
 /// a volume near its limit misses it in some, so the count is drawn: bunches come at random, and have random sizes.
 double over_limit(const io::IoTally& got, const Random& of_window, VolumeId volume) {
@@ -42,8 +44,10 @@ void SloMonitor::set_service(const Volume& volume, Service service) {
   if (!scenario_.io || !volume.slo->any() || closed_[volume.id]) return;
   wake(volume.id);
   TrackedVolume*& tracked = of_volume_[volume.id];
-  if (tracked == nullptr)
+  if (tracked == nullptr) {
     tracked = open_.emplace_back(std::make_unique<TrackedVolume>(TrackedVolume{.volume = volume.id})).get();
+    if (judged_by_probe(*volume.slo)) tracked->probes = std::make_unique<ProbeVerdicts>();
+  }
   if (tracked->service != Service::excused && tracked->since < view_.now)
     tracked->intervals.push_back({tracked->since, view_.now, tracked->service});
   tracked->since = view_.now;
@@ -118,25 +122,47 @@ void SloMonitor::record(VolumeId volume, Duration judged, Duration violated) {
   accounts_.volumes[volume].judged += judged;
   accounts_.volumes[volume].violated += violated;
   accounts_.violated += violated;
-  state_.set_violating(volume, violated > Duration());
 }
 
 void SloMonitor::observe_probe(const Volume& volume, io::IoStream& probe, Duration interval) {
   ++accounts_.probes;
   const Objectives& slo = *volume.slo;
-  if (!slo.available_read_iops && !slo.available_write_iops) return;
-  const Duration start = probe.plan().start;
-  bool short_of_it = false;
+  TrackedVolume* const tracked = of_volume_[volume.id];
+  if (tracked == nullptr || !tracked->probes) return;
+  ProbeVerdicts::Verdict verdict{probe.plan().start, probe.plan().start + interval};
   for (Miss miss :
        {Miss{SloKind::available_read_iops, slo.available_read_iops.value_or(0), volume.probe.read_iops},
         Miss{SloKind::available_write_iops, slo.available_write_iops.value_or(0), volume.probe.write_iops}}) {
     if (miss.measured >= miss.limit) continue;
-    const io::Excess& excess = probe.slow_requests().of_bulk;
-    miss.cause = excess.by_cause().greatest();
-    log_.add(volume, start, start + interval, miss, excess);
-    if (!std::exchange(short_of_it, true)) log_.count(start, start + interval, miss.cause);
+    verdict.excess = probe.slow_requests().of_bulk;
+    miss.cause = verdict.excess.by_cause().greatest();
+    verdict.misses.push_back(miss);
   }
-  record(volume.id, interval, short_of_it ? interval : Duration());
+  state_.set_violating(volume.id, !verdict.misses.empty());
+  tracked->probes->add_verdict(std::move(verdict));
+}
+
+Duration SloMonitor::judge_probes(TrackedVolume& tracked, bool window_missed) {
+  const Volume& volume = view_.volumes[tracked.volume];
+  // A probe that outlasts the warm-up must not bring the warm-up's time into the accounts.
+  if (view_.now > scenario_.warm_up) {
+    each_interval(tracked, Service::up, [&](Duration from, Duration to) {
+      tracked.probes->add_stretch({from, to, judged_by_window(*volume.slo), window_missed});
+    });
+  }
+  Duration judged;
+  Duration violated;
+  tracked.probes->take_overlaps(view_.now,
+                                [&](const ProbeVerdicts::Stretch& part, const ProbeVerdicts::Verdict& verdict) {
+                                  if (!part.judged) judged += part.to - part.from;
+                                  for (const Miss& miss : verdict.misses)
+                                    log_.add(volume, part.from, part.to, miss, verdict.excess);
+                                  if (verdict.misses.empty() || part.violated) return;
+                                  violated += part.to - part.from;
+                                  log_.count(part.from, part.to, verdict.misses.front().cause);
+                                });
+  record(tracked.volume, judged, violated);
+  return violated;
 }
 
 bool SloMonitor::close_window(TrackedVolume& tracked) {
@@ -150,8 +176,11 @@ bool SloMonitor::close_window(TrackedVolume& tracked) {
     log_.add(volume, from, to, Miss());
     log_.count(from, to, io::Cause::outage);
   });
-  const Duration violated = down + (tracked.stream && up > Duration() && judge_io(tracked, up) ? up : Duration());
-  if (up + down > Duration()) record(tracked.volume, up + down, violated);
+  const bool missed = tracked.stream && up > Duration() && judge_io(tracked, up);
+  Duration violated = down + (missed ? up : Duration());
+  record(tracked.volume, up + down, violated);
+  if (tracked.probes) violated += judge_probes(tracked, missed);
+  if (up + down > Duration()) state_.set_violating(tracked.volume, violated > Duration());
   if (violated > Duration() && std::exchange(tracked.last_miss, count_number_) != count_number_) ++violating_;
   tracked.since = view_.now;
   tracked.intervals.clear();
@@ -163,7 +192,7 @@ bool SloMonitor::close_window(TrackedVolume& tracked) {
 }
 
 bool SloMonitor::may_rest(TrackedVolume& tracked) {
-  return !tracked.over && !tracked.alone && tracked.service == Service::up &&
+  return !tracked.over && !tracked.alone && !tracked.probes && tracked.service == Service::up &&
          tracked.stream->watch_if_steady(
              window_start_,
              [this, id = tracked.volume](Duration now, const io::IoTally& tally) { wake(id, now, tally); });
@@ -179,6 +208,7 @@ void SloMonitor::wake(VolumeId volume, Duration now, const io::IoTally& tally) {
   --resting_count_;
   if (tracked.since == window_start_) return;
   record(volume, window_start_ - tracked.since, {});
+  state_.set_violating(volume, false);
   tracked.before = tracked.before.towards(tally, (window_start_ - tracked.since) / (now - tracked.since));
   tracked.since = window_start_;
   tracked.stream->forget_slow_requests();

@@ -5,6 +5,7 @@
 
 #include "sim/engine/metering/accounts.h"
 #include "sim/engine/slo/misses.h"
+#include "sim/engine/slo/probe_verdicts.h"
 #include "sim/engine/slo/solo_bench.h"
 #include "sim/engine/state/cluster_state.h"
 
@@ -31,7 +32,8 @@ public:
   void moved(const Volume& volume, const Layout& layout);
   /// Its I/O has ended, or is about to be stopped.
   void close(const Volume& volume);
-  /// Judges the volume's last probe, which stands for `interval` from its start.
+  /// Judges the volume's last probe, which stands for `interval` from its start. The accounts get that with the
+  /// windows.
   void observe_probe(const Volume& volume, io::IoStream& probe, Duration interval);
 
   bool any_open() const { return !open_.empty() || resting_count_ > 0; }
@@ -63,6 +65,7 @@ private:
     std::shared_ptr<io::IoStream> alone;
     io::IoTally alone_before;
     std::uint32_t alone_model = 0;
+    std::unique_ptr<ProbeVerdicts> probes;  ///< Null unless it has an SLO that probes judge.
   };
 
   /// Calls `visit(from, to)` for each time of this window in which it had that service.
@@ -83,6 +86,8 @@ private:
   /// Returns whether its I/O missed any SLO in this window.
   bool judge_io(TrackedVolume& tracked, Duration up);
   void log_misses(TrackedVolume& tracked, const WindowOfVolume& window);
+  /// Adds what the probes say beyond the window's verdict, and returns the further time in violation.
+  Duration judge_probes(TrackedVolume& tracked, bool window_missed);
   void record(VolumeId volume, Duration judged, Duration violated);
 
   const scenario::Scenario& scenario_;

@@ -23,8 +23,8 @@ bool Repairs::usable(DeviceId device, std::uint32_t target) const {
 }
 
 std::uint32_t Repairs::working_members(DeviceId device, std::size_t group) {
-  const auto works = [&](const StripeTable::Member& member) { return member.valid && usable(device, member.target); };
-  return static_cast<std::uint32_t>(std::ranges::count_if(map_.table(device)->group(group), works));
+  const auto working = [&](const StripeTable::Member& member) { return works(device, member); };
+  return static_cast<std::uint32_t>(std::ranges::count_if(map_.table(device)->group(group), working));
 }
 
 void Repairs::set_member(DeviceId device, std::size_t group, std::uint32_t place, StripeTable::Member member) {
@@ -49,6 +49,7 @@ void Repairs::wipe(DriveIndex drive) {
   }
   Damaged& damage = damage_of(device.id);
   const StripeTable& table = *map_.table(device.id);
+  const std::size_t lost_before = damage.lost_groups.size();
   for (std::size_t group = 0; group < table.groups(); ++group) {
     for (std::uint32_t place = 0; place < table.width(); ++place) {
       const StripeTable::Member member = table.group(group)[place];
@@ -56,8 +57,14 @@ void Repairs::wipe(DriveIndex drive) {
         set_member(device.id, group, place, {member.target, false});
     }
     const auto intact = std::ranges::count(table.group(group), true, &StripeTable::Member::valid);
-    if (intact < plan.striping->data && damage.lost_groups.insert(group).second)
-      accounts_.lost_bytes += unmirrored / static_cast<double>(table.groups());
+    if (intact < plan.striping->data) damage.lost_groups.insert(group);
+  }
+  // A pool loses only the objects of those groups. A RAID set is lost whole with its first.
+  const auto newly_lost = static_cast<double>(damage.lost_groups.size() - lost_before);
+  if (plan.is_pool()) {
+    accounts_.lost_bytes += unmirrored * newly_lost / static_cast<double>(table.groups());
+  } else if (lost_before == 0 && newly_lost > 0) {
+    accounts_.lost_bytes += unmirrored;
   }
 }
 
@@ -112,14 +119,21 @@ void Repairs::flush() {
   at_risk_ |= !stale_.empty();
 }
 
-bool Repairs::mend(DeviceId device, Damaged& damage) {
+void Repairs::cancel_steps(DeviceId device, Damaged& damage) {
   std::erase_if(damage.steps, [&](const Step& step) {
     const bool possible =
         std::ranges::all_of(step.drives, [this](DriveIndex drive) { return state_.drive_on(drive); }) &&
         !damage.lost_groups.contains(step.group) && !view_.devices[device].volumes.empty();
-    if (!possible) channels_.close(*step.channel);
-    return !possible;
+    // A node that returns brings its data back, so the member that was being rebuilt may work again.
+    const bool needed = step.moves_home || !works(device, map_.table(device)->group(step.group)[step.place]);
+    if (possible && needed) return false;
+    channels_.close(*step.channel);
+    return true;
   });
+}
+
+bool Repairs::mend(DeviceId device, Damaged& damage) {
+  cancel_steps(device, damage);
   const StripeTable& table = *map_.table(device);
   const std::uint32_t data = inventory_.devices[device].striping->data;
   // The groups that are nearest to being lost come first, and moving data back home comes last.
@@ -138,7 +152,7 @@ bool Repairs::mend(DeviceId device, Damaged& damage) {
         working == table.width() && std::ranges::equal(table.group(group), damage.home.group(group), {},
                                                        &StripeTable::Member::target, &StripeTable::Member::target);
   }
-  return !at_home;
+  return !at_home || !damage.steps.empty();
 }
 
 void Repairs::mend_group(DeviceId device, Damaged& damage, std::size_t group) {
@@ -159,8 +173,8 @@ std::optional<std::uint32_t> Repairs::new_target(DeviceId device, const Damaged&
   const scenario::DevicePlan& plan = inventory_.devices[device];
   const auto members = map_.table(device)->group(group);
   const std::uint32_t home = damage.home.group(group)[place].target;
-  const bool works = members[place].valid && usable(device, members[place].target);
-  if (works && members[place].target == home) return std::nullopt;
+  const bool working = works(device, members[place]);
+  if (working && members[place].target == home) return std::nullopt;
   if (!plan.is_pool()) return usable(device, home) ? std::optional(home) : std::nullopt;
   const scenario::StoreSpec& store = *plan.store;
   const auto domain = [&](std::uint32_t target) {
@@ -175,7 +189,7 @@ std::optional<std::uint32_t> Repairs::new_target(DeviceId device, const Damaged&
   if (will_do(home)) return home;
   const std::uint32_t drives = store.nodes * store.drives;
   const std::uint64_t start = Random::mix(group * members.size() + place) % drives;
-  for (std::uint32_t i = 0; !works && i < drives; ++i) {
+  for (std::uint32_t i = 0; !working && i < drives; ++i) {
     if (const auto target = static_cast<std::uint32_t>((start + i) % drives); will_do(target)) return target;
   }
   return std::nullopt;
@@ -204,11 +218,10 @@ void Repairs::start_step(DeviceId id, Damaged& damage, Step step) {
   stream.host = inventory_.drives[plan.first_drive + step.target].site;
   stream.layout = on_drive(step.target);
   const auto members = table.group(step.group);
-  const auto works = [&](const StripeTable::Member& member) { return member.valid && usable(id, member.target); };
-  const bool moving_home = works(members[step.place]);
+  const bool moving_home = step.moves_home = works(id, members[step.place]);
   if (moving_home) stream.sources = {on_drive(members[step.place].target)};
   for (const StripeTable::Member& member : members) {
-    if (!moving_home && works(member) && stream.sources.size() < plan.striping->data)
+    if (!moving_home && works(id, member) && stream.sources.size() < plan.striping->data)
       stream.sources.push_back(on_drive(member.target));
   }
   const auto started = damage.steps.insert(damage.steps.end(), std::move(step));

@@ -44,6 +44,7 @@ private:
     std::uint32_t target = 0;
     std::vector<DriveIndex> drives;  ///< The drives that it reads and writes.
     Channel* channel = nullptr;
+    bool moves_home = false;  ///< It copies a member that works, and does not rebuild a missing one.
   };
   /// A RAID set or a pool that is not as it should be.
   struct Damaged {
@@ -66,9 +67,15 @@ private:
   void settle() override;
   Damaged& damage_of(DeviceId device);
   bool usable(DeviceId device, std::uint32_t target) const;
+  bool works(DeviceId device, const StripeTable::Member& member) const {
+    return member.valid && usable(device, member.target);
+  }
   std::uint32_t working_members(DeviceId device, std::size_t group);
   void set_member(DeviceId device, std::size_t group, std::uint32_t place, StripeTable::Member member);
-  /// Returns whether anything is left to do, now or later.
+  /// Closes the steps that cannot go on, and those that are no longer needed.
+  void cancel_steps(DeviceId device, Damaged& damage);
+  /// Returns whether anything is left to do, now or later. A step that is under way always is, since it refers to
+  /// `damage` until it ends.
   bool mend(DeviceId device, Damaged& damage);
   void mend_group(DeviceId device, Damaged& damage, std::size_t group);
   std::optional<std::uint32_t> new_target(DeviceId device, const Damaged& damage, std::size_t group,

@@ -5,6 +5,7 @@
 #include <utility>
 
 #include "core/ratio.h"
+#include "sim/engine/storage/requests_due.h"
 
 namespace iowatt::engine {
 
@@ -177,7 +178,12 @@ void VolumeIo::restart() {
   for (VolumeId id = 0; id < volumes_.size(); ++id) {
     OfVolume& state = volumes_[id];
     outcomes_[id] = {.done_share = state.ended ? std::optional(1.0) : std::nullopt};
-    if (state.stream) state.at_warm_up = std::make_unique<io::IoTally>(state.stream->tally());
+    if (!state.stream) continue;
+    state.at_warm_up = std::make_unique<io::IoTally>(state.stream->tally());
+    // What an open loop has yet to issue was asked for in the warm-up, and must not count as asked for after it.
+    const io::StreamPlan& plan = state.stream->plan();
+    if (state.own != nullptr && plan.facts.pacing.depth == 0 && state.stream->behind())
+      state.at_warm_up->issued = std::max(state.at_warm_up->issued, requests_due(plan, view_.now, inventory_.fidelity));
   }
 }
 

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "core/params.h"
 #include "sim/results/floor/demand_profile.h"
 
 namespace iowatt::results {
@@ -42,8 +43,17 @@ std::vector<HostKind::Point> points_below(const HostModel& model, double most) {
   return points;
 }
 
-Watts resting_power(const Device& device, const scenario::Scenario& scenario) {
-  return scenario.io ? device.sheet->sleep_power * device.drives : Watts();
+/// The least that the device's drives can draw while they have power. The state in which a drive settles need not be
+/// its cheapest.
+Watts resting_power(const Device& device, const scenario::Scenario& scenario, const scenario::Inventory& inventory) {
+  if (!scenario.io) return {};
+  Watts least = device.sheet->sleep_power;
+  const Node parameters = inventory.drive_models[device.model]->parameters();
+  for (const auto& [timeout, power] : {std::pair{"doze_after", "doze_power"}, {"low_rpm_after", "low_rpm_power"}}) {
+    const Node* after = parameters.find(timeout);
+    if (after != nullptr && after->is_scalar()) least = std::min(least, Value<Watts>::read(*parameters.find(power)));
+  }
+  return least * device.drives;
 }
 
 /// Adds to `always` what hosts of the kind draw even when they are not on.
@@ -54,7 +64,7 @@ HostKind kind_of(const Host& host, double count, const scenario::Scenario& scena
   Watts drives;
   for (const DeviceId id : host.devices) {
     const Device& device = inventory.all.devices[id];
-    drives += resting_power(device, scenario);
+    drives += resting_power(device, scenario, inventory);
     for (const std::size_t resource : {2U, device.sheet->kind == DriveKind::ssd ? 3U : 4U})
       kind.room[resource] += static_cast<double>(device.capacity.value);
   }
@@ -95,7 +105,8 @@ Watts power_of_stores_and_switches(const scenario::Scenario& scenario, const sce
   Watts power = scenario.network.switch_power * static_cast<double>(inventory.racks.size());
   for (const DeviceId id : inventory.all.stores) {
     const scenario::StoreSpec& store = *inventory.devices[id].store;
-    power += resting_power(inventory.all.devices[id], scenario) + store.idle_power * (scenario.io ? store.nodes : 0);
+    power += resting_power(inventory.all.devices[id], scenario, inventory) +
+             store.idle_power * (scenario.io ? store.nodes : 0);
   }
   return power;
 }

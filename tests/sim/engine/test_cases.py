@@ -1,4 +1,4 @@
-"""The scenarios in cases/, each of which an engine that works in steps gets wrong. Their comments give the answers."""
+"""The scenarios in cases/, each of which is easy for an engine to get wrong. Their comments give the answers."""
 import json
 import pathlib
 
@@ -9,7 +9,7 @@ CASES = pathlib.Path(__file__).resolve().parent / "cases"
 
 class Cases(SimulationTest):
     def case(self, name, *words):
-        self.done = self.iowatt("run", CASES / f"{name}.yaml", "-o", "out", "--force", *words)
+        self.done = self.iowatt("run", CASES / f"{name}.yaml", "-o", "out", "--force", *words, timeout=120)
         self.summary = json.loads((self.folder / "out/summary.json").read_text())
         return self.summary["runs"]
 
@@ -121,3 +121,82 @@ class Cases(SimulationTest):
             self.assertEqual([run["jobs"][key] for key in ("finished", "failed", "unfinished")], [0, 1, 0])
             self.assertAlmostEqual(run["work_done_share"], 1 / 50, delta=0.001)
         self.assertEqual({row["state"] for row in self.rows("guests")}, {"failed"})
+
+    def test_a_run_does_not_wait_for_repairs_that_cannot_help(self):
+        (run,) = self.case("never-ends")
+        self.assertEqual((run["duration_s"], run["jobs"]["unfinished"]), (5 * 3600, 1))
+        # Nor for hosts that are too small for the job, nor for a store that is gone.
+        too_small = ("guests.0={cores: 4, cpu: 100%, work: 40h}", "hosts.1.model.cores=2")
+        store_gone = ("guests.0={cpu: 100%, work: 10h, volumes: [{storage: s}]}", "failures.0.host=s",
+                      "stores=[{name: s, device: samsung-pm9a3}]")
+        for settings in too_small, store_gone:
+            (run,) = self.case("never-ends", *(f"--set={setting}" for setting in settings))
+            self.assertEqual((run["duration_s"], run["jobs"]["unfinished"]), (5 * 3600, 1), settings)
+
+    def test_a_run_waits_for_the_repair_that_does_help(self):
+        (run,) = self.case("never-ends", "--set", "failures.0.repair=30h")
+        self.assertEqual(run["jobs"]["finished"], 1)
+        self.assertNear(run["duration_s"], 40 * 3600, 1e-6)
+
+    def test_a_job_that_cannot_advance_stalls_though_failures_recur(self):
+        # Its host fails again and again before it has booted.
+        settings = ("hosts.0.model.boot_time=1d", "guests.0.start=1s",
+                    "failures.0={host: a, mtbf: 10min, repair: 1min}")
+        done = self.iowatt("run", CASES / "never-ends.yaml", *(f"--set={each}" for each in settings), code=1, timeout=60)
+        self.assertIn("the run has stalled", done.stderr)
+
+    def test_probes_and_windows_judge_each_moment_once(self):
+        slo = "guests.0.volumes.0.slo"
+        for setting, judged, violated in (("mean: 1us, available_read_iops: 1", 120, 120),
+                                          ("mean: 1s, available_read_iops: 1e9", 120, 120),
+                                          ("mean: 1us, available_read_iops: 1e9", 120, 120),
+                                          ("mean: 1s, available_read_iops: 1", 120, 0),
+                                          ("available_read_iops: 1e9", 120, 120)):
+            self.case("probe-halves-violation", "--set", f"{slo}={{{setting}, tolerance: 60%}}")
+            (row,) = self.rows("volumes")
+            self.assertEqual((row["judged_s"], row["violated_s"]), (judged, violated), setting)
+        (run,) = self.case("probe-halves-violation")
+        self.assertEqual((run["slo"]["violation_time_share"], run["slo"]["violating_volumes"]), (1, 1))
+
+    def test_a_probe_stands_only_for_measured_time_in_which_its_guest_ran(self):
+        self.case("probe-halves-violation", "--set", "guests.0.volumes.0.slo={available_read_iops: 1e9}",
+                  "--set", "warm_up=15s", "--set", "guests.0.lifetime=44s")
+        (row,) = self.rows("volumes")
+        self.assertEqual((row["judged_s"], row["violated_s"]), (29, 29))
+
+    def test_the_warm_ups_backlog_is_not_asked_for_again(self):
+        for fidelity in ("request", "fluid"):
+            (run,) = self.case("warm-up-backlog", "--set", f"fidelity={fidelity}")
+            self.assertNear(run["io"]["issued"], 2000, 0.05)
+            self.assertNear(run["work_done_share"], 0.5, 0.05)
+            # A volume that asks for nothing more, and works off its backlog, is not behind with anything new.
+            (run,) = self.case("warm-up-backlog", "--set", f"fidelity={fidelity}",
+                               "--set", "guests.0.volumes.0.io.runtime=80s")
+            self.assertNear(run["io"]["issued"], 1000, 0.01)
+            self.assertEqual((run["io"]["pending"], run["work_done_share"]), (0, 1))
+
+    def test_the_floor_takes_a_drives_cheapest_state(self):
+        (run,) = self.case("floor-above-energy")
+        self.assertLessEqual(run["floor_j"], run["energy_j"]["total"])
+        self.assertNear(run["floor_j"], 100 * 100.01, 1e-6)
+
+    def test_a_rebuild_ends_when_its_node_returns(self):
+        for name, seconds in ("pool-node-returns-crash", 1), ("pool-node-returns-silent", 60):
+            (run,) = self.case(name)
+            self.assertEqual(run["failures"]["at_risk_s"], seconds)
+            self.assertTrue(0 < run["failures"]["rebuilt_bytes"] <= seconds * 200e6, run["failures"])
+
+    def test_a_raid_set_is_lost_whole(self):
+        for run in self.case("raid0-half-lost"):
+            self.assertEqual(run["failures"]["lost_bytes"], 3e9)
+
+    def test_losing_data_does_not_win(self):
+        self.case("loss-ties")
+        self.assertEqual(self.summary["best"], ["case=raid1"])
+
+    def test_a_migration_with_a_reserved_share_loads_its_links(self):
+        for run in self.case("migration-cut-short", "--set", "migration.reserved=50%"):
+            carried = [row["bytes"] for row in self.rows("links") if row["run"] == run["name"]]
+            self.assertEqual(len(carried), 2)
+            for size in carried:
+                self.assertNear(size, run["migration"]["memory_bytes"], 1e-9)
