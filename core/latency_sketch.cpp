@@ -17,12 +17,15 @@ std::size_t LatencySketch::bucket_of(double seconds) {
   return static_cast<std::size_t>(std::min(position, buckets - 1.0));
 }
 
-double LatencySketch::seconds_at(double position) { return least_s * std::exp2(position / per_octave); }
+double LatencySketch::seconds_at(double position) const {
+  return std::min(longest_s_, least_s * std::exp2(position / per_octave));
+}
 
 double LatencySketch::total() const { return std::accumulate(weights_.begin(), weights_.end(), 0.0); }
 
 void LatencySketch::add(const LatencySketch& other, double weight) {
   for (std::size_t i = 0; i < buckets; ++i) weights_[i] += static_cast<float>(weight) * other.weights_[i];
+  if (weight > 0) longest_s_ = std::max(longest_s_, other.longest_s_);
 }
 
 Duration LatencySketch::quantile(double share) const {
@@ -38,13 +41,14 @@ Duration LatencySketch::quantile(double share) const {
 
 void LatencySketch::add_to(Histogram& histogram) const {
   constexpr int points = 4;
+  histogram.add(from_seconds(longest_s_), 0);
   double owed = 0.5;
   for (std::size_t i = 0; i < buckets; ++i) {
     for (int point = 0; weights_[i] > 0 && point < points; ++point) {
       owed += static_cast<double>(weights_[i]) / points;
       const auto whole = static_cast<std::uint64_t>(owed);
       owed -= static_cast<double>(whole);
-      histogram.add(from_seconds(seconds_at(static_cast<double>(i) + (point + 0.5) / points)), whole);
+      if (whole > 0) histogram.add(from_seconds(seconds_at(static_cast<double>(i) + (point + 0.5) / points)), whole);
     }
   }
 }

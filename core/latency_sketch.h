@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 
 #include "core/histogram.h"
@@ -14,7 +15,10 @@ public:
   /// The same latencies, as shares of 1.
   explicit LatencySketch(const Histogram& latencies);
 
-  void add(double seconds, double weight) { weights_[bucket_of(seconds)] += static_cast<float>(weight); }
+  void add(double seconds, double weight) {
+    weights_[bucket_of(seconds)] += static_cast<float>(weight);
+    if (weight > 0) longest_s_ = std::max(longest_s_, seconds);
+  }
   /// Adds `weight` times each of `other`.
   void add(const LatencySketch& other, double weight);
 
@@ -28,11 +32,12 @@ private:
   static constexpr double least_s = 1e-6;
 
   static std::size_t bucket_of(double seconds);
-  /// Where a bucket starts, or any part of the way through it.
-  static double seconds_at(double position);
+  /// Where a bucket starts, or any part of the way through it, but no more than the longest latency.
+  double seconds_at(double position) const;
   double total() const;
 
   std::array<float, buckets> weights_{};
+  double longest_s_ = 0;
 };
 
 }  // namespace iowatt

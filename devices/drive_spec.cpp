@@ -2,6 +2,8 @@
 
 #include <limits>
 
+#include "devices/drive_kinds.h"
+
 namespace iowatt {
 namespace {
 
@@ -34,7 +36,8 @@ const Params<DriveIdentity>& drive_identity_params() {
   using D = DriveIdentity;
   static const auto params =
       Params<D>()
-          .choice("kind", &D::kind, "The kind of drive, which decides the other keys", {"hdd", "ssd"})
+          .choice("kind", &D::kind, "The kind of drive, which decides the other keys",
+                  {drive_kind_names.begin(), drive_kind_names.end()})
           .add("name", &D::name, "Its name in results")
           .add("description", &D::description, "One line on what it is")
           .add("capacity", &D::capacity, "The space that the host sees", between(16_MiB, Bytes(1ULL << 47)))

@@ -48,14 +48,26 @@ class Layout(unittest.TestCase):
         self.assertIn(pathlib.Path("sim/io"), needs[pathlib.Path("sim/engine")])
         graphlib.TopologicalSorter(needs).prepare()  # Raises CycleError, which names the folders.
 
-    def test_simgrid_stays_in_the_engine(self):
-        users = {layer(file) for file, _ in includes() if "#include <simgrid" in (SOURCE / file).read_text()}
-        self.assertEqual(users, {"sim/engine"})
+    def test_only_the_top_of_sim_io_is_seen_from_outside(self):
+        seen = {header.parent for file, header in includes() if layer(header) == "sim/io" and layer(file) != "sim/io"}
+        self.assertEqual(seen, {pathlib.Path("sim/io")})
 
-    def test_no_two_headers_define_a_type_of_one_name(self):
-        """They share a namespace, so the linker would give one the other's constructor, and say nothing."""
+    def test_simgrid_stays_in_its_folder_of_the_engine(self):
+        users = {file.parent for file, _ in includes() if "#include <simgrid" in (SOURCE / file).read_text()}
+        self.assertEqual(users, {pathlib.Path("sim/engine/simgrid")})
+
+    def test_a_folder_can_be_taken_in_at_a_glance(self):
+        """A header and its source count as one."""
+        subjects = collections.Counter(path.parent for path in {file.with_suffix("") for file, _ in includes()})
+        self.assertEqual({str(folder): count for folder, count in subjects.items() if count > 20}, {})
+
+    def test_no_two_headers_define_a_type_of_one_name_in_one_namespace(self):
+        """The linker would give one the other's constructor, and say nothing."""
         headers = {file for file, _ in includes() if file.suffix == ".h"} | {header for _, header in includes()}
-        names = collections.Counter(name for header in headers for name in re.findall(
-            r"^(?:class|struct|enum class) (\w+)[^;<\n]*\{", (SOURCE / header).read_text(), re.MULTILINE))
-        self.assertIn("Request", names)
+        names = collections.Counter()
+        for text in ((SOURCE / header).read_text() for header in headers):
+            namespace = re.findall(r"^namespace (iowatt[\w:]*)", text, re.MULTILINE)[-1:]
+            names.update((*namespace, name) for name in re.findall(
+                r"^(?:class|struct|enum class) (\w+)[^;<\n]*\{", text, re.MULTILINE))
+        self.assertIn(("iowatt", "Request"), names)
         self.assertEqual([name for name, count in names.items() if count > 1], [])

@@ -2,6 +2,7 @@
 
 #include "core/config/presets.h"
 #include "core/strings.h"
+#include "devices/drive_kinds.h"
 #include "devices/hdd/hdd.h"
 #include "devices/ssd/ssd.h"
 
@@ -11,7 +12,7 @@ std::span<const EmbeddedFile> embedded_devices_presets();
 
 namespace {
 
-/// A model of either kind. `Design` is the checked spec with what follows from it.
+/// A model of any kind. `Design` is the checked spec with what follows from it.
 template <class Design>
 class ModelOf final : public DriveModel {
 public:
@@ -28,6 +29,26 @@ private:
   std::shared_ptr<const Design> design_;
   DriveSheet sheet_;
 };
+
+/// The keys of a kind of drive, and how one is made from them.
+struct Family {
+  const ParamTable& params;
+  std::shared_ptr<const DriveModel> (*load)(const Node& map);
+
+  template <class Design>
+  static Family of() {
+    return {Design::params(), [](const Node& map) -> std::shared_ptr<const DriveModel> {
+              return std::make_shared<ModelOf<Design>>(map);
+            }};
+  }
+};
+
+const Family& family_of(DriveKind kind) {
+  // One for each DriveKind, in order.
+  static const std::array<Family, drive_kind_names.size()> families = {Family::of<hdd::HddDesign>(),
+                                                                       Family::of<ssd::SsdDesign>()};
+  return families[static_cast<std::size_t>(kind)];
+}
 
 /// `map` without the timeouts that it turns off in words.
 Node without_timeouts_off(Node map) {
@@ -50,9 +71,7 @@ std::shared_ptr<const DriveModel> load_drive(const Node& reference) {
   if (kind == nullptr) map.fail("a drive needs 'base:' with a preset or a file, or else 'kind: hdd' or 'kind: ssd'");
   Node kind_only = Node::map(map.where);
   kind_only.set("kind", *kind);
-  if (drive_identity_params().read(kind_only).kind == DriveKind::hdd)
-    return std::make_shared<ModelOf<hdd::HddDesign>>(map);
-  return std::make_shared<ModelOf<ssd::SsdDesign>>(map);
+  return family_of(drive_identity_params().read(kind_only).kind).load(map);
 }
 
 std::vector<std::string> drive_preset_names() {
@@ -61,9 +80,6 @@ std::vector<std::string> drive_preset_names() {
   return names;
 }
 
-const ParamTable& drive_params(DriveKind kind) {
-  if (kind == DriveKind::hdd) return hdd::HddDesign::params();
-  return ssd::SsdDesign::params();
-}
+const ParamTable& drive_params(DriveKind kind) { return family_of(kind).params; }
 
 }  // namespace iowatt

@@ -155,12 +155,14 @@ private:
         writers_ <= 1 ? 1 : 1 + std::max(0.0, pace.phase - round) / (round + 1 / (writes_a_second + 1e-12));
     const double restarts =
         sequential * (caches() ? std::min(1.0, visits * pace.phases / (writes_a_second + 1e-12)) : 1);
-    // A write that ends within a sector must read it first, which takes a turn. A run of such writes loses a turn at
-    // the end of each segment of the cache, since the next segment starts within the sector that has just been written.
+    // A write that ends within a sector must read it first, which takes a turn, unless the cache joins the next write
+    // to it. In a run of such writes each segment of the cache overlaps the one before, so the arm is positioned for
+    // each.
     const double unaligned = demand.write_size < sector() ? 1 : sector() >= 4096 ? demand.unaligned_share : 0;
-    const double ragged = unaligned * 2 * half_turn_;
-    const double in_a_segment =
-        caches() ? std::floor(static_cast<double>(d_.segment_bytes()) / (demand.write_size + sector())) : 1;
+    const double segments = std::min(1.0, demand.write_size / static_cast<double>(d_.segment_bytes()));
+    const double ragged =
+        unaligned *
+        (caches() ? std::pow(1 - sequential, 2) * 2 * half_turn_ + sequential * segments * to_write : 2 * half_turn_);
     // A long cached write starts with whichever of its sectors comes first. Among many choices there is less wait to
     // save.
     const double of_a_track = caches() ? std::min(1.0, demand.write_size * byte_time_ / (2 * half_turn_)) : 0;
@@ -169,8 +171,7 @@ private:
     const double tracks = std::min(100.0, of_a_track * sequential / (restarts + 1e-12)) + 1e-9;
     const double saved_on_run = 2 * tracks * (tracks - (tracks + 1) * std::exp(-1 / tracks));
     const double writing =
-        writes * ((1 - sequential) * (std::max(0.0, to_write - saved) + ragged) +
-                  sequential * ragged / std::max(1.0, in_a_segment) +
+        writes * ((1 - sequential) * std::max(0.0, to_write - saved) + ragged +
                   restarts * (returning - half_turn_ * saved_on_run) + demand.write_size * byte_time_);
     const double passing = writes * demand.write_size * byte_time_;
     const double energy = d_.positioning_power(false).value * read_moves * to_read +

@@ -12,6 +12,7 @@ struct Caveats {
   bool saturated = false;
   bool bursts = false;
   bool locality = false;
+  bool disk_cache = false;
   bool sleep = false;
   bool trims = false;
   bool tails = false;
@@ -21,12 +22,13 @@ struct Caveats {
     const char* name;    ///< In results.
     const char* reason;  ///< For a warning.
   };
-  static constexpr std::array<Kind, 6> kinds() {
+  static constexpr std::array<Kind, 7> kinds() {
     return {
         {{&Caveats::saturated, "saturated",
           "a drive, a link, a cap or the cores on their way are nearly or wholly full"},
          {&Caveats::bursts, "bursts", "their requests come in bursts that rates do not show"},
          {&Caveats::locality, "locality", "the hits of their page cache depend on addresses that rates do not show"},
+         {&Caveats::disk_cache, "disk-cache", "they depend on an HDD's own caches, which rates only estimate"},
          {&Caveats::sleep, "sleep", "their requests wait for a drive to wake"},
          {&Caveats::trims, "trims", "a drive of theirs gets trims, which rates count as writes"},
          {&Caveats::tails, "tails",

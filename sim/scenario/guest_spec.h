@@ -45,7 +45,7 @@ struct VolumeSpec {
   Objectives slo;
   Fit fit = Fit::error;
   std::string storage = "local";
-  enum class Media { any, hdd, ssd } media = Media::any;
+  std::size_t media = 0;  ///< 0 for any kind of drive, and otherwise one more than its DriveKind.
   double weight = 100;
   std::optional<double> max_iops;
   std::optional<Bandwidth> max_bandwidth;

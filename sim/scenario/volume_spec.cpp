@@ -1,10 +1,17 @@
 #include "sim/scenario/volume_spec.h"
 
+#include "devices/drive_kinds.h"
 #include "sim/scenario/shared_inputs.h"
 #include "workloads/catalog/catalog.h"
 
 namespace iowatt::scenario {
 namespace {
+
+std::vector<std::string> media_names() {
+  std::vector<std::string> names = {"any"};
+  names.insert(names.end(), drive_kind_names.begin(), drive_kind_names.end());
+  return names;
+}
 
 const Params<Objectives>& objective_params() {
   static const auto params =
@@ -52,7 +59,7 @@ const Params<VolumeSpec>& volume_spec_params() {
           .choice("fit", &V::fit, "What becomes of requests beyond its size", {"error", "wrap", "scale"})
           .group("slo", &V::slo, "Its objectives", objective_params())
           .add("storage", &V::storage, "`local`, `mirrored` to a second host, any `shared` store, or a store's name")
-          .choice("media", &V::media, "The kind of drive that it must lie on", {"any", "hdd", "ssd"})
+          .choice("media", &V::media, "The kind of drive that it must lie on", media_names())
           .add("weight", &V::weight, "Its share of a contended drive, as cgroup's io.weight", between(1, 10'000))
           .add("max_iops", &V::max_iops, "Cap on requests a second, as io.max", at_least(0.001))
           .add("max_bandwidth", &V::max_bandwidth, "Cap on bandwidth, as io.max", at_least(1))

@@ -174,7 +174,7 @@ TEST_CASE("an SSD dozes, then sleeps, and takes time to wake") {
   CHECK(rig.alone(Op::read, 0, 4096) == ssd_near(20'095));
   rig.wait(2_s);
   CHECK(rig.alone(Op::read, 0, 4096) == ssd_near(1'095));
-  CHECK(rig.drive->counters().wake_ups == 1);
+  CHECK(rig.drive->counters().wake_ups == 2);  // From dozing, and from sleep.
 }
 
 }  // namespace

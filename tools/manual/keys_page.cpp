@@ -1,8 +1,10 @@
 #include <fmt/core.h>
 
 #include <map>
+#include <utility>
 
 #include "core/strings.h"
+#include "devices/drive_kinds.h"
 #include "sim/profiling/profiling.h"
 #include "sim/scenario/scenario.h"
 #include "tools/manual/manual.h"
@@ -70,9 +72,9 @@ std::string keys_page() {
       "A share is\n"
       "`30%` or `0.3`. Where a list is expected, one value stands for a list of one.\n";
   writer.add(scenario::scenario_params(), "", "Scenario");
-  writer.add(drive_params(DriveKind::ssd), "ssd.", "SSD",
-             "The keys of a drive file, or of a map in `devices`, beside `base`.");
-  writer.add(drive_params(DriveKind::hdd), "hdd.", "HDD");
+  std::string introduction = "The keys of a drive file, or of a map in `devices`, beside `base`.";
+  for (const DriveKind kind : drive_kinds())
+    writer.add(drive_params(kind), std::string(name_of(kind)) + ".", title_of(kind), std::exchange(introduction, ""));
   writer.add_policies();
   for (const profiling::Experiment& experiment : profiling::experiments()) {
     writer.add(*experiment.params, experiment.name + ".", "profile " + experiment.name, experiment.summary + ".");

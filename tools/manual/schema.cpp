@@ -1,6 +1,7 @@
 #include <map>
 
 #include "core/strings.h"
+#include "devices/drive_kinds.h"
 #include "sim/results/figures/json.h"
 #include "sim/scenario/scenario.h"
 #include "tools/manual/manual.h"
@@ -43,11 +44,11 @@ private:
   }
 
   results::Json drive() {
-    results::Json both = map_of(drive_params(DriveKind::ssd));
-    both["properties"].update(map_of(drive_params(DriveKind::hdd))["properties"]);
-    for (results::Json& property : both["properties"]) property.erase("default");
-    for (const char* key : {"base", "count", "kind", "version"}) both["properties"][key] = results::Json::object();
-    definitions_["drive"] = both;
+    results::Json any_kind = map_of(drive_params(drive_kinds().front()));
+    for (const DriveKind kind : drive_kinds()) any_kind["properties"].update(map_of(drive_params(kind))["properties"]);
+    for (results::Json& property : any_kind["properties"]) property.erase("default");
+    for (const char* key : {"base", "count", "kind", "version"}) any_kind["properties"][key] = results::Json::object();
+    definitions_["drive"] = any_kind;
     return {{"$ref", "#/definitions/drive"}};
   }
 

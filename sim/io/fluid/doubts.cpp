@@ -11,6 +11,10 @@ namespace {
 
 std::span<const Flow::Use> stations_of(const Flow& flow) { return std::span(flow.uses).subspan(Flow::own_limits); }
 
+bool any_station(const Flow& flow, bool Station::*flag) {
+  return std::ranges::any_of(stations_of(flow), [flag](const Flow::Use& use) { return use.station->*flag; });
+}
+
 bool may_rest(const DriveSheet& sheet) { return sheet.sleep_power < sheet.idle_power; }
 
 /// Of the stream's cap.
@@ -46,6 +50,10 @@ bool waits_for_waking(const Flow& flow, const Hardware& hardware, Duration now) 
 
 }  // namespace
 
+bool uses_disk_cache(const IoRates& mix) {
+  return mix.read_share < 1 || mix.sequential_share > 0.5 || (mix.footprint > Bytes() && mix.footprint < 1_GiB);
+}
+
 bool bursts_matter(const Flow& flow, const Hardware& hardware) {
   const double factor = flow.stream->rates().burst_factor;
   if (factor <= 1) return false;
@@ -67,8 +75,11 @@ Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled
   return {.saturated = near_saturation(flow),
           .bursts = plan.facts.recorded || (!sampled && bursts_matter(flow, hardware)),
           .locality = plan.page_cache > Bytes() && (plan.facts.skewed || chasing_writes),
+          // Samples run the caches. But the mean of a closed loop follows from its rate.
+          .disk_cache = (!sampled || (flow.stream->closed() && flow.stream->held_back())) &&
+                        any_station(flow, &Station::uses_disk_cache),
           .sleep = waits_for_waking(flow, hardware, now),
-          .trims = std::ranges::any_of(stations_of(flow), [](const Flow::Use& use) { return use.station->gets_trims; }),
+          .trims = any_station(flow, &Station::gets_trims),
           .tails = !sampled && plan.latency_limit != never};
 }
 

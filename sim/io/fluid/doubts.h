@@ -5,6 +5,9 @@
 
 namespace iowatt::io {
 
+/// Whether an HDD's write cache, its reading ahead or its read cache has much of a part in serving these requests.
+bool uses_disk_cache(const IoRates& mix);
+
 /// Whether the short bursts that a flow's rates average over would queue anywhere, or their pauses let a drive rest.
 bool bursts_matter(const Flow& flow, const Hardware& hardware);
 

@@ -28,8 +28,9 @@ struct Station {
   double load = 0;                   ///< The share of its capacity that is used. For a drive, by its data sheet.
   double open_load = 0;              ///< The part of that which open loops take.
   bool gets_trims = false;
-  bool stale = false;    ///< It has yet to answer what its users now ask.
-  bool touched = false;  ///< In the sharing that is under way.
+  bool uses_disk_cache = false;  ///< It is an HDD, and some of its requests are writes, in order, or close together.
+  bool stale = false;            ///< It has yet to answer what its users now ask.
+  bool touched = false;          ///< In the sharing that is under way.
 };
 
 /// A stream, and what each of its stations allows it, in requests a second.

@@ -110,6 +110,10 @@ private:
     // A pool scatters its objects, so a run of addresses jumps at the end of each.
     if (layout.salt)
       mix.sequential_share *= 1 - std::min(1.0, rates_.mean_size() / static_cast<double>(layout.stripe_bytes()));
+    // The copies of a RAID set take turns at reading, and an SSD does not read ahead over the chunks that it skips.
+    if (!layout.salt && layout.data == 1 && layout.table->width() > 1 &&
+        !ServiceTime(hardware_.sheet(part.drive)).seeks())
+      mix.sequential_share *= 1 - mix.read_share * std::min(1.0, rates_.read_size / static_cast<double>(layout.unit));
     // A drive that gets a random few of evenly spaced requests sees them come at random.
     mix.gap_variation = std::lerp(1.0F, mix.gap_variation, static_cast<float>(std::min(1.0, part.operations)));
   }

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "sim/io/fluid/doubts.h"
 #include "sim/io/fluid/station_waits.h"
 #include "sim/io/stations/cpu_account.h"
 
@@ -317,13 +318,15 @@ void RateSharing::note_waits(Station& station) {
 void RateSharing::commit_drive(Station& station, Duration now) {
   FluidDriveQueue& queue = *station.queue;
   bool overloaded = false;
-  station.gets_trims = false;
+  station.gets_trims = station.uses_disk_cache = false;
+  const bool is_hdd = hardware_.sheet(station.drive).kind == DriveKind::hdd;
   station.load = station.open_load = 0;
   for (std::size_t i = 0; i < station.users.size(); ++i) {
     const auto [flow, index] = station.users[i];
     const FluidStream& stream = *flow->stream;
     const double load = stream.rate() * stream.path().drives[index - Flow::own_limits].occupancy_s;
     station.load += load;
+    station.uses_disk_cache |= is_hdd && load > 0 && uses_disk_cache(queue.demands[i]);
     station.gets_trims |= stream.plan().facts.trims;
     station.open_load += stream.closed() ? 0 : load;
     if (flow->uses[index].allowance <= stream.rate() * 1.002) {

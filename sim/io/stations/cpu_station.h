@@ -30,11 +30,12 @@ public:
     return start - time - other_cores_ * service;
   }
 
-  /// What `admit` comes to on average, for requests of `service_s` each that keep `load` of so many cores busy. This is
-  /// Sakasegawa's approximation, for a fixed service time and arrivals with that IoRates::gap_variation.
+  /// What `admit` comes to on average, for requests of `service_s` each that keep `load` of so many cores busy, and
+  /// whose arrivals have that IoRates::gap_variation. The work that a request finds ahead of it is about exponential,
+  /// and the other cores take the first of that.
   static double mean_wait_s(double service_s, double load, double cores, double gap_variation) {
-    const double bounded = std::clamp(load, 0.0, 0.99);
-    return service_s * gap_variation / 2 * std::pow(bounded, std::sqrt(2 * (cores + 1)) - 1) / (cores * (1 - bounded));
+    const double idle = 1 - std::clamp(load, 0.0, 0.99);
+    return service_s / cores * gap_variation * (1 - idle) / (2 * idle) * std::exp(-2 * idle * (cores - 1));
   }
 
 private:

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <map>
 
+#include "devices/drive_kinds.h"
 #include "sim/results/figures/run_figures.h"
 
 namespace iowatt::results {
@@ -68,10 +69,9 @@ Json drive_bands(const scenario::Inventory& inventory, const engine::RunTimeline
   Json bands = Json::array();
   for (const engine::DriveBands::Band& band : timeline.drive_bands().all()) {
     const scenario::DrivePlan& first = inventory.drives[band.drives.front()];
-    bands.push_back(
-        {band_name(first.name, band.drives.size()) + (first.model->sheet().kind == DriveKind::hdd ? " HDD" : " SSD"),
-         band_cells(timeline.samples(), bands.size(), &Sample::drive_busy,
-                    band.in_hosts ? &Sample::drive_on : nullptr)});
+    bands.push_back({band_name(first.name, band.drives.size()) + " " + title_of(first.model->sheet().kind),
+                     band_cells(timeline.samples(), bands.size(), &Sample::drive_busy,
+                                band.in_hosts ? &Sample::drive_on : nullptr)});
   }
   return bands;
 }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "devices/drive_kinds.h"
 #include "sim/results/figures/run_figures.h"
 #include "sim/results/figures/work_done.h"
 #include "sim/results/tables/column_list.h"
@@ -120,8 +121,7 @@ const ColumnList<DriveRow>& drives_table() {
                  return std::string_view(row.device.host ? row.run.all.hosts[*row.device.host].name : row.device.name);
                })
           .add("model", "Its model", [](const DriveRow& row) { return std::string_view(row.device.sheet->name); })
-          .add("kind", "`hdd` or `ssd`",
-               [](const DriveRow& row) { return row.device.sheet->kind == DriveKind::hdd ? "hdd" : "ssd"; })
+          .add("kind", "`hdd` or `ssd`", [](const DriveRow& row) { return name_of(row.device.sheet->kind); })
           .add("used", "Whether it ever held a volume",
                [](const DriveRow& row) { return row.run.accounts.usage.devices_used[row.device.id]; })
           .add("saturated", "Whether its queue was ever full for a second on end",

@@ -205,8 +205,7 @@ private:
   }
 
   void choose_storage(Volume& volume, const VolumeSpec& spec) const {
-    if (spec.media != VolumeSpec::Media::any)
-      volume.needs_kind = spec.media == VolumeSpec::Media::hdd ? DriveKind::hdd : DriveKind::ssd;
+    if (spec.media > 0) volume.needs_kind = static_cast<DriveKind>(spec.media - 1);
     if (spec.storage == "local") return;
     volume.storage = spec.storage == "mirrored" ? StorageClass::mirrored : StorageClass::shared;
     if (spec.storage == "mirrored" && all_.hosts.size() < 2)

@@ -87,7 +87,7 @@ class Stations(FidelityTest):
     def test_the_requests_of_a_closed_loop_wait_out_an_outage(self):
         for run in self.case("closed-loop-outage-little").values():
             self.assertNear(run["io"]["latency_us"]["mean"], 40e6 / run["io"]["completed"], 0.001)
-            self.assertNear(run["io"]["latency_us"]["max"], 10e6, 0.06)
+            self.assertNear(run["io"]["latency_us"]["max"], 10e6, 0.001)
 
 
 class PageCaches(FidelityTest):
@@ -104,7 +104,7 @@ class PageCaches(FidelityTest):
 
     def test_a_cache_starts_empty(self):
         # 20,000 draws from 16,384 pages find 16,384 * (1 - exp(-20,000 / 16,384)) = 11,550 different ones.
-        cached = volume(size="64MiB", page_cache="1GiB", rw="randread", rate=1000)
+        cached = volume(size="64MiB", page_cache="128MiB", rw="randread", rate=1000)
         for run in self.fidelities({"duration": "20s", "hosts": [hosts(devices=[SSD])],
                                     "guests": [guest(volumes=[cached])]}):
             self.assertNear(run["io"]["cache_hits"], 20_000 - 11_550, 0.02)
@@ -120,7 +120,7 @@ class Drives(FidelityTest):
         runs = self.case("fluid-spin-down-even-gaps")
         for run in runs.values():
             self.assertEqual(run["drives"][0]["wake_ups"], 0)
-            self.assertNear(run["drives"][0]["energy_storage_idle_j"], 5.4 * 3600, 1e-6)
+            self.assertNear(run["drives"][0]["energy_idle_j"], 5.4 * 3600, 1e-6)
 
     def test_parked_heads_count_as_a_low_power_state(self):
         # Of some 864 gaps of 100 s on average, exp(-5 / 100) outlast the timeout, and hold that share of the time.
@@ -154,6 +154,7 @@ class Caveats(FidelityTest):
 
     def test_each_names_just_its_volumes(self):
         self.assertEqual(self.caveat_of(volume(rw="randread", rate=1000), HDD), "saturated")
+        self.assertEqual(self.caveat_of(volume(rw="randwrite", rate=10), HDD), "disk-cache")
         self.assertEqual(self.caveat_of(volume(rate=100, arrivals="on-off", on_time="1ms", off_time="99ms",
                                                max_iops=1000)), "bursts")
         self.assertEqual(self.caveat_of(volume(rw="randread", rate=100, random_distribution="zipf:1.2",

@@ -2,6 +2,7 @@
 
 #include "core/strings.h"
 #include "core/text/text_table.h"
+#include "devices/drive_kinds.h"
 #include "placement/catalog.h"
 #include "sim/results/figures/json.h"
 #include "tools/cli/command.h"
@@ -18,7 +19,7 @@ Listing device_listing() {
   Listing rows = {{"name", "kind", "capacity", "read IOPS", "write IOPS", "idle W", "description"}};
   for (const std::string& name : drive_preset_names()) {
     const DriveSheet sheet = load_drive(Node::scalar(name))->sheet();
-    rows.push_back({name, sheet.kind == DriveKind::hdd ? "hdd" : "ssd",
+    rows.push_back({name, std::string(name_of(sheet.kind)),
                     fmt::format("{:.0f}GB", sheet.capacity / Bytes(1'000'000'000)),
                     fmt::format("{:.0f}", sheet.read_iops), fmt::format("{:.0f}", sheet.write_iops),
                     fmt::format("{:.2f}", sheet.idle_power.value), sheet.description});

@@ -4,7 +4,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "core/ratio.h"
 #include "core/strings.h"
 #include "workloads/trace/rate_sum.h"
 #include "workloads/trace/replay/interval_source.h"
@@ -89,10 +91,23 @@ public:
   IoRates over(Duration from, Duration to) override {
     // The last requests are due at the very end, and no interval comes after it.
     const Duration end = to == length_ ? to + 1_ns : to;
+    double gaps = 0;
+    double gaps_s = 0;
+    double squares = 0;
     for (; next_due() < end; ++taken_) {
-      if (batch_[taken_].due >= from) sum_.add(batch_[taken_]);
+      const Request& request = batch_[taken_];
+      const double gap_s = to_seconds(request.due - std::exchange(last_due_, request.due));
+      if (request.due < from) continue;
+      sum_.add(request);
+      gaps += 1;
+      gaps_s += gap_s;
+      squares += gap_s * gap_s;
     }
     IoRates rates = sum_.take(to - from);
+    // Bursts beyond those of a Poisson process are more than the formulas for waits can follow. Rounding spares the
+    // fluid model a new path for each second of a steady trace.
+    const double variation = std::clamp(ratio(gaps * squares, gaps_s * gaps_s, 2) - 1, 0.0, 1.0);
+    rates.gap_variation = static_cast<float>(std::round(4 * variation) / 4);
     rates.footprint = footprint_;
     return rates;
   }
@@ -112,6 +127,7 @@ private:
   std::unique_ptr<RequestSource> source_;
   Bytes footprint_;
   Duration length_;
+  Duration last_due_;
   RateSum sum_;
   std::array<Request, 64> batch_;
   std::size_t count_ = 0;

@@ -50,7 +50,8 @@ double mean_message_ms(int connections, double load) {
       if (time > now) break;
       all += time - sent[first.finish_first(time)];
     }
-    network.connections[random.below(network.connections.size())].send(static_cast<std::uint32_t>(sent.size()), 1000, now);
+    network.connections[random.below(network.connections.size())].send(static_cast<std::uint32_t>(sent.size()), 1000,
+                                                                       now);
     sent.push_back(now);
   }
   return to_seconds(all) * 1000 / static_cast<double>(sent.size());
@@ -108,7 +109,8 @@ TEST_CASE("a cap's mean wait is that of single requests") {
     limiter.admit(4_KiB, admitted);
     waited += admitted - now;
   }
-  CHECK(RateLimiter::mean_wait_s(cap, {.iops = 70}) / (to_seconds(waited) / 200'000) == doctest::Approx(1).epsilon(0.02));
+  CHECK(RateLimiter::mean_wait_s(cap, {.iops = 70}) / (to_seconds(waited) / 200'000) ==
+        doctest::Approx(1).epsilon(0.02));
   CHECK(RateLimiter::mean_wait_s(cap, {.iops = 70, .gap_variation = 0}) == 0);
 }
 
@@ -124,6 +126,7 @@ TEST_CASE("the mean wait for cores is that of single requests") {
       waited_ns += std::max(0.0, station.admit(1e-3, now));
     }
     CAPTURE(cores);
-    CHECK(CpuStation::mean_wait_s(1e-3, 0.85, cores, 1) * 1e9 / (waited_ns / 200'000) == doctest::Approx(1).epsilon(0.2));
+    CHECK(CpuStation::mean_wait_s(1e-3, 0.85, cores, 1) * 1e9 / (waited_ns / 200'000) ==
+          doctest::Approx(1).epsilon(0.05));
   }
 }
