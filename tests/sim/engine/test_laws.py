@@ -72,14 +72,19 @@ class RandomRuns(RandomRunTest):
                 self.assert_none(found + ["law 6: nothing made the job faster"] * (min(others) > 0.95 * slow), scenario)
 
     def test_law_6_more_weight_is_never_slower(self):
+        seen = collections.Counter()
         for seed in seeds(one_in=20):
             with self.subTest(seed=seed):
-                (run,) = self.runs(with_rivals(random_scenario(seed)))
-                light, heavy = (volume["completed"] for volume in run.volumes)
-                self.assert_none([f"law 6: the heavier volume completed {heavy} requests, and the lighter {light}"] *
-                                 (not heavy >= 0.95 * light > 0), run.scenario)
-                light, heavy = (guest["cpu_got_mi"] for guest in run.guests[:2])
-                self.assertGreater(heavy, light)
+                scenario, cases = with_rivals(random_scenario(seed))
+                runs = self.runs(scenario, cases)
+                light, heavy = (run.guests[1]["cpu_got_mi"] for run in runs)
+                found = [f"law 6: a guest got {light} MI, and with more weight {heavy}"] * (heavy <= light)
+                # A weight gains nothing where a link, and not the drive, is what the volumes wait for.
+                light, heavy = (run.volumes[1]["completed"] for run in runs)
+                found += [f"law 6: a volume completed {light}, and with more weight {heavy}"] * (heavy <= 0.95 * light)
+                seen["gained"] += heavy > 1.2 * light
+                self.assert_none(found, {**scenario, **cases[1]})
+        self.assert_tried(seen, "gained")
 
     def test_law_6_an_unknown_key_is_an_error(self):
         for seed in seeds(one_in=10):

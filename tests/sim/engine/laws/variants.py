@@ -55,18 +55,20 @@ def with_faster_hardware(scenario):
 
 
 def with_rivals(scenario):
-    """Two volumes that want all of one device, and on another host two guests that want all of its cores. Of each pair
-    the second has more weight, and they are otherwise alike."""
+    """Two guests that want all the cores of one host, and on another host two whose volumes want all of one device.
+    In the first case they weigh the same. In the second, the latter of each pair weighs more."""
     draw = Draw(scenario["seed"])
     io = {"rw": draw.one("randread", "randrw"), "bs": "64k", "iodepth": 64}
     storage, cores = some_storage(draw, scenario), scenario["hosts"][0]["model"]["cores"]
-    weights = {"light": 100, "heavy": 400}
-    computing = [{"name": name, "host": "h-1", "cores": cores, "cpu": 1, "memory": "100MB", "cpu_weight": weight}
-                 for name, weight in weights.items()]
-    reading = [{"name": f"{name}-io", "host": "h-0", "memory": "100MB",
-                "volumes": [{"name": f"v{weight}", "size": "64MiB", "storage": storage, "weight": weight, "io": io}]}
-               for name, weight in weights.items()]
-    return alone_on_its_hardware(scenario, guests=computing + reading, duration="2s", overcommit={"cpu": 2})
+
+    def guests(*weights):
+        computing = [{"name": f"computer-{i}", "host": "h-1", "cores": cores, "cpu": 1, "memory": "100MB",
+                      "cpu_weight": weight} for i, weight in enumerate(weights)]
+        reading = [{"name": f"reader-{i}", "host": "h-0", "memory": "100MB",
+                    "volumes": [{"name": f"v{i}", "size": "64MiB", "storage": storage, "weight": weight, "io": io}]}
+                   for i, weight in enumerate(weights)]
+        return {"guests": computing + reading}
+    return alone_on_its_hardware(scenario, duration="2s", overcommit={"cpu": 2}), [guests(100, 100), guests(100, 400)]
 
 
 def maps_in(value, key=""):
