@@ -69,7 +69,7 @@ const Params<MigrationSpec>& migration_params() {
   using M = MigrationSpec;
   static const auto params =
       Params<M>()
-          .add("reserved", &M::reserved, "Gives each migration this share of the slower link, whatever else uses it",
+          .add("reserved", &M::reserved, "Gives each migration this share of its slowest link, whatever else uses it",
                between(0.001, 1))
           .add("max_rounds", &M::max_rounds, "Most rounds of pre-copy before the guest is stopped", between(0, 1'000))
           .add("max_downtime", &M::max_downtime, "The guest is stopped once what is dirty can be sent in this time")

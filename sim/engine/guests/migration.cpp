@@ -134,9 +134,7 @@ Bytes Migration::written_since_sent(const Copy& copy) const {
                                  view_.volumes[copy.volume].size);
 }
 
-Bandwidth Migration::reserved_rate() const {
-  return std::min(view_.hosts[from_.host].model->link, view_.hosts[to_.host].model->link) * spec_.reserved->value;
-}
+Bandwidth Migration::reserved_rate() const { return Bandwidth(route().bandwidth()) * spec_.reserved->value; }
 
 void Migration::settle() {
   if (view_.now <= settled_) return;
@@ -156,7 +154,7 @@ void Migration::settle() {
   reserved_bytes_left_ -= sent;
   parts_.traffic.migrated_memory_bytes += sent;
   parts_.traffic.network_bytes += sent;
-  for (io::LinkDirection* link : parts_.network.route(from_.host, to_.host).links) link->bytes += sent;
+  for (io::LinkDirection* link : route().links) link->bytes += sent;
 }
 
 void Migration::end() {

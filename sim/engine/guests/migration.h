@@ -74,6 +74,7 @@ private:
   void send_memory();
   void part_sent();
   Bytes written_since_sent(const Copy& copy) const;
+  const io::Route& route() const { return parts_.network.route(from_.host, to_.host); }
   Bandwidth reserved_rate() const;
 
   const Parts& parts_;

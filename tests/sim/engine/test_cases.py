@@ -200,3 +200,8 @@ class Cases(SimulationTest):
             self.assertEqual(len(carried), 2)
             for size in carried:
                 self.assertNear(size, run["migration"]["memory_bytes"], 1e-9)
+
+    def test_a_reserved_share_is_of_the_slowest_link_on_the_route(self):
+        run, _ = self.case("migration-cut-short", "--set", "migration.reserved=50%", "--set", "network.rack_size=1",
+                           "--set", "network.uplink=10MB/s")
+        self.assertNear(run["migration"]["memory_bytes"], 540 * 5e6, 1e-6)
