@@ -2,6 +2,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/ratio.h"
 #include "devices/fluid_sharing.h"
 #include "devices/ssd/ssd.h"
 
@@ -19,6 +20,7 @@ enum SsdPart : std::uint8_t {
   journal,
   power_budget,
   read_power_budget,
+  command_slots,
   ssd_parts
 };
 using SsdLoad = std::array<double, ssd_parts>;
@@ -61,6 +63,11 @@ void group_streams(std::span<const IoRates> demands, std::vector<SsdStreams>& ki
 double pages_touched(double size) {
   const double pages = size / map_page_bytes;
   return size > 0 ? std::max(pages, 1.0) : 0;
+}
+
+/// What a stream is likely to get, before that is worked out. A request of a closed loop takes some 100 microseconds.
+double likely_iops(const IoRates& demand) {
+  return std::min(demand.iops, demand.depth > 0 ? demand.depth / (1e-4 + to_seconds(demand.think)) : 1e6);
 }
 
 class FluidSsd final : public FluidDrive {
@@ -110,7 +117,9 @@ public:
 private:
   /// Returns how much of `longest` it has served. `others` is their `share_of_others`.
   Duration serve_piece(std::span<SsdStreams> kinds, double others, Duration shortest, Duration longest) {
-    for (SsdStreams& kind : kinds) kind.cost = cost_of(kind.demand);
+    double writes = 0;
+    for (const SsdStreams& kind : kinds) writes += kind.count * likely_iops(kind.demand) * (1 - kind.demand.read_share);
+    for (SsdStreams& kind : kinds) kind.cost = cost_of(kind.demand, writes);
     const double delay = share(kinds, others);
 
     IdleGaps gaps;
@@ -163,23 +172,27 @@ private:
 
   double program_seconds() const { return to_seconds(caching() ? d_.slc_program_time : d_.program_time); }
 
-  SsdCost cost_of(const IoRates& demand) const {
+  /// `writes` is the rate of all streams' writes, by `likely_iops`.
+  SsdCost cost_of(const IoRates& demand, double writes) const {
     SsdCost cost;
-    if (demand.read_share > 0) add_reads(demand, cost);
+    if (demand.read_share > 0) add_reads(demand, writes, cost);
     if (d_.read_budget) {
       cost.demand[read_power_budget] = d_.energy_of(cost.work).value / d_.read_budget->value;
     }
     if (demand.read_share < 1) add_writes(demand, cost);
     if (d_.work_budget) cost.demand[power_budget] = d_.energy_of(cost.work).value / d_.work_budget->value;
     if (d_.interface == SsdInterface::sata) cost.demand[link_out] += std::exchange(cost.demand[link_in], 0);
+    cost.demand[command_slots] = cost.latency / d_.identity.queue_depth;
     return cost;
   }
 
-  void add_reads(const IoRates& demand, SsdCost& cost) const {
+  void add_reads(const IoRates& demand, double writes, SsdCost& cost) const {
     const double share = demand.read_share;
     const double per_flash_page = 1 << d_.flash_page_shift;
     const double page_transfer = to_seconds(d_.page_transfer);
-    const double in_a_row = demand.sequential_share * (d_.writes_stop_read_ahead ? share : 1);
+    const double reads = share * likely_iops(demand);
+    const double in_a_row =
+        demand.sequential_share * (d_.writes_stop_read_ahead ? ratio(reads, reads + writes, share) : 1);
     const double ahead = d_.read_ahead_after > 0 && in_a_row > 0 ? std::pow(in_a_row, d_.read_ahead_after) : 0;
     const double pages = std::lerp(pages_touched(demand.read_size), demand.read_size / map_page_bytes, ahead);
     const double senses = std::lerp(std::max(pages / per_flash_page, 1.0), pages / per_flash_page, ahead);

@@ -11,8 +11,13 @@ namespace {
 
 std::span<const Flow::Use> stations_of(const Flow& flow) { return std::span(flow.uses).subspan(Flow::own_limits); }
 
-bool any_station(const Flow& flow, bool Station::*flag) {
-  return std::ranges::any_of(stations_of(flow), [flag](const Flow::Use& use) { return use.station->*flag; });
+template <class Test>
+bool any_station(const Flow& flow, const Test& test) {
+  return std::ranges::any_of(stations_of(flow), test, [](const Flow::Use& use) { return use.station->kinds_of_users; });
+}
+
+bool is_paced_loop(const FluidStream& stream) {
+  return stream.closed() && !stream.held_back() && stream.rates().gap_variation == 0;
 }
 
 bool may_rest(const DriveSheet& sheet) { return sheet.sleep_power < sheet.idle_power; }
@@ -28,10 +33,12 @@ bool near_saturation(const Flow& flow) {
   // The rate of a cap is known exactly, and a backlog that is worked off quickly hardly depends on how quickly.
   if (stream.queueing()) return flow.tightest != Flow::wish && stream.rate() < 2 * stream.rates().iops;
   if (!stream.held_back() && stream.cap_wait_s() > 0 && cap_load(stream) > 0.95) return true;
-  return std::ranges::any_of(stations_of(flow), [](const Flow::Use& use) {
+  return std::ranges::any_of(stations_of(flow), [&](const Flow::Use& use) {
     const Station& station = *use.station;
-    return station.kind == Station::Kind::drive ? station.queue->overloaded() || station.open_load > 0.8
-                                                : station.open_load > 0.92;
+    if (station.kinds_of_users.overloading) return true;
+    // Rates know no wait for a host's cores.
+    if (station.kind == Station::Kind::host_cores) return !stream.held_back() && station.load > 0.8;
+    return station.open_load > (station.kind == Station::Kind::drive ? 0.8 : 0.92);
   });
 }
 
@@ -50,8 +57,19 @@ bool waits_for_waking(const Flow& flow, const Hardware& hardware, Duration now) 
 
 }  // namespace
 
-bool uses_disk_cache(const IoRates& mix) {
-  return mix.read_share < 1 || mix.sequential_share > 0.5 || (mix.footprint > Bytes() && mix.footprint < 1_GiB);
+StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet) {
+  StationUsers users{.overloading = drive.queue->overloaded()};
+  for (std::size_t i = 0; i < drive.users.size(); ++i) {
+    const FluidStream& stream = *drive.users[i].flow->stream;
+    const IoRates& mix = drive.queue->demands[i];
+    if (stream.rate() <= 0) continue;
+    users.trimming |= stream.plan().facts.trims;
+    users.paced_loops += is_paced_loop(stream) ? 1 : 0;
+    if (sheet.kind != DriveKind::hdd) continue;
+    users.fitting_disk_cache |= stream.plan().counted && mix.footprint > Bytes() && mix.footprint < 512_MiB;
+    users.using_disk_cache |= users.fitting_disk_cache || mix.read_share < 1 || mix.sequential_share > 0.5;
+  }
+  return users;
 }
 
 bool bursts_matter(const Flow& flow, const Hardware& hardware) {
@@ -72,14 +90,18 @@ Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled
   const IoRates& rates = flow.stream->rates();
   // The reads of a sequential mix hit or miss by how far they happen to lie behind its writes.
   const bool chasing_writes = rates.sequential_share > 0.9 && rates.read_share > 0 && rates.read_share < 1;
+  const bool in_step =
+      is_paced_loop(*flow.stream) && any_station(flow, [](const StationUsers& users) { return users.paced_loops > 1; });
+  // Samples run an HDD's caches, though not for as long as the run. But the mean of a closed loop follows from its
+  // rate.
+  const bool from_samples = sampled && !(flow.stream->closed() && flow.stream->held_back());
   return {.saturated = near_saturation(flow),
-          .bursts = plan.facts.recorded || (!sampled && bursts_matter(flow, hardware)),
+          .bursts = plan.facts.recorded || in_step || (!sampled && bursts_matter(flow, hardware)),
           .locality = plan.page_cache > Bytes() && (plan.facts.skewed || chasing_writes),
-          // Samples run the caches. But the mean of a closed loop follows from its rate.
-          .disk_cache = (!sampled || (flow.stream->closed() && flow.stream->held_back())) &&
-                        any_station(flow, &Station::uses_disk_cache),
+          .disk_cache =
+              any_station(flow, from_samples ? &StationUsers::fitting_disk_cache : &StationUsers::using_disk_cache),
           .sleep = waits_for_waking(flow, hardware, now),
-          .trims = any_station(flow, &Station::gets_trims),
+          .trims = any_station(flow, &StationUsers::trimming),
           .tails = !sampled && plan.latency_limit != never};
 }
 

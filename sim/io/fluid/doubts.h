@@ -5,8 +5,8 @@
 
 namespace iowatt::io {
 
-/// Whether an HDD's write cache, its reading ahead or its read cache has much of a part in serving these requests.
-bool uses_disk_cache(const IoRates& mix);
+/// Once the drive's demands are committed.
+StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet);
 
 /// Whether the short bursts that a flow's rates average over would queue anywhere, or their pauses let a drive rest.
 bool bursts_matter(const Flow& flow, const Hardware& hardware);

@@ -12,6 +12,15 @@ namespace iowatt::io {
 class FluidStream;
 struct Flow;
 
+/// What is among the users of a station that rates cannot follow well.
+struct StationUsers {
+  bool overloading = false;  ///< An open loop that gets less of it than it asks for.
+  bool trimming = false;
+  bool using_disk_cache = false;    ///< On an HDD: writes, or reads that are in order or close together.
+  bool fitting_disk_cache = false;  ///< On an HDD: addresses so few that its cache holds much of them.
+  std::uint32_t paced_loops = 0;    ///< Closed loops with an even rate. Those that start together stay in step.
+};
+
 /// A drive, a link or a site's cores, with the flows that use it.
 struct Station {
   enum class Kind : std::uint8_t { drive, link, node_cores, host_cores };
@@ -27,10 +36,9 @@ struct Station {
   const double* capacity = nullptr;  ///< Of any other.
   double load = 0;                   ///< The share of its capacity that is used. For a drive, by its data sheet.
   double open_load = 0;              ///< The part of that which open loops take.
-  bool gets_trims = false;
-  bool uses_disk_cache = false;  ///< It is an HDD, and some of its requests are writes, in order, or close together.
-  bool stale = false;            ///< It has yet to answer what its users now ask.
-  bool touched = false;          ///< In the sharing that is under way.
+  StationUsers kinds_of_users;
+  bool stale = false;    ///< It has yet to answer what its users now ask.
+  bool touched = false;  ///< In the sharing that is under way.
 };
 
 /// A stream, and what each of its stations allows it, in requests a second.

@@ -287,10 +287,13 @@ void RateSharing::share_station(Station& station, bool only_tighten) {
       allow(*flow, index, limits ? level * claims_[i].weight / flow->uses[index].amount : no_limit);
   }
   station.load = station.open_load = 0;
+  station.kinds_of_users = {};
   if (!std::isfinite(*station.capacity)) return;
   for (std::size_t i = 0; i < claims_.size(); ++i) {
     station.load += claims_[i].share / *station.capacity;
-    if (!station.users[i].flow->stream->closed()) station.open_load += claims_[i].share / *station.capacity;
+    if (station.users[i].flow->stream->closed()) continue;
+    station.open_load += claims_[i].share / *station.capacity;
+    station.kinds_of_users.overloading |= claims_[i].share < 0.999 * claims_[i].demand;
   }
   if (!only_tighten && station.kind != Station::Kind::host_cores) note_waits(station);
 }
@@ -318,16 +321,12 @@ void RateSharing::note_waits(Station& station) {
 void RateSharing::commit_drive(Station& station, Duration now) {
   FluidDriveQueue& queue = *station.queue;
   bool overloaded = false;
-  station.gets_trims = station.uses_disk_cache = false;
-  const bool is_hdd = hardware_.sheet(station.drive).kind == DriveKind::hdd;
   station.load = station.open_load = 0;
   for (std::size_t i = 0; i < station.users.size(); ++i) {
     const auto [flow, index] = station.users[i];
     const FluidStream& stream = *flow->stream;
     const double load = stream.rate() * stream.path().drives[index - Flow::own_limits].occupancy_s;
     station.load += load;
-    station.uses_disk_cache |= is_hdd && load > 0 && uses_disk_cache(queue.demands[i]);
-    station.gets_trims |= stream.plan().facts.trims;
     station.open_load += stream.closed() ? 0 : load;
     if (flow->uses[index].allowance <= stream.rate() * 1.002) {
       overloaded |= !stream.closed();
@@ -336,6 +335,7 @@ void RateSharing::commit_drive(Station& station, Duration now) {
     }
   }
   queue.commit(overloaded, now);
+  station.kinds_of_users = users_of_drive(station, hardware_.sheet(station.drive));
 }
 
 }  // namespace iowatt::io

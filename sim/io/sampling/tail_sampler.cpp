@@ -5,6 +5,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/ratio.h"
 #include "sim/io/sampling/cross_traffic.h"
 
 namespace iowatt::io {
@@ -65,8 +66,8 @@ TailSampler::Tenant TailSampler::whole_tenant(const Flow& flow) const {
                                          tenant.cap.bandwidth.value, plan.weight, plan.latency_limit.value,
                                          level_of(stream.path().transit_s, 0.1), stream.path().drives.size()));
   // How long it waits for links stands for the traffic that others send over them.
-  if (flow.link_wait_s > 0)
-    tenant.signature += hash_of(level_of(1 + flow.link_wait_s / stream.path().transit_s, 0.2)) - hash_of(0);
+  if (const double slowdown = ratio(flow.link_wait_s, stream.path().transit_s); slowdown > 0.005)
+    tenant.signature += hash_of(level_of(slowdown, 0.3));
   return tenant;
 }
 

@@ -61,7 +61,8 @@ public:
   IntervalRequests(SharedIntervals rows, const Timeline& timeline, const StreamContext& context)
       : cursor_(std::move(rows), timeline),
         span_(interval_footprint(context).value),
-        random_(context.random.fork("requests")) {}
+        random_(context.random.fork("requests")),
+        lead_(context.random.fork("arrivals").uniform() - 0.5) {}
 
   std::size_t read(std::span<Request> batch) override {
     std::size_t count = 0;
@@ -73,7 +74,8 @@ public:
         cursor_.advance();
         continue;
       }
-      batch[count++] = draw(std::min(row.end - 1_ns, row.start + from_seconds(next_ / row.rates.iops)), row);
+      batch[count++] =
+          draw(std::min(row.end - 1_ns, row.start + from_seconds(std::max(0.0, next_ + lead_) / row.rates.iops)), row);
       next_ += 1;
     }
     return count;
@@ -109,6 +111,7 @@ private:
   IntervalCursor cursor_;
   std::uint64_t span_;
   Random random_;
+  double lead_;        ///< The part of a gap by which its requests are shifted, so that streams do not march in step.
   double next_ = 0.5;  ///< Where the next request lies in this interval, in requests: fractions carry over.
   double reads_owed_ = 0;
   std::array<double, 2> bytes_owed_{};
