@@ -33,13 +33,15 @@ void add_messages(FanOut::Stage& stage, std::span<const SubRequest> sub_requests
 
 /// The sub-requests are those of one stage of one request.
 void add_stage(FanOut& fan_out, std::span<const SubRequest> sub_requests, double weight) {
-  add_messages(fan_out.stages[sub_requests.front().stage], sub_requests, weight);
+  FanOut::Stage& stage = fan_out.stages[sub_requests.front().stage];
+  add_messages(stage, sub_requests, weight);
   bool on_drives = false;
   Duration delay;
+  std::map<Site, double> cpu_s;
   for (const SubRequest& each : sub_requests) {
     if (each.kind == SubRequest::Kind::work) {
       delay = std::max(delay, each.delay);
-      if (each.cpu_s > 0) fan_out.cpu_s[each.to] += weight * each.cpu_s;
+      if (each.cpu_s > 0) cpu_s[each.to] += each.cpu_s;
     } else if (each.kind == SubRequest::Kind::drive) {
       on_drives = true;
       FanOut::OnDrive& drive = fan_out.drives[each.drive];
@@ -47,6 +49,13 @@ void add_stage(FanOut& fan_out, std::span<const SubRequest> sub_requests, double
       (each.op == Op::read ? drive.read_bytes : drive.written_bytes) += weight * each.size;
     }
   }
+  double busiest_s = 0;
+  for (const auto& [site, on_node_s] : cpu_s) {
+    fan_out.cpu_s[site] += weight * on_node_s;
+    busiest_s = std::max(busiest_s, on_node_s);
+  }
+  stage.busiest_node_cpu_s += weight * busiest_s;
+  stage.working_requests += cpu_s.empty() ? 0 : weight;
   fan_out.drive_stages += on_drives ? weight : 0;
   fan_out.delay_s += weight * to_seconds(delay);
 }

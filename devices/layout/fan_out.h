@@ -25,12 +25,15 @@ struct FanOut {
     double requests = 0;  ///< The share of the requests that use the route.
     double bytes = 0;
   };
-  /// The messages that a request sends at one time.
+  /// The messages that a request sends at one time, and the work that it then gives to nodes.
   struct Stage {
     std::map<std::pair<Site, Site>, OnRoute> routes;
     double requests = 0;  ///< The share of the requests that send any.
     /// The most bytes that any one site but the client sends or receives. They pass its link one after the other.
     double busiest_node_bytes = 0;
+    /// Likewise the most CPU time on any one node, which its cores share.
+    double busiest_node_cpu_s = 0;
+    double working_requests = 0;  ///< The share of the requests that take any CPU time.
   };
 
   double failing = 0;  ///< The share of the requests.

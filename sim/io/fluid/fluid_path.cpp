@@ -76,7 +76,14 @@ private:
       entry_for(path_.nodes, &FluidPath::OnNode::site, site).cpu_s += weight * cpu_s;
       path_.node_cpu_s += weight * cpu_s;
     }
-    for (const FanOut::Stage& stage : fan_out.stages) add_messages(stage, weight, scale);
+    for (const FanOut::Stage& stage : fan_out.stages) {
+      add_messages(stage, weight, scale);
+      if (stage.working_requests == 0) continue;
+      // Where one request has more operations on a node than that has cores, they wait for each other.
+      const double cores = hardware_.site(fan_out.cpu_s.begin()->first).offer.all;
+      path_.delay_s +=
+          weight * std::max(0.0, stage.busiest_node_cpu_s / cores - stage.working_requests * side.node_cpu_s);
+    }
     return weight * fan_out.failing;
   }
 
