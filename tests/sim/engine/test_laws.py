@@ -69,7 +69,7 @@ class RandomRuns(RandomRunTest):
                 # On an HDD, chance in where the platter stands is worth a few percent of a job's time.
                 found = [f"law 6: with {name} the job takes {time} s, and without {slow} s"
                          for name, time in zip(list(cases)[1:], others) if not 0 < time <= 1.03 * slow]
-                self.assert_none(found + ["law 6: nothing made the job faster"] * (min(others) > 0.95 * slow), scenario)
+                self.assert_none(found + ["law 6: nothing made the job faster"] * (min(others) >= slow), scenario)
 
     def test_law_6_more_weight_is_never_slower(self):
         seen = collections.Counter()

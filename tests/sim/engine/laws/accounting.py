@@ -8,6 +8,9 @@ from balances import at_least, at_most, between, equal, requests_balance, total
 from .demand import requests_asked
 from .run import quantity
 
+# Rates count fractions of requests, and so little of one is no request.
+ROUNDING = 0.01
+
 
 def requests_are_accounted_for(run):
     yield from requests_balance(run)
@@ -26,10 +29,10 @@ def requests_are_accounted_for(run):
             # A volume that catches up with what it asked for in the warm-up completes more than it asks for after it.
             caught_up = volume["completed"] + volume["failed"]
             _, since_its_start = requests_asked(spec["io"], 0, last, copies[spec["name"]], fidelity)
-            yield from between(what, ended, asked[0], max(asked[1], min(caught_up, since_its_start)))
+            yield from between(what, ended, asked[0], max(asked[1], min(caught_up, since_its_start)), ROUNDING)
         elif "number_ios" in spec["io"]:
             is_done = run.guest_rows[volume["guest"]]["state"] == "finished" and first == 0
-            yield from between(what, ended, spec["io"]["number_ios"] * is_done, spec["io"]["number_ios"], slack=0.01)
+            yield from between(what, ended, spec["io"]["number_ios"] * is_done, spec["io"]["number_ios"], ROUNDING)
 
 
 def guests_are_accounted_for(run):

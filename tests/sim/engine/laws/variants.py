@@ -40,7 +40,7 @@ def with_faster_hardware(scenario):
     kind of part."""
     draw = Draw(scenario["seed"])
     io = {"rw": draw.one("randread", "randrw", "write"), "bs": draw.one("4k", "128k"), "iodepth": draw.one(1, 8),
-          "number_ios": 600}
+          "number_ios": 4000}
     job = {"name": "job", "memory": "100MB", "mips": 3000, "work": "100ms",
            "volumes": [{"name": "v0", "size": "200MiB", "storage": some_storage(draw, scenario), "io": io}]}
     scenario = alone_on_its_hardware(scenario, guests=[job])
