@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.21)
-project(iowatt VERSION 1.1.0 LANGUAGES C CXX
+project(iowatt VERSION 1.2.0 LANGUAGES C CXX
         DESCRIPTION "Energy and I/O simulator of a cloud data center")
 
 option(IOWATT_TESTS "Build the tests" OFF)
