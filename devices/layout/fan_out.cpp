@@ -69,6 +69,13 @@ void add_request(FanOut& fan_out, std::vector<SubRequest>& sub_requests, double 
   }
 }
 
+/// To four binary digits.
+double rounded_size(double size) {
+  int exponent = 0;
+  const double mantissa = std::frexp(std::clamp(size, 1.0, 0x1p31), &exponent);
+  return std::ceil(std::ldexp(std::round(mantissa * 16) / 16, exponent));
+}
+
 /// More stripes than this are taken to be spread evenly over their device.
 constexpr std::uint64_t few_stripes = 128;
 
@@ -127,7 +134,7 @@ FanOut sample(Layout layout, Op op, std::uint32_t size, std::span<const DriveSlo
 /// The sum over the drives of a device that is one stripe wide.
 FanOut::OnDrive on_all_drives(const Striping& striping, Op op, double size) {
   thread_local std::map<std::array<std::uint64_t, 6>, FanOut::OnDrive> known;
-  const auto bytes = static_cast<std::uint32_t>(FanOutCache::size_used(size));
+  const auto bytes = static_cast<std::uint32_t>(rounded_size(size));
   const auto [entry, is_new] = known.try_emplace(
       {striping.data, striping.redundancy, striping.unit.value, striping.rows, static_cast<std::uint64_t>(op), bytes});
   FanOut::OnDrive& sum = entry->second;
@@ -162,22 +169,30 @@ DriveOperations drive_operations(const Striping& striping, const IoRates& stream
   return operations;
 }
 
-double FanOutCache::size_used(double size) {
-  int exponent = 0;
-  const double mantissa = std::frexp(std::clamp(size, 1.0, 0x1p31), &exponent);
-  return std::ceil(std::ldexp(std::round(mantissa * 16) / 16, exponent));
+double FanOutCache::size_used(const Layout& layout, double size) { return layout.table ? rounded_size(size) : 0x1p20; }
+
+const FanOut& FanOutCache::of_unstriped(const Layout& layout, Op op, std::span<const DriveSlot> drives) {
+  const bool works = layout.memory || (!layout.targets.empty() && drives[layout.targets.front().drive].on);
+  const auto [entry, is_new] =
+      unstriped_.try_emplace({op, works, layout.memory.has_value(), layout.latency, layout.node_cpu_s});
+  if (!is_new) return entry->second;
+  Layout alike{.targets = {{0}}, .latency = layout.latency, .node_cpu_s = layout.node_cpu_s};
+  if (layout.memory) alike = {.memory = FanOut::only_site};
+  const DriveSlot drive{FanOut::only_site, works};
+  return entry->second = sample(alike, op, static_cast<std::uint32_t>(size_used(alike, 0)), {&drive, 1});
 }
 
 const FanOut& FanOutCache::of(const Layout& layout, Op op, double size, std::span<const DriveSlot> drives,
                               AddressRange used) {
-  std::uint64_t state = layout.memory ? Random::mix(*layout.memory + 1) : 0;
+  if (!layout.table) return of_unstriped(layout, op, drives);
+  std::uint64_t state = 0;
   for (const Layout::Target& target : layout.targets)
     state = Random::mix(state + 2 * std::uint64_t{target.drive} + (drives[target.drive].on ? 1 : 2));
-  if (!layout.table || used.size / layout.stripe_bytes() > few_stripes) used = {};
+  if (used.size / layout.stripe_bytes() > few_stripes) used = {};
   if (used.size > 0)
     state = Random::mix(Random::mix(Random::mix(state + used.start) + used.size) + layout.salt.value_or(0));
-  const auto bytes = static_cast<std::uint32_t>(size_used(size));
-  const Key key = {layout.table ? layout.table->edition() : 0, state, static_cast<std::uint64_t>(op), bytes};
+  const auto bytes = static_cast<std::uint32_t>(size_used(layout, size));
+  const Key key = {layout.table->edition(), state, static_cast<std::uint64_t>(op), bytes};
   if (const auto found = known_.find(key); found != known_.end()) return found->second;
   if (known_.size() >= most_fan_outs) known_.clear();
   return known_[key] = sample(layout, op, bytes, drives, used);

@@ -3,6 +3,7 @@
 #include <array>
 #include <map>
 #include <memory>
+#include <tuple>
 
 #include "devices/layout/layout.h"
 #include "devices/layout/striping.h"
@@ -14,6 +15,9 @@ namespace iowatt {
 struct FanOut {
   /// Stands for the site that the requests come from.
   static constexpr Site client = ~Site{0};
+  /// All layouts without stripes are alike, so in their fan-outs this stands for the one site that requests go to, and
+  /// drive 0 for the one drive.
+  static constexpr Site only_site = client - 1;
 
   struct OnDrive {
     double reads = 0;
@@ -53,14 +57,18 @@ struct AddressRange {
 /// Remembers fan-outs, since many volumes and many stretches of time have the same.
 class FanOutCache {
 public:
-  /// Of the layout without its mirror. The size is rounded to four binary digits: scale the bytes by the ratio to
+  /// Of the layout without its mirror. The size is rounded: scale the bytes by the ratio to
   /// `size_used`. Where the addresses that are `used` lie in few stripes, it is of just those, and otherwise of all.
   const FanOut& of(const Layout& layout, Op op, double size, std::span<const DriveSlot> drives, AddressRange used = {});
-  static double size_used(double size);
+  static double size_used(const Layout& layout, double size);
 
 private:
   using Key = std::array<std::uint64_t, 4>;
+
+  const FanOut& of_unstriped(const Layout& layout, Op op, std::span<const DriveSlot> drives);
+
   std::map<Key, FanOut> known_;
+  std::map<std::tuple<Op, bool, bool, Duration, double>, FanOut> unstriped_;
 };
 
 /// What the mean request of a stream asks of all the drives of a device together, while none has failed.

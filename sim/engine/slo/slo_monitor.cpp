@@ -222,6 +222,7 @@ void SloMonitor::close_window() {
   bench_.catch_up_all();
   random_ = Random(scenario_.seed).fork("windows").fork(static_cast<std::uint64_t>(view_.now.value));
   for (std::size_t i = 0; i < open_.size(); ++i) {
+    if (i + 3 < open_.size() && open_[i + 3]->stream) open_[i + 3]->stream->prefetch();
     TrackedVolume& tracked = *open_[i];
     if (!close_window(tracked) || !may_rest(tracked)) continue;
     resting_[tracked.volume] = std::move(open_[i]);

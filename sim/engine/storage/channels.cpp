@@ -57,11 +57,13 @@ void Channels::deliver_ends() {
 }
 
 void Channels::settle() {
-  std::erase_if(channels_, [this](const std::unique_ptr<Channel>& channel) {
-    if (!channel->stream) return true;
-    bill(*channel);
-    return !channel->open && channel->stream->spent();
-  });
+  for (std::size_t i = 0; i < channels_.size(); ++i) {
+    if (i + 3 < channels_.size() && channels_[i + 3]->stream) channels_[i + 3]->stream->prefetch();
+    Channel& channel = *channels_[i];
+    if (channel.stream) bill(channel);
+    if (!channel.stream || (!channel.open && channel.stream->spent())) channels_[i].reset();
+  }
+  std::erase(channels_, nullptr);
 }
 
 void Channels::bill(Channel& channel) {

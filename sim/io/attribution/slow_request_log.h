@@ -17,6 +17,7 @@ public:
 
   /// A request that is no slower than this needs no explanation. `never` if the stream has no limit.
   Duration slow_above() const { return std::min(tail_limit_, bulk_limit_); }
+  Duration bulk_limit() const { return bulk_limit_; }
   Stall& stall() { return stall_; }
 
   /// Notes a request that was slower than that, and with `for_percentile` its latency too. Of many slow requests only

@@ -52,6 +52,7 @@ void ModelBase::set_computing(Site site, std::optional<Occupancy> users) {
 void ModelBase::take_cpu_uses(Site site, std::vector<CpuUse>& uses) {
   SiteState& state = hardware_.site(site);
   if (!state.streams.empty()) catch_up(site);
+  for (const CpuUser* stream : state.streams) static_cast<const StreamBase*>(stream)->prefetch();
   for (CpuUser* stream : state.streams) stream->report_cpu(now_);
   uses.assign(state.cpu_uses.begin(), state.cpu_uses.end());
   state.cpu_uses.clear();

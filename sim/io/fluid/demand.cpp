@@ -5,16 +5,15 @@
 namespace iowatt::io {
 
 Demand::Demand(const StreamPlan& plan, Duration now)
-    : from_(now), to_(plan.start), plan_(plan), source_(plan.workload->open_rates(plan.context)) {}
+    : from_(now),
+      to_(plan.start),
+      most_bytes_(static_cast<double>(plan.facts.total_bytes.value)),
+      plan_(plan),
+      source_(plan.workload->open_rates(plan.context)) {}
 
 Duration Demand::time_limit() const {
   // A trace whose requests are all due at once still needs an interval to count them in.
   return std::min(never, plan_.start + std::min(std::max(plan_.facts.length, 1_ns), plan_.facts.pacing.stop));
-}
-
-double Demand::requests_left() const {
-  if (plan_.facts.total_bytes == Bytes()) return HUGE_VAL;
-  return (static_cast<double>(plan_.facts.total_bytes.value) - taken_bytes_) / std::max(1.0, rates_.mean_size());
 }
 
 /// Returns whether the mix has changed.

@@ -54,7 +54,9 @@ private:
   /// Requests that may seem to be left because of rounding, and of times in whole nanoseconds.
   double rounding() const { return 1e-6 + 1e-12 * taken_; }
   bool stops_by_the_clock(Duration now) const { return plan_.facts.pacing.depth > 0 && now >= time_limit(); }
-  double requests_left() const;
+  double requests_left() const {
+    return most_bytes_ > 0 ? (most_bytes_ - taken_bytes_) / std::max(1.0, rates_.mean_size()) : HUGE_VAL;
+  }
   Duration time_limit() const;
   bool next_piece();
 
@@ -63,6 +65,7 @@ private:
   IoRates rates_;
   double taken_ = 0;  ///< Requests of this piece.
   double taken_bytes_ = 0;
+  double most_bytes_;  ///< After which it ends; 0 for no such end.
   const StreamPlan& plan_;
   std::unique_ptr<RateSource> source_;
 };

@@ -1,8 +1,6 @@
 #include "sim/io/fluid/fluid_path.h"
 
 #include <algorithm>
-#include <map>
-#include <unordered_map>
 #include <utility>
 
 #include "core/ratio.h"
@@ -59,28 +57,34 @@ public:
 
 private:
   struct OnConnection {
+    std::pair<Site, Site> ends;
     const Route* route = nullptr;
     double bytes = 0;
     double messages = 0;
   };
+
+  Site real_site(const Layout& side, Site site) const {
+    if (site != FanOut::only_site) return site == FanOut::client ? plan_.host : site;
+    return side.memory ? *side.memory : hardware_.slots()[side.targets.front().drive].site;
+  }
 
   /// `weight` is the share of the stream's requests, and `awaited` says that the latency of these drives is theirs.
   /// Returns the share of the stream's requests that fail here.
   double add(const Layout& side, Op op, double size, double weight, bool awaited) {
     if (weight <= 0) return 0;
     const FanOut& fan_out = fan_outs_.of(side, op, size, hardware_.slots(), used_);
-    const double scale = size / FanOutCache::size_used(size);
+    const double scale = size / FanOutCache::size_used(side, size);
     path_.delay_s += weight * fan_out.delay_s;
-    add_drives(fan_out, weight, scale, awaited);
+    add_drives(side, fan_out, weight, scale, awaited);
     for (const auto& [site, cpu_s] : fan_out.cpu_s) {
-      entry_for(path_.nodes, &FluidPath::OnNode::site, site).cpu_s += weight * cpu_s;
+      entry_for(path_.nodes, &FluidPath::OnNode::site, real_site(side, site)).cpu_s += weight * cpu_s;
       path_.node_cpu_s += weight * cpu_s;
     }
     for (const FanOut::Stage& stage : fan_out.stages) {
-      add_messages(stage, weight, scale);
+      if (!stage.routes.empty()) add_messages(side, stage, weight, scale);
       if (stage.working_requests == 0) continue;
       // Where one request has more operations on a node than that has cores, they wait for each other.
-      const double cores = hardware_.site(fan_out.cpu_s.begin()->first).offer.all;
+      const double cores = hardware_.site(real_site(side, fan_out.cpu_s.begin()->first)).offer.all;
       path_.delay_s +=
           weight * std::max(0.0, stage.busiest_node_cpu_s / cores - stage.working_requests * side.node_cpu_s);
     }
@@ -88,12 +92,13 @@ private:
   }
 
   /// Until `finish_mix`, a drive's mix holds sums: the reads, the bytes read and the bytes written.
-  void add_drives(const FanOut& fan_out, double weight, double scale, bool awaited) {
+  void add_drives(const Layout& side, const FanOut& fan_out, double weight, double scale, bool awaited) {
     double operations = 0;
     for (const auto& [drive, on] : fan_out.drives) operations += on.reads + on.writes;
     std::size_t place = 0;
     for (const auto& [drive, on] : fan_out.drives) {
-      FluidPath::OnDrive& part = entry_for(path_.drives, &FluidPath::OnDrive::drive, drive, place++);
+      FluidPath::OnDrive& part =
+          entry_for(path_.drives, &FluidPath::OnDrive::drive, side.table ? drive : side.targets.front().drive, place++);
       if (part.operations == 0) part.mix = {.read_share = 0, .read_size = 0, .write_size = 0};
       part.operations += weight * (on.reads + on.writes);
       part.mix.read_share += weight * on.reads;
@@ -127,15 +132,16 @@ private:
 
   /// The messages of a stage are sent at once. It lasts as long as one of them takes alone, or as long as all of them
   /// take on a link that they share, whichever is longer.
-  void add_messages(const FanOut::Stage& stage, double weight, double scale) {
+  void add_messages(const Layout& side, const FanOut::Stage& stage, double weight, double scale) {
     double messages = 0;
     double latency_s = 0;
     double alone_s = 0;
     double node_bandwidth = 0;
-    std::unordered_map<const LinkDirection*, double> on_links;
+    thread_local std::vector<FluidPath::OnLink> on_links;
+    on_links.clear();
     for (const auto& [ends, on] : stage.routes) {
-      const Site from = ends.first == FanOut::client ? plan_.host : ends.first;
-      const Site to = ends.second == FanOut::client ? plan_.host : ends.second;
+      const Site from = real_site(side, ends.first);
+      const Site to = real_site(side, ends.second);
       messages += on.requests;
       if (from == to) continue;
       const Route& route = hardware_.network().route(from, to);
@@ -144,21 +150,37 @@ private:
       alone_s += on.bytes / route.bandwidth();
       const LinkDirection& at_node = *(ends.first == FanOut::client ? route.links.back() : route.links.front());
       node_bandwidth = std::max(node_bandwidth, at_node.shared ? at_node.bandwidth.value : HUGE_VAL);
-      for (const LinkDirection* link : route.links) on_links[link] += link->shared ? on.bytes : 0;
-      OnConnection& connection = connections_[{from, to}];
-      connection = {&route, connection.bytes + weight * scale * on.bytes, connection.messages + weight * on.requests};
+      for (LinkDirection* link : route.links)
+        entry_for(on_links, &FluidPath::OnLink::link, link).bytes += link->shared ? on.bytes : 0;
+      connections_.push_back({{from, to}, &route, weight * scale * on.bytes, weight * on.requests});
     }
     double sending_s =
         std::max(stage.requests * ratio(alone_s, messages), ratio(stage.busiest_node_bytes, node_bandwidth));
-    for (const auto& [link, bytes] : on_links) sending_s = std::max(sending_s, bytes / link->bandwidth.value);
+    for (const FluidPath::OnLink& on : on_links) sending_s = std::max(sending_s, on.bytes / on.link->bandwidth.value);
     const double transit_s = weight * (stage.requests * ratio(latency_s, messages) + scale * sending_s);
     path_.delay_s += transit_s;
     path_.transit_s += transit_s;
   }
 
+  const std::vector<OnConnection>& merged_connections() {
+    if (!std::ranges::is_sorted(connections_, {}, &OnConnection::ends))
+      std::ranges::stable_sort(connections_, {}, &OnConnection::ends);
+    std::size_t kept = 0;
+    for (const OnConnection& each : connections_) {
+      if (kept == 0 || connections_[kept - 1].ends != each.ends) {
+        connections_[kept++] = each;
+      } else {
+        connections_[kept - 1].bytes += each.bytes;
+        connections_[kept - 1].messages += each.messages;
+      }
+    }
+    connections_.resize(kept);
+    return connections_;
+  }
+
   /// A link is shared among connections, so a stream with many of them gets more of it.
   void add_links() {
-    for (const auto& [ends, connection] : connections_) {
+    for (const OnConnection& connection : merged_connections()) {
       path_.network_bytes += connection.bytes;
       for (LinkDirection* link : connection.route->links) {
         FluidPath::OnLink& use = entry_for(path_.links, &FluidPath::OnLink::link, link);
@@ -209,7 +231,7 @@ private:
   Hardware& hardware_;
   FanOutCache& fan_outs_;
   AddressRange used_ = addresses_used(plan_, rates_);
-  std::map<std::pair<Site, Site>, OnConnection> connections_;
+  std::vector<OnConnection> connections_;  ///< One for each stage that uses it, until they are merged.
 };
 
 }  // namespace
@@ -219,7 +241,7 @@ void FluidPath::find(const StreamPlan& plan, const IoRates& rates, double passed
   drives.clear();
   links.clear();
   nodes.clear();
-  *this = {.drives = std::move(drives), .links = std::move(links), .nodes = std::move(nodes), .uncached = rates};
+  *this = {.links = std::move(links), .drives = std::move(drives), .nodes = std::move(nodes), .uncached = rates};
   const Layout& layout = plan.layout;
   if (plan.page_cache > Bytes() && !layout.empty()) {
     IoRates stream = rates;

@@ -30,25 +30,24 @@ struct FluidPath {
     double cpu_s = 0;
   };
 
-  std::vector<OnDrive> drives;
-  std::vector<OnLink> links;
-  std::vector<OnNode> nodes;
-
-  // Shares of the requests.
-  double hits = 0;
-  double failing = 0;
-  double mirrored_writes = 0;  ///< Those that wait for the slower of two mirrors.
-
-  IoRates uncached;  ///< The mix of the requests that pass the cache.
-  double hit_s = 0;  ///< The latency of one that does not.
-  /// The page cache is still filling, and the path holds until so many bytes of the stream have passed.
-  double holds_until_bytes = HUGE_VAL;
+  double hits = 0;     ///< The share of the requests that the page cache serves.
+  double failing = 0;  ///< Likewise.
   double network_bytes = 0;
   double node_cpu_s = 0;
-  double delay_s = 0;    ///< In the cache, on links and in a store's software, when nothing waits for them.
-  double transit_s = 0;  ///< The part of that on links.
+  std::vector<OnLink> links;
+  std::vector<OnDrive> drives;
+  std::vector<OnNode> nodes;
+
+  double delay_s = 0;          ///< In the cache, on links and in a store's software, when nothing waits for them.
+  double transit_s = 0;        ///< The part of that on links.
+  double mirrored_writes = 0;  ///< The share of the requests that wait for the slower of two mirrors.
   /// Sequential reads keep only a few of a device's drives busy at a time, which allows them no more than this.
   double most_iops = HUGE_VAL;
+
+  double hit_s = 0;  ///< The latency of a request that the page cache serves.
+  /// The cache is still filling, and the path holds until so many bytes of the stream have passed.
+  double holds_until_bytes = HUGE_VAL;
+  IoRates uncached;  ///< The mix of the requests that pass the cache.
 
   /// The share of the requests that reach their layout.
   double reaching() const { return failing < 1 - hits - 1e-12 ? 1 - hits - failing : 0; }

@@ -11,9 +11,9 @@ namespace iowatt::io {
 
 FluidStream::FluidStream(StreamPlan plan, ModelBase& model, BottleneckFinder& finder, RecentLatencies* recent)
     : StreamBase(std::move(plan), model),
-      demand_(plan_, model.now()),
       since_(model.now()),
       cpu_use_{.from = model.now()},
+      demand_(plan_, model.now()),
       latencies_(plan_.counted, model.pooled_latencies(), recent),
       attribution_(slow_log_, finder) {}
 
@@ -180,7 +180,7 @@ void FluidStream::count(double taken, Served served) {
   const std::optional<double> sampled_s =
       latencies_.tails() != nullptr && !queueing() ? record_sampled(served) : std::nullopt;
   const double served_s = sampled_s ? *sampled_s : record_spread(served);
-  if (served_s > served.requests * to_seconds(plan_.explained_above))
+  if (served_s > served.requests * to_seconds(slow_log_.bulk_limit()))
     attribution_.add_mean(served, served_s / served.requests);
   caveats_.count(requests, served_s / requests);
 
@@ -213,8 +213,10 @@ double FluidStream::record_stalled(Served& served) {
 }
 
 double FluidStream::record_spread(const Served& served) {
-  tally_.over_limit += served.requests * slow_log_.share_over_limit(served.least_s, served.most_s);
-  attribution_.add_tail(served);
+  if (const double share = slow_log_.share_over_limit(served.least_s, served.most_s); share > 0) {
+    tally_.over_limit += served.requests * share;
+    attribution_.add_tail(served);
+  }
   latencies_.add_spread(served.requests, served.least_s, served.most_s);
   return served.requests * (served.least_s + served.most_s) / 2;
 }

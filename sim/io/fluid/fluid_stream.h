@@ -88,11 +88,8 @@ private:
   double record_spread(const Served& served);
   std::optional<double> record_sampled(const Served& served);
 
-  Demand demand_;
+  // What each reading of the meters needs comes first, since a large fleet's streams do not fit the processor's caches.
   Duration since_;  ///< The tally is settled up to here.
-  Duration steady_since_;
-  ChangeListener listener_;
-  Duration next_event_ = never;
   Pace pace_;
   double stalled_s_ = 0;    ///< For how long a closed loop has had no request served.
   double sample_size_ = 0;  ///< From which its latencies last came.
@@ -100,10 +97,14 @@ private:
   bool path_known_ = false;
   bool waking_ = false;
   CpuUse cpu_use_;
-  FluidPath path_;
+  Demand demand_;
   LatencyRecorder latencies_;
-  FluidAttribution attribution_;
+  FluidPath path_;
   CaveatTally caveats_;
+  Duration steady_since_;
+  Duration next_event_ = never;
+  ChangeListener listener_;
+  FluidAttribution attribution_;
 };
 
 }  // namespace iowatt::io

@@ -22,7 +22,7 @@ std::vector<Drift> drifts_of(const Expectations& expected, const results::Figure
 /// A figure that is not a number would go unchecked.
 void check_are_numbers(const results::Json& object, const std::string& prefix, const std::string& path) {
   for (const auto& [key, value] : object.items()) {
-    if (prefix.empty() && (key == "name" || key == "parameters")) continue;
+    if (prefix.empty() && (key == "name" || key == "parameters" || key == "warnings")) continue;
     if (value.is_object()) check_are_numbers(value, prefix + key + ".", path);
     if (!value.is_object() && !value.is_number())
       throw InputError({path}, "the figure " + quoted(prefix + key) + " is not a number");
