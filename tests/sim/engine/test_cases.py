@@ -142,7 +142,8 @@ class Cases(SimulationTest):
         # Its host fails again and again before it has booted.
         settings = ("hosts.0.model.boot_time=1d", "guests.0.start=1s",
                     "failures.0={host: a, mtbf: 10min, repair: 1min}")
-        done = self.iowatt("run", CASES / "never-ends.yaml", *(f"--set={each}" for each in settings), code=1, timeout=60)
+        done = self.iowatt("run", CASES / "never-ends.yaml", *(f"--set={each}" for each in settings), code=1,
+                           timeout=60)
         self.assertIn("the run has stalled", done.stderr)
 
     def test_probes_and_windows_judge_each_moment_once(self):

@@ -31,7 +31,8 @@ def some_storage(draw, scenario):
 
 def faster_drive(drive):
     if drive["base"] == PLAIN_SSD["base"]:
-        return {**drive, "read_time": "10us", "program_time": "100us", "read_link": "5GB/s", "write_link": "5GB/s"}
+        return {**without(drive, "power_caps", "read_power_caps", "power_state"), "read_time": "10us",
+                "program_time": "100us", "read_link": "5GB/s", "write_link": "5GB/s"}
     return {**drive, "rpm": 30000, "outer_rate": "500MB/s", "link": "1GB/s"}
 
 
