@@ -155,14 +155,15 @@ private:
         writers_ <= 1 ? 1 : 1 + std::max(0.0, pace.phase - round) / (round + 1 / (writes_a_second + 1e-12));
     const double restarts =
         sequential * (caches() ? std::min(1.0, visits * pace.phases / (writes_a_second + 1e-12)) : 1);
-    // A write that ends within a sector must read it first, which takes a turn, unless the cache joins the next write
-    // to it. In a run of such writes each segment of the cache overlaps the one before, so the arm is positioned for
-    // each.
+    // A write that ends within a sector must read it first, which takes a turn, unless the cache joins enough writes
+    // to it to fill the sector. In a run of such writes each segment of the cache overlaps the one before, so the arm
+    // is positioned for each.
     const double unaligned = demand.write_size < sector() ? 1 : sector() >= 4096 ? demand.unaligned_share : 0;
     const double segments = std::min(1.0, demand.write_size / static_cast<double>(d_.segment_bytes()));
+    const double to_fill = std::max(1.0, (sector() / demand.write_size + 1) / 2);
+    const double left_open = (1 - sequential) * (1 - std::pow(sequential, to_fill));
     const double ragged =
-        unaligned *
-        (caches() ? std::pow(1 - sequential, 2) * 2 * half_turn_ + sequential * segments * to_write : 2 * half_turn_);
+        unaligned * (caches() ? left_open * 2 * half_turn_ + sequential * segments * to_write : 2 * half_turn_);
     // A long cached write starts with whichever of its sectors comes first. Among many choices there is less wait to
     // save.
     const double of_a_track = caches() ? std::min(1.0, demand.write_size * byte_time_ / (2 * half_turn_)) : 0;

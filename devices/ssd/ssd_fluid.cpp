@@ -27,9 +27,12 @@ using SsdLoad = std::array<double, ssd_parts>;
 
 /// The mean request of a stream. Times are in seconds.
 struct SsdCost {
-  SsdLoad demand{};    ///< On each part, taken as a single server.
-  double latency = 0;  ///< On an idle drive.
+  SsdLoad demand{};          ///< On each part, taken as a single server.
+  double latency = 0;        ///< On an idle drive.
+  double read_transfer = 0;  ///< The time of a read on the link, and of a write.
+  double write_transfer = 0;
   double dies_read = 0;
+  double dies_in_turn = 0;   ///< The die time of its reads, less what they wait for at once.
   double pages_written = 0;  ///< Without garbage collection.
   double pages_moved = 0;
   SsdWork work;  ///< With garbage collection.
@@ -41,8 +44,72 @@ struct SsdStreams {
   double count = 1;
   SsdCost cost;
   FluidService served;
+  double link_wait = 0;  ///< Behind transfers that are larger than its own.
 
   double iops() const { return count * served.iops; }
+};
+
+/// What streams send over one direction of the link, or over both where they take turns.
+class Transfers {
+public:
+  Transfers(bool reads, bool writes) : reads_(reads), writes_(writes) {}
+
+  void add(const SsdStreams& kind) {
+    const Moments each = moments_of(kind);
+    iops_ += kind.iops();
+    load_ += kind.iops() * each.time;
+    squares_ += kind.iops() * each.square;
+    if (kind.demand.depth == 0) irregular_load_ += kind.iops() * each.time * kind.demand.gap_variation;
+  }
+
+  /// The link serves in order of arrival, so a request waits for the rest of the transfer that it meets (Pollaczek-
+  /// Khinchine). This is the part of that wait which is not in the drive's common delay, where all transfers count as
+  /// equal.
+  double wait_behind_larger(const SsdStreams& kind) const {
+    if (kind.served.iops <= 0) return 0;
+    const IoRates& demand = kind.demand;
+    const Moments own = moments_of(kind);
+    if (demand.depth == 0) {
+      // Evenly spaced requests do not meet each other.
+      const double squares = squares_ - kind.served.iops * (1 - demand.gap_variation) * own.square;
+      const double longer = own.share * squares - ratio(load_ * load_, iops_);
+      return longer > 1e-9 * squares_ ? longer / 2 / (1 - std::min(irregular_load_, 0.98)) : 0;
+    }
+    // Nor does a request of a closed loop meet itself.
+    const double load = load_ - kind.served.iops / demand.depth * own.time;
+    const double squares = squares_ - kind.served.iops / demand.depth * own.square;
+    const double longer = own.share * squares - own.time * load;
+    if (longer <= 1e-9 * squares_ || load <= 1e-9) return 0;
+    // A closed loop that is soon back meets a transfer near its start, but gets many requests in between two.
+    const double turn = std::max(kind.cost.latency + to_seconds(demand.think), demand.depth / demand.iops);
+    const double transfer = squares / load;
+    const double blocked = std::min(longer / transfer, 0.999);
+    return std::min(longer * (1 - 0.5 * turn / (turn + transfer)), turn * blocked / (1 - blocked));
+  }
+
+private:
+  /// Of the time that the mean request spends here.
+  struct Moments {
+    double share;  ///< Of the requests that pass here at all.
+    double time;
+    double square;
+  };
+
+  Moments moments_of(const SsdStreams& kind) const {
+    const double reads = reads_ ? kind.demand.read_share : 0;
+    const double writes = writes_ ? 1 - kind.demand.read_share : 0;
+    const double read = kind.cost.read_transfer;
+    const double write = kind.cost.write_transfer;
+    return {reads + writes, reads * read + writes * write,
+            (reads * read * read + writes * write * write) * (1 + kind.demand.size_variation)};
+  }
+
+  bool reads_;
+  bool writes_;
+  double iops_ = 0;
+  double load_ = 0;
+  double squares_ = 0;
+  double irregular_load_ = 0;
 };
 
 /// Fills `kinds`, and `kind_of` with the place of each demand among them. Only the latest few kinds are searched, so
@@ -125,11 +192,13 @@ private:
     IdleGaps gaps;
     double in_drive = 0;
     double page_rate = 0;
+    double write_rate = 0;
     Watts power;
     for (const SsdStreams& kind : kinds) {
       gaps.add(kind.demand, kind.served.iops, kind.count);
       in_drive += kind.iops() * latency_of(kind, delay);
       page_rate += kind.iops() * kind.cost.pages_written;
+      write_rate += kind.iops() * (1 - kind.demand.read_share);
       power += Watts(kind.iops() * d_.energy_of(kind.cost.work).value);
     }
     const Duration steady_for = page_rate > 0 ? from_seconds(pages_until_change(kinds) / page_rate) + 1_ns : never;
@@ -142,11 +211,23 @@ private:
     const double seconds = to_seconds(interval);
     account(kinds, seconds);
     const double idle = seconds * (1 - busy);
-    const double folding = fold(idle * gaps.time_past(d_.background_after));
-    const double resting = std::max(idle * gaps.time_past(d_.activity_hold) - folding, 0.0);
+    const double quiet = idle * quiet_share(gaps, std::min(write_rate, page_rate / d_.program_pages));
+    const double resting = std::max(quiet - fold(idle * gaps.time_past(d_.background_after)), 0.0);
     counters_.active_energy += Joules(d_.activity_power.value * (seconds - resting));
     counters_.busy += from_seconds(busy * seconds);
     return interval;
+  }
+
+  /// The share of its idle time in which the drive draws no `activity_power`, but for folding. `write_rate` counts
+  /// the writes that reach the SLC cache. The drive then stays active until a gap is long enough to move them on.
+  double quiet_share(const IdleGaps& gaps, double write_rate) const {
+    const double when_empty = gaps.time_past(d_.activity_hold);
+    if (slc_pages_ <= 0 || d_.activity_power.value <= 0) return when_empty;
+    const double writes = ratio(write_rate, gaps.iops());
+    const double holding =
+        writes > 0 ? writes / std::lerp(gaps.share_longer_than(d_.background_after), 1.0, writes) : 0;
+    const double lasting = gaps.time_past(d_.background_after) > 0 ? holding : 1;
+    return std::lerp(when_empty, gaps.time_past(d_.background_after + d_.activity_hold), lasting);
   }
 
   /// The pages that may be written before a write costs something else.
@@ -213,7 +294,10 @@ private:
     cost.demand[all_channels] += share * pages * page_transfer / d_.channels;
     cost.latency += share * (to_seconds(d_.read_command + d_.read_overhead) +
                              (1 - ahead) * std::max(access + slowest, gathering) + std::max(link_time, flash));
+    cost.read_transfer = link_time;
     cost.dies_read = at_once;
+    // It waits for all its dies at once, and the longest of so many waits grows with their logarithm.
+    cost.dies_in_turn = share * die_time * (at_once > 1 ? (1 + std::log(at_once)) / at_once : 1);
     cost.work = {.commands = share, .link_bytes = share * demand.read_size, .pages_read = share * pages};
   }
 
@@ -244,6 +328,7 @@ private:
     cost.demand[all_channels] += share * (pages + merges + 2 * moved) * page_transfer / d_.channels;
     cost.latency += cost.demand[journal] + share * (to_seconds(d_.write_command + d_.write_overhead) + link_time +
                                                     (d_.buffer_slots > 0 ? 0 : one_program));
+    cost.write_transfer = link_time;
     cost.pages_written = share * pages;
     cost.pages_moved = share * moved;
     cost.work.commands += share;
@@ -263,7 +348,7 @@ private:
     const IoRates& demand = kind.demand;
     const SsdCost& cost = kind.cost;
     const double met = cost.dies_read * writing_share_;
-    delay += (1 - demand.read_share) * write_stall_;
+    delay += kind.link_wait + (1 - demand.read_share) * write_stall_;
     if (met <= 0) return cost.latency + delay;
     const double longest = d_.program_suspend ? to_seconds(d_.suspend_time) * std::min(met, 1.0)
                                               : program_seconds() * met / (2 + met - writing_share_);
@@ -298,6 +383,24 @@ private:
     return for_journal + (stall > 0 ? waited_in(stall, 0) * moved / d_.burst_pages / writes : 0);
   }
 
+  /// Moves each `link_wait` that share of the way to what the present rates cause. Returns whether all were near it.
+  bool update_link_waits(std::span<SsdStreams> kinds, double step) const {
+    const bool half_duplex = d_.interface == SsdInterface::sata;
+    Transfers outward(true, half_duplex);
+    Transfers inward(false, !half_duplex);
+    for (const SsdStreams& kind : kinds) {
+      outward.add(kind);
+      inward.add(kind);
+    }
+    bool near = true;
+    for (SsdStreams& kind : kinds) {
+      const double wait = outward.wait_behind_larger(kind) + inward.wait_behind_larger(kind);
+      near &= std::abs(wait - kind.link_wait) <= 0.02 * (wait + kind.cost.latency);
+      kind.link_wait = std::lerp(kind.link_wait, wait, step);
+    }
+    return near;
+  }
+
   /// Sets the rate of each stream, and returns the queueing delay that all see.
   double share(std::span<SsdStreams> kinds, double others) {
     bool saturated = false;
@@ -309,6 +412,7 @@ private:
       double iops = 0;
       double reads = 0;
       double held = 0;
+      double dies_in_turn = 0;
       limited = false;
       for (SsdStreams& kind : kinds) {
         const double latency = latency_of(kind, delay);
@@ -318,46 +422,52 @@ private:
         iops += rate;
         reads += rate * kind.demand.read_share;
         held += rate * latency;
+        dies_in_turn += rate * kind.cost.dies_in_turn;
         for (std::size_t part = 0; part < ssd_parts; ++part) load[part] += rate * kind.cost.demand[part];
       }
       if (iops > 0) load[controller] += 2 * reads * (1 - reads / iops) * to_seconds(d_.turnaround);
       highest = *std::max_element(load.begin(), load.end());
       next_writing_share_ = std::min(load[writing_dies], 1.0);
-      return iops > 0 ? queueing_delay(load, others) / iops + to_seconds(d_.coalescing(held * others)) : 0;
+      return iops > 0 ? queueing_delay(load, dies_in_turn, others) / iops + to_seconds(d_.coalescing(held * others))
+                      : 0;
     };
 
     writing_share_ = write_stall_ = 0;
+    for (SsdStreams& kind : kinds) kind.link_wait = 0;
     double delay = caused_by(0);
     if (!limited && highest <= 1) {
       writing_share_ = next_writing_share_;
       write_stall_ = write_stall(kinds);
+      update_link_waits(kinds, 1);
       delay = caused_by(delay);
       if (!limited) return delay;
     }
     saturated = highest > 1;
     const auto settles = [&](double trial) { return caused_by(trial) <= trial && highest <= 1; };
-    for (int round = 0; round < 5; ++round) {
+    constexpr int rounds = 8;
+    for (int round = 1;; ++round) {
       delay = least_delay(1e-5, settles);
       caused_by(delay);
+      if (round == rounds) break;
       const double stall = write_stall(kinds);
-      const bool settled =
-          std::abs(next_writing_share_ - writing_share_) < 0.005 && std::abs(stall - write_stall_) <= 0.02 * stall;
-      if (round == 4 || settled) break;
+      const bool settled = update_link_waits(kinds, 0.7) && std::abs(next_writing_share_ - writing_share_) < 0.005 &&
+                           std::abs(stall - write_stall_) <= 0.02 * stall;
+      if (settled) break;
       write_stall_ = std::lerp(write_stall_, stall, 0.7);
-      writing_share_ = std::lerp(writing_share_, next_writing_share_, round == 0 ? 1 : 0.7);
+      writing_share_ = std::lerp(writing_share_, next_writing_share_, round == 1 ? 1 : 0.7);
     }
     return delay;
   }
 
   /// The requests that wait, on average. The buffer hides the wait for writes, and closed loops pace themselves on the
   /// parts whose service time is constant.
-  double queueing_delay(const SsdLoad& load, double others) const {
+  double queueing_delay(const SsdLoad& load, double dies_in_turn, double others) const {
     const auto waiting = [&](double utilization) { return utilization * queueing_factor(utilization * others); };
     const double paced = others < 1 ? 0 : 1;
     const double jitter = d_.command_jitter.value;
     return (paced + jitter * jitter) * waiting(load[controller]) +
            paced * (waiting(load[link_out]) + waiting(load[link_in])) +
-           d_.dies * waiting(load[all_dies] - load[writing_dies]);
+           dies_in_turn * queueing_factor((load[all_dies] - load[writing_dies]) * others);
   }
 
   void account(std::span<const SsdStreams> kinds, double seconds) {

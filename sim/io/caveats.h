@@ -26,8 +26,8 @@ struct Caveats {
     return {
         {{&Caveats::saturated, "saturated",
           "a drive, a link, a cap or the cores on their way are nearly or wholly full"},
-         {&Caveats::bursts, "bursts", "their requests come in bursts that rates do not show"},
-         {&Caveats::locality, "locality", "the hits of their page cache depend on addresses that rates do not show"},
+         {&Caveats::bursts, "bursts", "their requests, or their neighbours', come in bursts that rates do not show"},
+         {&Caveats::locality, "locality", "they depend on addresses that rates do not show, such as hot spots"},
          {&Caveats::disk_cache, "disk-cache", "they depend on an HDD's own caches, which rates only estimate"},
          {&Caveats::sleep, "sleep", "their requests wait for a drive to wake"},
          {&Caveats::trims, "trims", "a drive of theirs gets trims, which rates count as writes"},

@@ -8,6 +8,18 @@
 #include "core/error.h"
 
 namespace iowatt::engine {
+namespace {
+
+/// By when the requests of a paced stream that ends by a count have surely all fallen due, however long its pauses are.
+/// 0 for any other stream.
+Duration time_to_reach_count(const StreamFacts& facts) {
+  if (facts.total_bytes == Bytes() || facts.length < never || !facts.declared || facts.declared->iops <= 0) return {};
+  const double requests = static_cast<double>(facts.total_bytes.value) / facts.declared->mean_size();
+  constexpr double longest_s = 1e9;
+  return from_seconds(std::min(longest_s, (2 * requests + 20) / facts.declared->iops));
+}
+
+}  // namespace
 
 GuestLifeCycle::GuestLifeCycle(const scenario::Scenario& scenario, const scenario::Inventory& inventory,
                                ClusterState& state, EventQueue& changes, Policy& policy, HostPower& power,
@@ -184,6 +196,7 @@ void GuestLifeCycle::start_io(const Guest& guest) {
       if (!with_io && !owner.group->work && owner.lifetime == never) horizon_ = std::max(horizon_, end);
     }
     if (!with_io) continue;
+    last_due_ = std::max(last_due_, std::min(never, view_.now + time_to_reach_count(plan.facts)));
     lives_[guest.id].streams_left += plan.facts.finite ? 1 : 0;
     volumes_.start(volume, [this, id = guest.id](bool failed) { stream_ended(id, failed); });
   }

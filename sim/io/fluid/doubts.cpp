@@ -27,6 +27,9 @@ double cap_load(const FluidStream& stream) {
   return stream.rate() * (1 - stream.path().hits) / RateLimiter::most_iops(stream.plan().cap, stream.path().uncached);
 }
 
+/// Bursts that load a station less than this hardly queue.
+constexpr double harmless_load = 0.3;
+
 /// Near its limit, a small error in what a station can serve changes a wait severalfold.
 bool near_saturation(const Flow& flow) {
   const FluidStream& stream = *flow.stream;
@@ -38,6 +41,10 @@ bool near_saturation(const Flow& flow) {
     if (station.kinds_of_users.overloading) return true;
     // Rates know no wait for a host's cores.
     if (station.kind == Station::Kind::host_cores) return !stream.held_back() && station.load > 0.8;
+    // On a link that closed loops fill, an open loop's wait depends on how near it comes to its fair share.
+    if (station.kind == Station::Kind::link && !stream.closed() && station.load > 0.92 &&
+        stream.rate() * use.amount > 0.1 * *station.capacity)
+      return true;
     return station.open_load > (station.kind == Station::Kind::drive ? 0.8 : 0.92);
   });
 }
@@ -55,7 +62,27 @@ bool waits_for_waking(const Flow& flow, const Hardware& hardware, Duration now) 
   return false;
 }
 
+/// A read hits only if all its pages are there, and rates take requests to be equal and evenly spread.
+bool hits_in_doubt(const FluidStream& stream) {
+  const IoRates& rates = stream.rates();
+  // The reads of a sequential mix hit or miss by how far they happen to lie behind its writes.
+  const bool chasing_writes = rates.sequential_share > 0.9 && rates.read_share < 1;
+  const bool overlapping = rates.sequential_share < 0.9 && (rates.size_variation > 0 || rates.unaligned_share > 0);
+  return stream.plan().page_cache > Bytes() && rates.read_share > 0 &&
+         (stream.plan().facts.skewed || chasing_writes || overlapping);
+}
+
+/// Samples show the queue of an open loop at that node, but a closed loop's rate is the fluid model's.
+bool fills_one_node(const FluidStream& stream, bool sampled) {
+  const double load = stream.rate() * stream.path().busiest_node_s;
+  return stream.closed() ? stream.rates().depth > 1 && load > 0.8 : !sampled && load > 0.5;
+}
+
 }  // namespace
+
+bool hides_bursts(const FluidStream& stream, double load) {
+  return stream.rates().burst_factor > 1 && stream.rates().burst_factor * load > harmless_load;
+}
 
 StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet) {
   StationUsers users{.overloading = drive.queue->overloaded()};
@@ -65,6 +92,13 @@ StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet) {
     if (stream.rate() <= 0) continue;
     users.trimming |= stream.plan().facts.trims;
     users.paced_loops += is_paced_loop(stream) ? 1 : 0;
+    const Flow& flow = *drive.users[i].flow;
+    users.bursting |= hides_bursts(stream, drive.load);
+    if (stream.plan().facts.skewed && mix.sequential_share < 0.9) {
+      const bool cleaning_limits =
+          mix.read_share < 1 && (drive.load > harmless_load || (stream.held_back() && flow.held_by_drive()));
+      users.skewed |= ServiceTime(sheet).seeks() || (cleaning_limits && drive.queue->amplifies_writes());
+    }
     if (sheet.kind != DriveKind::hdd) continue;
     users.fitting_disk_cache |= stream.plan().counted && mix.footprint > Bytes() && mix.footprint < 512_MiB;
     users.using_disk_cache |= users.fitting_disk_cache || mix.read_share < 1 || mix.sequential_share > 0.5;
@@ -76,28 +110,26 @@ bool bursts_matter(const Flow& flow, const Hardware& hardware) {
   const double factor = flow.stream->rates().burst_factor;
   if (factor <= 1) return false;
   // The other users of a station may well burst at the same time.
-  constexpr double harmless_load = 0.3;
   return factor * cap_load(*flow.stream) > harmless_load ||
          std::ranges::any_of(stations_of(flow), [&](const Flow::Use& use) {
            const Station& station = *use.station;
-           return factor * station.load > harmless_load ||
+           return hides_bursts(*flow.stream, station.load) ||
                   (station.kind == Station::Kind::drive && may_rest(hardware.sheet(station.drive)));
          });
 }
 
 Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled, Duration now) {
   const StreamPlan& plan = flow.stream->plan();
-  const IoRates& rates = flow.stream->rates();
-  // The reads of a sequential mix hit or miss by how far they happen to lie behind its writes.
-  const bool chasing_writes = rates.sequential_share > 0.9 && rates.read_share > 0 && rates.read_share < 1;
   const bool in_step =
       is_paced_loop(*flow.stream) && any_station(flow, [](const StationUsers& users) { return users.paced_loops > 1; });
   // Samples run an HDD's caches, though not for as long as the run. But the mean of a closed loop follows from its
   // rate.
   const bool from_samples = sampled && !(flow.stream->closed() && flow.stream->held_back());
   return {.saturated = near_saturation(flow),
-          .bursts = plan.facts.recorded || in_step || (!sampled && bursts_matter(flow, hardware)),
-          .locality = plan.page_cache > Bytes() && (plan.facts.skewed || chasing_writes),
+          .bursts = plan.facts.recorded || in_step ||
+                    (!sampled && (bursts_matter(flow, hardware) || any_station(flow, &StationUsers::bursting))),
+          .locality = hits_in_doubt(*flow.stream) || fills_one_node(*flow.stream, sampled) ||
+                      any_station(flow, &StationUsers::skewed),
           .disk_cache =
               any_station(flow, from_samples ? &StationUsers::fitting_disk_cache : &StationUsers::using_disk_cache),
           .sleep = waits_for_waking(flow, hardware, now),

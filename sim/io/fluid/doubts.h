@@ -5,6 +5,9 @@
 
 namespace iowatt::io {
 
+/// Whether the stream has bursts that its rates average over, and that would queue at a station with this mean load.
+bool hides_bursts(const FluidStream& stream, double load);
+
 /// Once the drive's demands are committed.
 StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet);
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <string_view>
 #include <vector>
 
 #include "sim/io/io_model.h"
@@ -28,6 +29,11 @@ public:
   bool waking(Duration now) const { return now < waking_until_; }
 
   DriveCounters counters() const { return drive_ ? drive_->counters() : DriveCounters(); }
+  /// Whether it has written more to its media than was asked for.
+  bool amplifies_writes() const {
+    const DriveCounters now = counters();
+    return now.media_bytes_written > 1.01 * now.host_bytes_written || now.state == std::string_view("steady");
+  }
   /// Whether an open loop gets less of it than it asks for.
   bool overloaded() const { return overloaded_; }
   Overload overload() const { return overload_; }

@@ -52,6 +52,9 @@ public:
     path_.failing = std::min(path_.failing, 1 - path_.hits);
     for (FluidPath::OnDrive& part : path_.drives) finish_mix(part);
     add_links();
+    if (layout.salt && rates_.sequential_share > 0.5 &&
+        2 * rates_.mean_size() < static_cast<double>(layout.stripe_bytes()))
+      path_.busiest_node_s = std::max(busiest_cores_s_, busiest_link_s_);
     if (layout.table && reads > 0 && rates_.sequential_share > 0) limit_sequential_reads(reads);
   }
 
@@ -85,6 +88,7 @@ private:
       if (stage.working_requests == 0) continue;
       // Where one request has more operations on a node than that has cores, they wait for each other.
       const double cores = hardware_.site(real_site(side, fan_out.cpu_s.begin()->first)).offer.all;
+      busiest_cores_s_ += weight * stage.busiest_node_cpu_s / cores;
       path_.delay_s +=
           weight * std::max(0.0, stage.busiest_node_cpu_s / cores - stage.working_requests * side.node_cpu_s);
     }
@@ -154,8 +158,9 @@ private:
         entry_for(on_links, &FluidPath::OnLink::link, link).bytes += link->shared ? on.bytes : 0;
       connections_.push_back({{from, to}, &route, weight * scale * on.bytes, weight * on.requests});
     }
-    double sending_s =
-        std::max(stage.requests * ratio(alone_s, messages), ratio(stage.busiest_node_bytes, node_bandwidth));
+    const double at_busiest_s = ratio(stage.busiest_node_bytes, node_bandwidth);
+    busiest_link_s_ = std::max(busiest_link_s_, weight * scale * at_busiest_s);
+    double sending_s = std::max(stage.requests * ratio(alone_s, messages), at_busiest_s);
     for (const FluidPath::OnLink& on : on_links) sending_s = std::max(sending_s, on.bytes / on.link->bandwidth.value);
     const double transit_s = weight * (stage.requests * ratio(latency_s, messages) + scale * sending_s);
     path_.delay_s += transit_s;
@@ -231,6 +236,8 @@ private:
   Hardware& hardware_;
   FanOutCache& fan_outs_;
   AddressRange used_ = addresses_used(plan_, rates_);
+  double busiest_cores_s_ = 0;
+  double busiest_link_s_ = 0;
   std::vector<OnConnection> connections_;  ///< One for each stage that uses it, until they are merged.
 };
 

@@ -43,6 +43,9 @@ struct FluidPath {
   double mirrored_writes = 0;  ///< The share of the requests that wait for the slower of two mirrors.
   /// Sequential reads keep only a few of a device's drives busy at a time, which allows them no more than this.
   double most_iops = HUGE_VAL;
+  /// The mean request's time on the cores or the link of its busiest node. A sequential run stays with that node for a
+  /// whole object, while rates spread it over all nodes. 0 for a stream without such runs.
+  double busiest_node_s = 0;
 
   double hit_s = 0;  ///< The latency of a request that the page cache serves.
   /// The cache is still filling, and the path holds until so many bytes of the stream have passed.

@@ -293,6 +293,8 @@ void RateSharing::share_station(Station& station, bool only_tighten) {
     station.load += claims_[i].share / *station.capacity;
     if (station.users[i].flow->stream->closed()) continue;
     station.open_load += claims_[i].share / *station.capacity;
+    station.kinds_of_users.bursting |=
+        hides_bursts(*station.users[i].flow->stream, claims_[i].share / *station.capacity);
     station.kinds_of_users.overloading |= claims_[i].share < 0.999 * claims_[i].demand;
   }
   if (!only_tighten && station.kind != Station::Kind::host_cores) note_waits(station);

@@ -44,13 +44,17 @@ void find_core_waits(const Station& station, std::span<const Claim> shares, std:
 
 LinkLoad::Traffic traffic_of(const Flow& flow, const Flow::Use& use, double load) {
   const FluidStream& stream = *flow.stream;
-  return {.load = load,
-          .message_weight = use.on_link->message_weight,
-          .weight = use.on_link->weight,
-          .gap_variation = stream.closed() ? 0
-                                           : std::lerp(1.0, stream.path().uncached.gap_variation,
-                                                       std::min(1.0, use.on_link->messages)),
-          .continuous = load > 0 && (std::isfinite(use.allowance) || stream.path().drives.empty())};
+  return {
+      .load = load,
+      .message_weight = use.on_link->message_weight,
+      .weight = use.on_link->weight,
+      .gap_variation = stream.closed()
+                           ? 0
+                           : std::lerp(1.0, stream.path().uncached.gap_variation, std::min(1.0, use.on_link->messages)),
+      .size_variation = stream.closed()
+                            ? 0
+                            : stream.path().uncached.size_variation * use.on_link->message_weight / use.on_link->weight,
+      .continuous = load > 0 && (std::isfinite(use.allowance) || stream.path().drives.empty())};
 }
 
 void find_waits(const Station& station, std::span<const Claim> shares, std::vector<double>& waits_s) {

@@ -52,6 +52,11 @@ TailSampler::Tenant TailSampler::whole_tenant(const Flow& flow) const {
   tenant.measured = plan.counted && !stream.queueing();
   tenant.drawn = reaching < 1 || stream.queueing();
   tenant.rates.iops = stream.rates().iops * reaching;
+  if (stream.closed() && reaching < 1) {
+    // Between two misses it is busy with its hits. The time is rounded, so that a filling cache needs few samples.
+    const double away_s = (to_seconds(stream.rates().think) + stream.path().hits * stream.path().hit_s) / reaching;
+    tenant.rates.think = from_seconds(std::min(std::exp(0.1 * level_of(away_s, 0.1)), 3600.0));
+  }
   if (stream.queueing()) {
     // A backlog would grow without end, so it becomes a full queue at the rate that is served.
     tenant.rates.iops = tenant.rate;

@@ -16,6 +16,7 @@ public:
     double message_weight = 0;  ///< The Route::weight of one of its connections.
     double weight = 0;          ///< That of all its connections that send at once, when the link holds it back.
     double gap_variation = 0;   ///< As in IoRates. A closed loop has none, since it cannot outrun its own requests.
+    double size_variation = 0;  ///< Of the messages that queue in one of its connections.
     bool continuous = false;    ///< It always has something to send.
   };
 
@@ -45,7 +46,8 @@ public:
     const double own_load = own.continuous ? 0 : own.load;
     const double behind_others = (load_ - own_load) / (1 - std::min(fullest, irregular_load_));
     const double busy = std::min(fullest, own_load / available);
-    const double behind_own = own.gap_variation * busy / (2 * (1 - std::clamp(irregular_load_, busy, fullest)));
+    const double behind_own =
+        (own.gap_variation + own.size_variation) * busy / (2 * (1 - std::clamp(irregular_load_, busy, fullest)));
     return (1 + behind_others + behind_own) / available;
   }
 

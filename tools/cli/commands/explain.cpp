@@ -128,7 +128,11 @@ void explain_guest(const std::string& folder, const results::Json& runs, const A
   const results::GuestRecord& guest = records.guests.begin()->second;
   const results::Story story = results::story_of(guest, records);
   if (arguments.has("json")) {
-    results::Json json = {{"version", 1}, {"run", name}, {"guest", sought.guest}, {"rows_left_out", left_out}};
+    results::Json json = {{"version", 1},
+                          {"run", name},
+                          {"guest", sought.guest},
+                          {"rows_left_out", left_out},
+                          {"warnings", results::warnings_of(run)}};
     json.update(story_json(guest, story));
     return fmt::print("{}", results::json_text(json));
   }

@@ -20,6 +20,7 @@ namespace {
 struct SizeTrial {
   std::string fault;             ///< Empty when it suffices.
   std::optional<Joules> energy;  ///< The mean over the seeds; nothing when the scenario cannot run with this value.
+  std::vector<std::string> warnings;  ///< Of its runs, each once.
 };
 
 /// A study that sweeps the key, and grows by the values that the search asks for.
@@ -40,6 +41,10 @@ public:
     if (earlier_ == study::Earlier::resume) std::ranges::copy(places_tried_before(), std::back_inserter(places));
     for (; !places.empty(); places = search_.next()) try_places(places);
     report::write_report(folder_);
+    for (const auto& [place, trial] : trials_) {
+      for (const std::string& warning : trial.warnings)
+        warn(fmt::format("with {}={}: {}", printable(range_.key()), range_.value(place), warning));
+    }
   }
 
   const std::string& folder() const { return folder_; }
@@ -52,7 +57,8 @@ public:
       tried.push_back({{"value", value(place)},
                        {"suffices", trial.fault.empty()},
                        {"fault", trial.fault},
-                       {"energy_j", trial.energy ? results::Json(trial.energy->value) : results::Json()}});
+                       {"energy_j", trial.energy ? results::Json(trial.energy->value) : results::Json()},
+                       {"warnings", trial.warnings}});
     }
     return {{"version", 1},
             {"key", range_.key()},
@@ -160,7 +166,9 @@ private:
       SizeTrial& trial = trials_[range_.place_of(parameters.find(range_.key())->text).value()];
       const results::Figures figures = results::figures_of(summary.at("runs").at(run));
       *trial.energy += Joules(figures["energy_j.total"] / seeds);
-      for (const std::string& warning : results::warnings_of(summary.at("runs").at(run))) warn(warning);
+      for (const std::string& warning : results::warnings_of(summary.at("runs").at(run))) {
+        if (std::ranges::find(trial.warnings, warning) == trial.warnings.end()) trial.warnings.push_back(warning);
+      }
       const std::vector<std::string> faults = study::shortcomings(figures);
       if (faults.empty() || !trial.fault.empty()) continue;
       const Node* seed = parameters.find("seed");
