@@ -146,6 +146,17 @@ class Cases(SimulationTest):
                            timeout=60)
         self.assertIn("the run has stalled", done.stderr)
 
+    def test_the_pause_of_a_nightly_job_is_no_stall(self):
+        # 86,400 requests in the first hour of each day, and the last 27,200 on the third.
+        job = "{rw: randread, rate: 1, arrivals: on-off, on_time: 1h, off_time: 23h, number_ios: 200000}"
+        for fidelity in "request", "fluid":
+            self.write("nightly.yaml", f"""
+                fidelity: {fidelity}
+                hosts: [{{name: h, model: generic-16-core, devices: [samsung-pm9a3]}}]
+                guests: [{{name: a, volumes: [{{io: {job}}}]}}]""")
+            (run,) = self.json("run", "nightly.yaml", "-o", "out", "--force")["runs"]
+            self.assertNear(run["duration_s"], 2 * 86_400 + 27_200 / 24, 1e-5)
+
     def test_probes_and_windows_judge_each_moment_once(self):
         slo = "guests.0.volumes.0.slo"
         for setting, judged, violated in (("mean: 1us, available_read_iops: 1", 120, 120),
