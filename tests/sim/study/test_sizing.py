@@ -21,6 +21,12 @@ class Sizing(SimulationTest):
         self.assertNear(tried[19]["energy_j"], 19 * 100 * 10)
         self.assertEqual([row["hosts.0.count"] for row in self.rows("runs")], sorted(tried))
 
+    def test_each_value_carries_the_warnings_of_its_runs(self):
+        judged = guest(volumes=[volume(rate=10, slo={"p99": "1s"})])
+        found = self.size({**FLEET, "fidelity": "fluid", "hosts": [hosts(devices=[SSD])], "guests": [judged]},
+                          "hosts.0.count=1..2")
+        self.assertIn("knows no tails", found["tried"][0]["warnings"][0])
+
     def test_it_resumes_without_running_anything_again(self):
         first = self.size(FLEET, "hosts.0.count=1..32")
         written = {path: path.stat().st_mtime_ns for path in self.folder.glob("out/runs/*/result.json")}
