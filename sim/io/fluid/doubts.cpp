@@ -16,8 +16,9 @@ bool any_station(const Flow& flow, const Test& test) {
   return std::ranges::any_of(stations_of(flow), test, [](const Flow::Use& use) { return use.station->kinds_of_users; });
 }
 
-bool is_paced_loop(const FluidStream& stream) {
-  return stream.closed() && !stream.held_back() && stream.rates().gap_variation == 0;
+/// Streams that keep to the clock stay in step if they start together, and their requests then meet.
+bool keeps_time(const FluidStream& stream) {
+  return stream.closed() ? !stream.held_back() && stream.rates().gap_variation == 0 : stream.rates().burst_factor > 1;
 }
 
 bool may_rest(const DriveSheet& sheet) { return sheet.sleep_power < sheet.idle_power; }
@@ -39,6 +40,8 @@ bool near_saturation(const Flow& flow) {
   return std::ranges::any_of(stations_of(flow), [&](const Flow::Use& use) {
     const Station& station = *use.station;
     if (station.kinds_of_users.overloading) return true;
+    // How closed loops share a busy drive with much larger or smaller requests depends on how they fall into step.
+    if (station.kinds_of_users.unlike_sizes && station.load > 0.5 && stream.closed() && stream.held_back()) return true;
     // Rates know no wait for a host's cores.
     if (station.kind == Station::Kind::host_cores) return !stream.held_back() && station.load > 0.8;
     // On a link that closed loops fill, an open loop's wait depends on how near it comes to its fair share.
@@ -86,12 +89,16 @@ bool hides_bursts(const FluidStream& stream, double load) {
 
 StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet) {
   StationUsers users{.overloading = drive.queue->overloaded()};
+  double smallest = HUGE_VAL;
+  double largest = 0;
   for (std::size_t i = 0; i < drive.users.size(); ++i) {
     const FluidStream& stream = *drive.users[i].flow->stream;
     const IoRates& mix = drive.queue->demands[i];
     if (stream.rate() <= 0) continue;
+    smallest = std::min(smallest, mix.mean_size());
+    largest = std::max(largest, mix.mean_size());
     users.trimming |= stream.plan().facts.trims;
-    users.paced_loops += is_paced_loop(stream) ? 1 : 0;
+    users.keeping_time += keeps_time(stream) ? 1 : 0;
     const Flow& flow = *drive.users[i].flow;
     users.bursting |= hides_bursts(stream, drive.load);
     if (stream.plan().facts.skewed && mix.sequential_share < 0.9) {
@@ -103,6 +110,7 @@ StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet) {
     users.fitting_disk_cache |= stream.plan().counted && mix.footprint > Bytes() && mix.footprint < 512_MiB;
     users.using_disk_cache |= users.fitting_disk_cache || mix.read_share < 1 || mix.sequential_share > 0.5;
   }
+  users.unlike_sizes = largest > 16 * smallest;
   return users;
 }
 
@@ -121,7 +129,7 @@ bool bursts_matter(const Flow& flow, const Hardware& hardware) {
 Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled, Duration now) {
   const StreamPlan& plan = flow.stream->plan();
   const bool in_step =
-      is_paced_loop(*flow.stream) && any_station(flow, [](const StationUsers& users) { return users.paced_loops > 1; });
+      keeps_time(*flow.stream) && any_station(flow, [](const StationUsers& users) { return users.keeping_time > 1; });
   // Samples run an HDD's caches, though not for as long as the run. But the mean of a closed loop follows from its
   // rate.
   const bool from_samples = sampled && !(flow.stream->closed() && flow.stream->held_back());

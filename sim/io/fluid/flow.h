@@ -16,11 +16,12 @@ struct Flow;
 struct StationUsers {
   bool overloading = false;  ///< An open loop that gets less of it than it asks for.
   bool trimming = false;
+  bool unlike_sizes = false;        ///< On a drive: one's requests are many times as large as another's.
   bool bursting = false;            ///< Bursts that its rates average over, and that fill much of the station.
   bool skewed = false;              ///< Hot spots that shorten an HDD's seeks, or the cleaning of a busy SSD.
   bool using_disk_cache = false;    ///< On an HDD: writes, or reads that are in order or close together.
   bool fitting_disk_cache = false;  ///< On an HDD: addresses so few that its cache holds much of them.
-  std::uint32_t paced_loops = 0;    ///< Closed loops with an even rate. Those that start together stay in step.
+  std::uint32_t keeping_time = 0;   ///< Closed loops with an even rate, and short on-off bursts.
 };
 
 /// A drive, a link or a site's cores, with the flows that use it.

@@ -137,6 +137,48 @@ class Drives(FidelityTest):
             self.assertIn("bursts", fluid["volumes"][0]["caveat"])
 
 
+class Neighbours(FidelityTest):
+    """The link of this drive passes 560 MB/s, one transfer at a time."""
+    SATA = "samsung-870-evo"
+    MIB_MS = 2**20 / 560e3
+
+    def pair(self, duration, large, small):
+        return self.fidelities({"duration": duration, "hosts": [hosts(devices=[self.SATA])],
+                                "guests": [guest(volumes=[volume(bs="1m", **large), volume(rw="randread", **small)])]})
+
+    def test_each_read_of_a_database_waits_for_one_transfer_of_a_backup(self):
+        loop = {"iodepth": 1, "time_based": True}
+        for run in self.pair("20s", {"rw": "read", **loop}, {**loop, "slo": {"mean": "400us"}}):
+            self.assertNear(self.mean_ms(run, 1), self.MIB_MS, 0.15)
+            self.assertEqual(run["slo"]["violating_volumes"], 1)
+
+    def test_open_loops_of_unlike_sizes_wait_as_in_an_m_g_1_queue(self):
+        load = 0.4 * self.MIB_MS + self.MIB_MS / 256
+        wait_ms = 0.4 * self.MIB_MS**2 / (2 * (1 - load))
+        for run in self.pair("250s", {"rw": "randread", "rate": 400, "arrivals": "poisson"},
+                             {"rate": 1000, "arrivals": "poisson"}):
+            self.assertNear(self.mean_ms(run, 1), wait_ms, 0.15)
+            self.assertNear(self.mean_ms(run, 0), wait_ms + self.MIB_MS, 0.15)
+
+    def test_light_writes_keep_an_ssd_with_an_slc_cache_active(self):
+        exact, fluid = self.fidelities({
+            "duration": "1200s", "hosts": [hosts(devices=["samsung-980-pro"])],
+            "guests": [guest(volumes=[volume(rw="randwrite", rate=100, arrivals="poisson")])]})
+        # Hardly a gap lasts the 100 ms after which it would empty the cache, so it draws its 0.79 W throughout.
+        for run in exact, fluid:
+            self.assertNear(run["energy_j"]["storage_active"], 0.79 * 1200, 0.05)
+
+    def test_samples_of_a_closed_loop_leave_room_for_its_cache_hits(self):
+        reader = volume(size="256MiB", storage="p", page_cache="512MiB", rw="randread", bs="64k", iodepth=16,
+                        thinktime="5ms", time_based=True)
+        exact, sampled = self.by_run(self.study({
+            "duration": "40s", "hosts": [hosts(link="100MB/s")], "stores": [{"name": "p", "device": self.SATA}],
+            "guests": [guest(memory="3GB", volumes=[reader] * 4)],
+            "sweep": {"fidelity": ["request", "auto"]}})).values()
+        self.assertLess(sampled["io"]["simulated_share"], 1)
+        self.assertNear(sampled["io"]["latency_us"]["p99"], exact["io"]["latency_us"]["p99"], 0.2)
+
+
 class Caveats(FidelityTest):
     def caveat_of(self, tenant, device=SSD):
         """Of a volume at `fluid`, beside one on a drive of its own of which nothing is in doubt."""
@@ -163,3 +205,26 @@ class Caveats(FidelityTest):
                                         {"base": HDD, "spin_down": "5s"}), "sleep")
         self.assertEqual(self.caveat_of(volume(rw="trim", rate=10)), "trims")
         self.assertEqual(self.caveat_of(volume(rate=10, slo={"p99": "1s"})), "tails")
+
+    def caveats_beside(self, volumes, device=SSD, **keys):
+        (run,) = self.by_run(self.study({"duration": "60s", "fidelity": "fluid", "hosts": [hosts(devices=[device])],
+                                         "guests": [guest(volumes=volumes)], **keys})).values()
+        return [(row["caveat"] or "").split(";") for row in run["volumes"]]
+
+    def test_those_who_wait_behind_a_doubtful_neighbour_are_named_too(self):
+        steady = volume(rw="randread", rate=20, arrivals="poisson")
+        bursts = volume(rw="randread", bs="4m", rate=15, arrivals="on-off", on_time="10ms", off_time="990ms")
+        self.assertIn("bursts", self.caveats_beside([steady, bursts])[0])
+        hot_spots = volume(rw="randread", rate=20, random_distribution="zipf:1.2")
+        self.assertIn("locality", self.caveats_beside([steady, hot_spots], HDD)[0])
+        self.assertEqual(self.caveats_beside([steady, hot_spots]), [[""], [""]])
+
+    def test_a_sequential_run_that_fills_one_node_of_a_pool(self):
+        # A write takes 333 us of a core on each of three nodes: a node is full at 3,000 a second, the pool at 6,000.
+        stores = [{"name": "p", "kind": "pool", "device": SSD, "nodes": 6, "replicas": 3, "cores": 1}]
+        for rw, caveats in ("write", ["locality"]), ("randwrite", [""]):
+            self.assertEqual(self.caveats_beside([volume(storage="p", rw=rw, rate=2500)], stores=stores), [caveats])
+
+    def test_cached_reads_of_mixed_sizes(self):
+        mixed = volume(rw="randread", rate=100, bsrange="4k-256k", page_cache="1MiB")
+        self.assertEqual(self.caveat_of(mixed), "locality")
