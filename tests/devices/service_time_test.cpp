@@ -20,7 +20,8 @@ TEST_CASE("the service time by the data sheet is near that of the drive's model"
 }
 
 TEST_CASE("an HDD seeks and then transfers, and an SSD does both at once") {
-  DriveSheet sheet{.read_iops = 100, .write_iops = 50, .read_bandwidth = Bandwidth(1e8), .write_bandwidth = Bandwidth(1e8)};
+  DriveSheet sheet{
+      .read_iops = 100, .write_iops = 50, .read_bandwidth = Bandwidth(1e8), .write_bandwidth = Bandwidth(1e8)};
   const IoRates mix{.read_share = 0.5, .sequential_share = 0.5, .read_size = 3e6, .write_size = 1e6};
   CHECK(ServiceTime(sheet).occupancy_s(mix) * 1000 == doctest::Approx((30 + 20) / 2.0));
   sheet.kind = DriveKind::hdd;

@@ -52,6 +52,16 @@ bool near_saturation(const Flow& flow) {
   });
 }
 
+/// Rates leave that wait out. It matters long before the cores are full, if a request's work outlasts its drive's.
+bool waits_for_host(const Flow& flow, Hardware& hardware) {
+  if (flow.host_use == 0 || flow.stream->closed()) return false;
+  const Flow::Use& use = flow.uses[flow.host_use];
+  const double core = hardware.site(flow.stream->plan().host).model->mips;
+  const double cores = std::max(1.0, *use.station->capacity / core);
+  return use.amount * use.station->load > flow.latency_s * core / 2 &&
+         CpuStation::mean_wait_s(use.amount / core, use.station->load, cores, 1) > flow.latency_s / 2;
+}
+
 bool waits_for_waking(const Flow& flow, const Hardware& hardware, Duration now) {
   const FluidPath& path = flow.stream->path();
   for (std::size_t i = 0; i < path.drives.size(); ++i) {
@@ -126,14 +136,14 @@ bool bursts_matter(const Flow& flow, const Hardware& hardware) {
          });
 }
 
-Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled, Duration now) {
+Caveats present_caveats(const Flow& flow, Hardware& hardware, bool sampled, Duration now) {
   const StreamPlan& plan = flow.stream->plan();
   const bool in_step =
       keeps_time(*flow.stream) && any_station(flow, [](const StationUsers& users) { return users.keeping_time > 1; });
   // Samples run an HDD's caches, though not for as long as the run. But the mean of a closed loop follows from its
   // rate.
   const bool from_samples = sampled && !(flow.stream->closed() && flow.stream->held_back());
-  return {.saturated = near_saturation(flow),
+  return {.saturated = near_saturation(flow) || (!sampled && waits_for_host(flow, hardware)),
           .bursts = plan.facts.recorded || in_step ||
                     (!sampled && (bursts_matter(flow, hardware) || any_station(flow, &StationUsers::bursting))),
           .locality = hits_in_doubt(*flow.stream) || fills_one_node(*flow.stream, sampled) ||

@@ -15,6 +15,6 @@ StationUsers users_of_drive(const Station& drive, const DriveSheet& sheet);
 bool bursts_matter(const Flow& flow, const Hardware& hardware);
 
 /// What its rates cannot tell of a flow at its present pace. With samples, less is in doubt.
-Caveats present_caveats(const Flow& flow, const Hardware& hardware, bool sampled, Duration now);
+Caveats present_caveats(const Flow& flow, Hardware& hardware, bool sampled, Duration now);
 
 }  // namespace iowatt::io

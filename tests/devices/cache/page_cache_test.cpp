@@ -41,13 +41,16 @@ double estimated_hits(Bytes capacity, const IoRates& stream, int requests) {
 TEST_CASE("the page cache's estimate has the hits of its single requests, from empty") {
   constexpr int requests = 8'000;
   for (const Bytes capacity : {1_MiB, 6_MiB, 16_MiB}) {
-    for (const auto [reads, sequential, size] :
-         {std::array{1.0, 0.0, 4096.0}, {0.6, 0.0, 8192.0}, {1.0, 0.5, 4096.0}, {1.0, 1.0, 8192.0}, {1.0, 0.0, 512.0},
-          {1.0, 1.0, 1024.0}}) {
+    for (const auto [reads, sequential, size] : {std::array{1.0, 0.0, 4096.0},
+                                                 {0.6, 0.0, 8192.0},
+                                                 {1.0, 0.5, 4096.0},
+                                                 {1.0, 1.0, 8192.0},
+                                                 {1.0, 0.0, 512.0},
+                                                 {1.0, 1.0, 1024.0}}) {
       const IoRates stream{1, reads, sequential, size, size, 0, {}, 8_MiB};
       CAPTURE(capacity.value);
-      CAPTURE(sequential);
-      CAPTURE(size);
+      CAPTURE(stream.sequential_share);
+      CAPTURE(stream.read_size);
       CHECK(std::abs(estimated_hits(capacity, stream, requests) - exact_hits(capacity, stream, requests)) <
             0.025 * requests);
     }

@@ -13,7 +13,9 @@ namespace {
 /// A RAID set in the site 0, with chunks of 64 KiB.
 struct RaidSet {
   RaidSet(std::uint32_t data, std::uint32_t width, std::uint32_t drives)
-      : layout{.table = std::make_shared<StripeTable>(StripeTable::rotating(drives, width)), .data = data, .unit = 65'536},
+      : layout{.table = std::make_shared<StripeTable>(StripeTable::rotating(drives, width)),
+               .data = data,
+               .unit = 65'536},
         slots(drives, {0, true}) {
     for (DriveIndex drive = 0; drive < drives; ++drive) layout.targets.push_back({drive});
   }

@@ -225,6 +225,10 @@ class Caveats(FidelityTest):
         for rw, caveats in ("write", ["locality"]), ("randwrite", [""]):
             self.assertEqual(self.caveats_beside([volume(storage="p", rw=rw, rate=2500)], stores=stores), [caveats])
 
+    def test_requests_that_wait_for_the_cores_of_a_slow_host(self):
+        readers = [volume(rate=100, arrivals="poisson")] * 3
+        self.assertEqual(self.caveats_beside(readers, hosts=[hosts(devices=[SSD], mips=100)]), [["saturated"]] * 3)
+
     def test_cached_reads_of_mixed_sizes(self):
         mixed = volume(rw="randread", rate=100, bsrange="4k-256k", page_cache="1MiB")
         self.assertEqual(self.caveat_of(mixed), "locality")

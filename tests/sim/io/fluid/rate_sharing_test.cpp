@@ -30,10 +30,12 @@ void fill_links(std::vector<Transfer>& transfers, const std::vector<double>& ban
     std::vector<double> users(left.size());
     for (const Transfer* each : rising) ++users[2 * each->from], ++users[2 * each->to + 1];
     double step = HUGE_VAL;
-    for (std::size_t link = 0; link < left.size(); ++link) step = users[link] > 0 ? std::min(step, left[link] / users[link]) : step;
+    for (std::size_t link = 0; link < left.size(); ++link)
+      step = users[link] > 0 ? std::min(step, left[link] / users[link]) : step;
     for (std::size_t link = 0; link < left.size(); ++link) left[link] -= step * users[link];
     for (Transfer* each : rising) each->rate += step;
-    std::erase_if(rising, [&](const Transfer* each) { return std::min(left[2 * each->from], left[2 * each->to + 1]) < 1e-3; });
+    std::erase_if(rising,
+                  [&](const Transfer* each) { return std::min(left[2 * each->from], left[2 * each->to + 1]) < 1e-3; });
   }
 }
 
@@ -56,7 +58,8 @@ TEST_CASE("transfers between random sites end when plain progressive filling say
     Random random(seed / 2);
     StarNetwork network;
     std::vector<double> bandwidths(5);
-    for (double& bandwidth : bandwidths) network.add_site(Bandwidth(bandwidth = 1e6 * (1 + 9 * random.uniform())), 1_ns);
+    for (double& bandwidth : bandwidths)
+      network.add_site(Bandwidth(bandwidth = 1e6 * (1 + 9 * random.uniform())), 1_ns);
     const std::unique_ptr<IoModel> model = seed % 2 == 0 ? make_fluid_model(&network) : make_request_model(&network);
     std::vector<Transfer> transfers;
     std::vector<std::shared_ptr<IoStream>> streams;
