@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "core/histogram.h"
+#include "core/prefetch.h"
 #include "devices/layout/layout.h"
 #include "sim/io/caveats.h"
 #include "sim/io/cpu_use.h"
@@ -92,12 +93,9 @@ public:
   /// Has the processor fetch what `tally` will read. A large fleet's streams do not fit its caches, and a loop over
   /// them is much quicker if it calls this a few streams ahead.
   void prefetch() const {
-    constexpr std::size_t cache_line = 64;
     constexpr std::size_t hot_bytes = 832;  // Of the derived class, which follows this one in memory.
-    const auto address = reinterpret_cast<std::uintptr_t>(&finished_);
-    __builtin_prefetch(this);
-    for (std::size_t offset = 0; offset < hot_bytes; offset += cache_line)
-      __builtin_prefetch(reinterpret_cast<const void*>(address + offset));
+    iowatt::prefetch(this, 1);
+    iowatt::prefetch(&finished_, hot_bytes);
   }
 
 protected:

@@ -29,8 +29,8 @@ IoRates IoTally::rates(Duration interval) const {
 }
 
 IoTally IoTally::since(const IoTally& earlier) const {
-  IoTally difference = *this;
-  each_count([&](auto field) { difference.*field -= earlier.*field; });
+  IoTally difference;
+  each_count([&](auto field) { difference.*field = this->*field - earlier.*field; });
   difference.issued += std::min(earlier.pending(), std::max(0.0, -difference.pending()));
   return difference;
 }

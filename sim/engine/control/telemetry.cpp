@@ -2,6 +2,7 @@
 
 #include <algorithm>
 
+#include "core/prefetch.h"
 #include "core/ratio.h"
 
 namespace iowatt::engine {
@@ -30,6 +31,7 @@ void Telemetry::publish_measurements() {
 void Telemetry::measure(const Volume& volume) {
   const auto ahead = static_cast<VolumeId>(std::min<std::size_t>(volume.id + 3, view_.volumes.size() - 1));
   if (const io::IoStream* later = volumes_.stream(ahead)) later->prefetch();
+  prefetch(&baselines_[ahead], sizeof(Baseline));
   io::IoStream* stream = volumes_.stream(volume.id);
   if (stream == nullptr || !stream->plan().counted) {
     // A volume whose I/O has ended is known to do nothing.

@@ -65,8 +65,8 @@ bool waits_for_host(const Flow& flow, Hardware& hardware) {
 bool waits_for_waking(const Flow& flow, const Hardware& hardware, Duration now) {
   const FluidPath& path = flow.stream->path();
   for (std::size_t i = 0; i < path.drives.size(); ++i) {
-    const DriveSheet& sheet = hardware.sheet(path.drives[i].drive);
     const Flow::Use& use = stations_of(flow)[i];
+    const DriveSheet& sheet = hardware.sheet(use.station->drive);
     if (use.station->queue->waking(now)) return true;
     if (may_rest(sheet) && use.station->load < 0.3 &&
         use.latency_s > 2 * ServiceTime(sheet).latency_s(path.drives[i].mix))

@@ -2,6 +2,7 @@
 #include <set>
 #include <utility>
 
+#include "core/prefetch.h"
 #include "sim/io/fluid/doubts.h"
 #include "sim/io/fluid/sampler.h"
 
@@ -177,12 +178,16 @@ private:
   }
 
   void share_once() {
+    for (const Entry* entry : std::span(changed_).first(std::min<std::size_t>(changed_.size(), 32)))
+      prefetch(entry->flow.stream.get(), sizeof(FluidStream));
     for (Entry* entry : changed_) prepare(*entry);
     changed_.clear();
     sharing_.share(now_);
     if (sampler_) sampler_->update(now_);
     bottlenecks_.forget_users();
+    std::size_t place = 0;
     for (const Flow* flow : sharing_.changed_flows()) {
+      prefetch_ahead(sharing_.changed_flows(), place++);
       const bool counted = flow->stream->plan().counted;
       flow->stream->note_pace(*flow,
                               counted ? present_caveats(*flow, hardware_, sampler_ != nullptr, now_) : Caveats());

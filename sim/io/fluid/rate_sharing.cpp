@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "core/prefetch.h"
 #include "sim/io/fluid/doubts.h"
 #include "sim/io/fluid/station_waits.h"
 #include "sim/io/stations/cpu_account.h"
@@ -30,7 +31,27 @@ double time_elsewhere_s(const Flow& flow) {
          stream.path().failing * to_seconds(failure_delay) + to_seconds(stream.rates().think);
 }
 
+/// The flows of a large fleet do not fit the processor's caches, and each lies behind three pointers. Asking for one
+/// step of all of a station's users at once lets the processor fetch them side by side.
+void prefetch_users(const Station& station) {
+  for (const auto [flow, index] : station.users) prefetch(flow, sizeof(Flow));
+  for (const auto [flow, index] : station.users) {
+    prefetch(flow->uses.data(), flow->uses.size() * sizeof(Flow::Use));
+    prefetch(flow->stream.get(), sizeof(FluidStream));
+  }
+  for (const auto [flow, index] : station.users)
+    prefetch(&flow->stream->path().drives[index - Flow::own_limits], sizeof(FluidPath::OnDrive));
+}
+
 }  // namespace
+
+void prefetch_ahead(std::span<Flow* const> flows, std::size_t place) {
+  if (place + 4 < flows.size()) prefetch(flows[place + 4], sizeof(Flow));
+  if (place + 2 >= flows.size()) return;
+  const Flow& flow = *flows[place + 2];
+  prefetch(flow.uses.data(), flow.uses.size() * sizeof(Flow::Use));
+  prefetch(flow.stream.get(), sizeof(FluidStream));
+}
 
 void RateSharing::add_drive(FluidDriveQueue& queue) {
   drives_.push_back({.queue = &queue, .drive = static_cast<DriveIndex>(drives_.size())});
@@ -129,7 +150,9 @@ void RateSharing::share(Duration now) {
       again = true;
     }
   }
-  for (Flow* flow : touched_flows_) {
+  for (std::size_t i = 0; i < touched_flows_.size(); ++i) {
+    prefetch_ahead(touched_flows_, i);
+    Flow* flow = touched_flows_[i];
     flow->touched = false;
     flow->stream->set_pace({flow->rate(), flow->latency_s, flow->uses[flow->host_use].amount}, now);
   }
@@ -176,6 +199,7 @@ void RateSharing::relax(Duration now) {
 
 void RateSharing::ask_drive(Station& station, Duration now) {
   FluidDriveQueue& queue = *station.queue;
+  prefetch_users(station);
   queue.catch_up(now);
   queue.demands.clear();
   queue.weights.clear();
@@ -322,6 +346,7 @@ void RateSharing::note_waits(Station& station) {
 /// A drive that holds a stream back goes on being asked for more, which is how it knows that its queue is full.
 void RateSharing::commit_drive(Station& station, Duration now) {
   FluidDriveQueue& queue = *station.queue;
+  prefetch_users(station);
   bool overloaded = false;
   station.load = station.open_load = 0;
   for (std::size_t i = 0; i < station.users.size(); ++i) {

@@ -67,4 +67,7 @@ private:
   std::vector<double> waits_s_;
 };
 
+/// Has the processor fetch the flows that a loop over them will reach shortly after `place`.
+void prefetch_ahead(std::span<Flow* const> flows, std::size_t place);
+
 }  // namespace iowatt::io
