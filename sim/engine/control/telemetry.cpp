@@ -16,6 +16,11 @@ void Telemetry::publish_measurements() {
   const Duration interval = view_.now - last_measured_;
   baselines_.resize(view_.volumes.size());
   for (const Host& host : view_.hosts) {
+    for (const GuestId id : guests_ahead(view_, host)) {
+      cpu_.prefetch_guest(id);
+      prefetch(&view_.guests[id].io_demand, 1);
+      prefetch(&inventory_.guests[id].group, 1);
+    }
     for (const GuestId id : host.guests) {
       const double work = cpu_.take_io_work(id);
       if (!inventory_.guests[id].group->cpu.includes_io) state_.set_io_demand(id, ratio(work, to_seconds(interval)));

@@ -4,10 +4,21 @@
 #include <span>
 #include <utility>
 
+#include "core/prefetch.h"
+#include "sim/engine/state/cluster_state.h"
+
 namespace iowatt::engine {
 
 void CpuMeter::settle() {
-  for (const Host& host : view_.hosts) bill(host);
+  for (const Host& host : view_.hosts) {
+    if (loads_.host(host.id).billed_until == view_.now) continue;
+    for (const GuestId id : guests_ahead(view_, host)) {
+      prefetch(&loads_.guest(id), sizeof(CpuLoads::OfGuest));
+      prefetch(&accounts_.guests[id], sizeof(CpuAccounts::OfGuest));
+      prefetch(&energy_.guests[id], sizeof(EnergyLedger));
+    }
+    bill(host);
+  }
 }
 
 void CpuMeter::bill(const Host& host) {

@@ -5,6 +5,7 @@
 #include <utility>
 #include <vector>
 
+#include "core/prefetch.h"
 #include "sim/engine/hosts/cpu_meter.h"
 #include "sim/engine/state/cluster_state.h"
 #include "sim/engine/state/schedule.h"
@@ -41,6 +42,7 @@ public:
   std::optional<double> cores_wanted(HostId host, GuestId guest);
   /// The MIPS times seconds that its own I/O has been billed since the last call.
   double take_io_work(GuestId guest) { return std::exchange(loads_.guest(guest).io_work, 0); }
+  void prefetch_guest(GuestId guest) const { prefetch(&loads_.guest(guest), sizeof(CpuLoads::OfGuest)); }
 
 private:
   struct HostPlan {

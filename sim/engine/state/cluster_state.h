@@ -1,14 +1,25 @@
 #pragma once
 
+#include <algorithm>
 #include <functional>
 #include <map>
 #include <optional>
+#include <span>
 #include <vector>
 
+#include "core/prefetch.h"
 #include "sim/engine/state/capacity.h"
 #include "sim/scenario/inventory/inventory.h"
 
 namespace iowatt::engine {
+
+/// The guests that a loop over the hosts will reach shortly after those of `host`. They lie all over a large fleet's
+/// memory, so such a loop is much quicker if it has the processor fetch what it needs of them.
+inline std::span<const GuestId> guests_ahead(const ClusterView& view, const Host& host) {
+  const std::size_t last = view.hosts.size() - 1;
+  prefetch(view.hosts[std::min<std::size_t>(host.id + 3, last)].guests.data(), 1);
+  return view.hosts[std::min<std::size_t>(host.id + 1, last)].guests;
+}
 
 /// The one writer of a run's state: the time, where guests and volumes are, which hardware is on, and all that the
 /// policy's view says. Each change first lets the observers bill what it touches, and revises the view, so a caller has
@@ -94,6 +105,7 @@ public:
   void set_cpu_demands(const CoresWanted& cores_wanted) {
     for (Host& host : revise().hosts) {
       host.demand = 0;
+      for (const GuestId id : guests_ahead(view_, host)) prefetch(&view_.guests[id], sizeof(Guest));
       for (const GuestId id : host.guests) {
         Guest& guest = view_.guests[id];
         if (const std::optional<double> cores = cores_wanted(host.id, id)) guest.cpu = *cores / guest.cores;
