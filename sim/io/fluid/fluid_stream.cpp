@@ -228,6 +228,11 @@ std::optional<double> FluidStream::record_sampled(const Served& served) {
   const Tails* tails = latencies_.tails_for(misses);
   sample_size_ = tails != nullptr ? tails->sum.completed : 0;
   if (tails == nullptr || (waking_ && pace_.latency_s > 10 * tails->mean_s())) return std::nullopt;
+  // The sample of a slow closed loop may be over before its queue has filled.
+  constexpr double few = 1000;
+  if (closed() && held_back() && tails->sum.completed < few &&
+      from_seconds(pace_.latency_s) > tails->latencies.quantile(1))
+    return std::nullopt;
   const double hits_s = hits > 0 ? record_spread({hits, path_.hit_s, path_.hit_s, served.now}) : 0;
   latencies_.add_sampled(misses);
   if (tails->sum.over_limit > 0) attribution_.note_sampled(misses);

@@ -16,6 +16,8 @@ from random_scenarios.policies import STATIC_POLICIES
 # With so many seeds, a test also checks that they tried what it is about.
 ENOUGH_SEEDS = 120
 SEEDS = chosen_seeds(by_default=ENOUGH_SEEDS)
+# A closed loop at `auto` that is so slow that its sample ends before its queue has filled.
+RARE_SEEDS = [377]
 
 
 def seeds(one_in=1):
@@ -30,7 +32,7 @@ class RandomRuns(RandomRunTest):
 
     def test_laws_1_3_4_7_8_and_11_hold_in_every_run(self):
         seen = collections.Counter()
-        for seed in seeds():
+        for seed in sorted({*seeds(), *RARE_SEEDS}):
             with self.subTest(seed=seed):
                 (run,) = self.runs(random_scenario(seed))
                 seen.update(run.figures)
